@@ -1,0 +1,154 @@
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
+using Sostenuto.Core.WorkflowTasks;
+
+namespace Sostenuto.Core.Activities;
+
+/// <summary>An attempt that a worker may now run. <paramref name="Response"/> lacks what only the scheduled event holds.</summary>
+internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, long ScheduledEventId)
+{
+    public PollActivityTaskQueueResponse With(HistoryEvent scheduledEvent)
+    {
+        var scheduled = scheduledEvent.ActivityTaskScheduledEventAttributes;
+        Response.Header = scheduled.Header;
+        Response.Input = scheduled.Input;
+        Response.RetryPolicy = scheduled.RetryPolicy;
+        return Response;
+    }
+}
+
+/// <summary>The life of an attempt: offered, started, and then retried or ended.</summary>
+internal static class ActivityAttempts
+{
+    private const int LastFailureBytes = 4 * 1024;
+
+    public static void Offer(Step step, PendingActivity activity)
+    {
+        activity.Attempt.Offer = step.Offer(TaskKind.Activity, activity.TaskQueue, activity.ScheduledEventId);
+        step.Run.Activities.Put(activity);
+    }
+
+    public static void WithdrawOffer(Step step, PendingActivity activity)
+    {
+        step.Withdraw(TaskKind.Activity, activity.Attempt.Offer, activity.ScheduledEventId);
+        activity.Attempt.Offer = null;
+    }
+
+    /// <summary>Starts the attempt that was offered, or returns null if the offer no longer stands.</summary>
+    public static StartedActivity? Accept(Step step, TaskOffer offer, string worker) =>
+        step.Run.Activities.Find(offer.ScheduledEventId) is { } activity && activity.Attempt.Offer?.Number == offer.Number
+            ? Start(step, activity, worker)
+            : null;
+
+    public static StartedActivity Start(Step step, PendingActivity activity, string worker)
+    {
+        var (run, attempt) = (step.Run, activity.Attempt);
+        WithdrawOffer(step, activity);
+        attempt.StartedAt = step.Now;
+        attempt.Worker = worker;
+        attempt.Ticket = step.NewId().ToString();
+        run.Activities.Put(activity);
+
+        var response = new PollActivityTaskQueueResponse
+        {
+            TaskToken = TaskTokens.Issue(TaskToken.Types.Purpose.ActivityTask, run, activity.ScheduledEventId, attempt.Ticket),
+            WorkflowNamespace = step.Namespace,
+            WorkflowType = new() { Name = run.Record.WorkflowType },
+            WorkflowExecution = run.Execution,
+            ActivityId = activity.ActivityId,
+            ActivityType = new() { Name = activity.ActivityType },
+            Attempt = attempt.Number,
+            HeartbeatDetails = Stored.Message(attempt.HeartbeatDetails, Payloads.Parser),
+            ScheduledTime = Micros.ToTimestamp(activity.ScheduledAt),
+            CurrentAttemptScheduledTime = Micros.ToTimestamp(attempt.DueAt),
+            StartedTime = Micros.ToTimestamp(attempt.StartedAt),
+            // An unset timeout is sent as zero: the TypeScript SDK fails a task that lacks one.
+            ScheduleToCloseTimeout = Micros.ToDuration(activity.ScheduleToCloseMicros),
+            StartToCloseTimeout = Micros.ToDuration(activity.StartToCloseMicros),
+            HeartbeatTimeout = Micros.ToDuration(activity.HeartbeatMicros),
+            Priority = Stored.Message(activity.Priority.IsEmpty ? run.Record.Priority : activity.Priority, Priority.Parser),
+        };
+        return new(response, activity.ScheduledEventId);
+    }
+
+    /// <summary>Undoes a start that never reached its worker, so that it costs neither an attempt nor a timeout.</summary>
+    public static void Release(Step step, TaskClaim claim)
+    {
+        if (step.Run.Activities.Find(claim.ScheduledEventId) is not { Attempt.Ended: false } activity || activity.Attempt.Ticket != claim.Ticket) return;
+        activity.Attempt.StartedAt = 0;
+        activity.Attempt.Ticket = "";
+        if (activity.CancelRequestedEventId == 0)
+        {
+            Offer(step, activity);
+            return;
+        }
+
+        EndCanceled(step, activity, details: null, RunClosing.ServerIdentity);
+        WorkflowTaskScheduling.Ensure(step);
+    }
+
+    /// <summary>Arranges the next attempt if there is to be one, and returns <see cref="RetryState.InProgress"/> if so.</summary>
+    public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
+    {
+        if (activity.CancelRequestedEventId != 0) return RetryState.CancelRequested;
+        if (failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose) return RetryState.Timeout;
+
+        var failed = activity.Attempt;
+        var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
+        var (state, retryAt) = RetryPolicies.Decide(policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity));
+        if (state != RetryState.InProgress) return state;
+
+        activity.Attempt = new()
+        {
+            Number = failed.Number + 1,
+            DueAt = retryAt,
+            Worker = failed.Worker,
+            HeartbeatAt = failed.HeartbeatAt,
+            HeartbeatDetails = failed.HeartbeatDetails,
+            LastFailure = Stored.Bytes(Failures.Fit(failure, LastFailureBytes)),
+            LastFailedAt = step.Now,
+        };
+        step.Run.Activities.Put(activity);
+        return state;
+    }
+
+    public static void EndCanceled(Step step, PendingActivity activity, Payloads? details, string identity) =>
+        End(step, activity, EventType.ActivityTaskCanceled, new()
+        {
+            ActivityTaskCanceledEventAttributes = new()
+            {
+                ScheduledEventId = activity.ScheduledEventId,
+                LatestCancelRequestedEventId = activity.CancelRequestedEventId,
+                Details = details,
+                Identity = identity,
+            },
+        });
+
+    /// <summary>Only the last attempt enters history, and only now, together with its outcome.</summary>
+    public static void End(Step step, PendingActivity activity, EventType type, HistoryEvent outcome)
+    {
+        var attempt = activity.Attempt;
+        WithdrawOffer(step, activity);
+        attempt.Ended = true;
+        step.Run.Activities.Put(activity);
+        if (attempt.StartedAt != 0)
+        {
+            Inbox.Receive(step, EventType.ActivityTaskStarted, new()
+            {
+                EventTime = Micros.ToTimestamp(attempt.StartedAt),
+                ActivityTaskStartedEventAttributes = new()
+                {
+                    ScheduledEventId = activity.ScheduledEventId,
+                    Identity = attempt.Worker,
+                    RequestId = attempt.Ticket,
+                    Attempt = attempt.Number,
+                    LastFailure = Stored.Message(attempt.LastFailure, Failure.Parser),
+                },
+            });
+        }
+
+        Inbox.Receive(step, type, outcome);
+    }
+}

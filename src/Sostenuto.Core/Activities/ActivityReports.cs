@@ -1,0 +1,117 @@
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.WorkflowTasks;
+
+namespace Sostenuto.Core.Activities;
+
+/// <summary>Who reports on an activity, and how they name it: by task token, or else by activity id.</summary>
+internal sealed record ActivityReporter(string Identity, TaskClaim? Claim, string ActivityId = "");
+
+/// <summary>What workers, and callers who know an activity's id, may report about it.</summary>
+internal static class ActivityReports
+{
+    /// <summary>Returns whether the activity should stop.</summary>
+    public static bool Heartbeat(Step step, ActivityReporter reporter, Payloads? details)
+    {
+        var activity = FindStarted(step, reporter);
+        if (FailIfTooLarge(step, activity, reporter, details, "Heartbeat details")) return true;
+        RecordHeartbeat(step, activity, details);
+        return activity.CancelRequestedEventId != 0;
+    }
+
+    public static void Complete(Step step, ActivityReporter reporter, Payloads? result)
+    {
+        // By id, a caller may settle an activity that waits for a worker or for its next attempt.
+        var activity = Find(step, reporter);
+        if (activity.Attempt.StartedAt == 0) ActivityAttempts.Start(step, activity, reporter.Identity);
+        if (FailIfTooLarge(step, activity, reporter, result, "Activity result")) return;
+        ActivityAttempts.End(step, activity, EventType.ActivityTaskCompleted, new()
+        {
+            ActivityTaskCompletedEventAttributes = new() { ScheduledEventId = activity.ScheduledEventId, Result = result, Identity = reporter.Identity },
+        });
+        WorkflowTaskScheduling.Ensure(step);
+    }
+
+    public static void Fail(Step step, ActivityReporter reporter, Failure? failure, Payloads? lastHeartbeat, ActivityTaskFailedCause cause)
+    {
+        if (failure is { ApplicationFailureInfo: null }) throw RefusalException.Invalid("failure must have application_failure_info.");
+        var activity = FindStarted(step, reporter);
+        if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, "Heartbeat details")) return;
+        if (lastHeartbeat is not null) RecordHeartbeat(step, activity, lastHeartbeat);
+        FailAttempt(step, activity, reporter, failure ?? new() { ApplicationFailureInfo = new() }, cause);
+    }
+
+    public static void Cancel(Step step, ActivityReporter reporter, Payloads? details)
+    {
+        var activity = FindStarted(step, reporter);
+        if (activity.CancelRequestedEventId == 0)
+        {
+            throw RefusalException.Invalid("The activity cannot be reported as canceled: its workflow has not requested that.");
+        }
+
+        if (FailIfTooLarge(step, activity, reporter, details, "Cancellation details")) return;
+        ActivityAttempts.EndCanceled(step, activity, details, reporter.Identity);
+        WorkflowTaskScheduling.Ensure(step);
+    }
+
+    private static void RecordHeartbeat(Step step, PendingActivity activity, Payloads? details)
+    {
+        activity.Attempt.HeartbeatAt = step.Now;
+        activity.Attempt.HeartbeatDetails = Stored.Bytes(details);
+        step.Run.Activities.Put(activity);
+    }
+
+    private static void FailAttempt(Step step, PendingActivity activity, ActivityReporter reporter, Failure failure, ActivityTaskFailedCause cause)
+    {
+        var retryState = ActivityAttempts.Retry(step, activity, failure);
+        if (retryState == RetryState.InProgress) return;
+        ActivityAttempts.End(step, activity, EventType.ActivityTaskFailed, new()
+        {
+            ActivityTaskFailedEventAttributes = new()
+            {
+                ScheduledEventId = activity.ScheduledEventId,
+                Failure = Failures.Fit(failure, step.Limits.PayloadBytes),
+                RetryState = retryState,
+                Identity = reporter.Identity,
+                Cause = cause,
+            },
+        });
+        WorkflowTaskScheduling.Ensure(step);
+    }
+
+    /// <summary>Another attempt would only produce the same payload, so the workflow is told at once.</summary>
+    private static bool FailIfTooLarge(Step step, PendingActivity activity, ActivityReporter reporter, Payloads? payloads, string what)
+    {
+        var size = payloads?.CalculateSize() ?? 0;
+        if (size <= step.Limits.PayloadBytes) return false;
+        var failure = Failures.Server(Require.TooLarge(what, size, step.Limits.PayloadBytes));
+        FailAttempt(step, activity, reporter, failure, ActivityTaskFailedCause.PayloadsTooLarge);
+        return true;
+    }
+
+    private static PendingActivity FindStarted(Step step, ActivityReporter reporter) =>
+        Find(step, reporter) is { Attempt.StartedAt: not 0 } activity
+            ? activity
+            : throw RefusalException.NotFound("activity not found: no attempt of it is running.");
+
+    private static PendingActivity Find(Step step, ActivityReporter reporter)
+    {
+        var run = step.Run;
+        Require.OptionalName(reporter.Identity, "identity", step.Limits);
+        run.RequireOpen();
+        var activity = reporter.Claim is { } claim ? run.Activities.Find(claim.ScheduledEventId) : run.Activities.Find(reporter.ActivityId);
+        if (activity is not { Attempt.Ended: false })
+        {
+            throw RefusalException.NotFound("activity not found: it has already ended, or was never scheduled.");
+        }
+
+        if (reporter.Claim is not null && reporter.Claim.Ticket != activity.Attempt.Ticket)
+        {
+            throw RefusalException.NotFound("activity not found: the task token is not that of its current attempt.");
+        }
+
+        return activity;
+    }
+}

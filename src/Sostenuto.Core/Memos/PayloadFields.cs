@@ -1,0 +1,49 @@
+using Sostenuto.Core.Runs;
+
+namespace Sostenuto.Core.Memos;
+
+/// <summary>Named payloads that a workflow can change: its memo, or its search attributes.</summary>
+internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
+{
+    private readonly Parts<string, Payload> _fields = new(kind, ledger);
+
+    public Dictionary<string, Payload> ToDictionary() => _fields.Keys.ToDictionary(name => name, name => _fields[name]);
+
+    public void Set(IDictionary<string, Payload>? fields)
+    {
+        if (fields is null) return;
+        foreach (var (name, value) in fields) _fields.Put(name, value);
+    }
+
+    public void Upsert(IDictionary<string, Payload> fields)
+    {
+        foreach (var (name, value) in fields)
+        {
+            if (IsRemoval(value)) _fields.Remove(name);
+            else _fields.Put(name, value);
+        }
+    }
+
+    public void Restore(string name, ReadOnlySpan<byte> data) => _fields.Restore(name, data);
+
+    /// <summary>Does to a copy of the fields what <see cref="Upsert"/> would do, and returns the size that they would have.</summary>
+    public static long Rehearse(Dictionary<string, Payload> copy, IDictionary<string, Payload> fields)
+    {
+        foreach (var (name, value) in fields)
+        {
+            if (IsRemoval(value)) copy.Remove(name);
+            else copy[name] = value;
+        }
+
+        return new Memo { Fields = { copy } }.CalculateSize();
+    }
+
+    // SDKs spell "remove this field" in several ways.
+    private static bool IsRemoval(Payload value) => value.Metadata.GetValueOrDefault("encoding")?.ToStringUtf8() switch
+    {
+        null => value.Data.IsEmpty,
+        "binary/null" => true,
+        "json/plain" => value.Data.Span.SequenceEqual("null"u8) || value.Data.Span.SequenceEqual("[]"u8),
+        _ => false,
+    };
+}

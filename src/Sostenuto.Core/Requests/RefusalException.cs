@@ -1,0 +1,34 @@
+using Temporalio.Api.ErrorDetails.V1;
+
+namespace Sostenuto.Core.Requests;
+
+/// <summary>The reasons to refuse a call, numbered as gRPC numbers its status codes.</summary>
+internal enum RefusalCode
+{
+    InvalidArgument = 3,
+    DeadlineExceeded = 4,
+    NotFound = 5,
+    AlreadyExists = 6,
+    ResourceExhausted = 8,
+    FailedPrecondition = 9,
+    Unimplemented = 12,
+    Unavailable = 14,
+}
+
+/// <summary>An answer to the caller, not a fault. The core throws it only before it has changed anything.</summary>
+internal sealed class RefusalException(RefusalCode code, string message, IMessage? detail = null) : Exception(message)
+{
+    public RefusalCode Code => code;
+
+    /// <summary>The message from which an SDK picks its exception type.</summary>
+    public IMessage? Detail => detail;
+
+    public static RefusalException Invalid(string message) => new(RefusalCode.InvalidArgument, message);
+
+    public static RefusalException NotFound(string message) => new(RefusalCode.NotFound, message, new NotFoundFailure());
+
+    public static RefusalException Unimplemented(string feature) => new(RefusalCode.Unimplemented, $"Sostenuto does not support {feature}.");
+
+    public static RefusalException Exhausted(ResourceExhaustedCause cause, string message) =>
+        new(RefusalCode.ResourceExhausted, message, new ResourceExhaustedFailure { Cause = cause, Scope = ResourceExhaustedScope.Namespace });
+}

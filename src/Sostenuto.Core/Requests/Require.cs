@@ -1,0 +1,54 @@
+using System.Diagnostics.CodeAnalysis;
+using System.Text;
+
+namespace Sostenuto.Core.Requests;
+
+/// <summary>Checks on the fields of a request or command. Each refusal names the field.</summary>
+internal static class Require
+{
+    public static T Present<T>([NotNull] T? value, string field) where T : class =>
+        value ?? throw RefusalException.Invalid($"{field} is not set.");
+
+    public static string Name([NotNull] string? value, string field, Limits limits)
+    {
+        if (string.IsNullOrEmpty(value)) throw RefusalException.Invalid($"{field} is not set.");
+        OptionalName(value, field, limits);
+        return value;
+    }
+
+    public static void OptionalName(string value, string field, Limits limits)
+    {
+        Bytes(Encoding.UTF8.GetByteCount(value), limits.NameBytes, field);
+        // Names become keys in SQL, and not every database can hold this character in text.
+        if (value.Contains('\0')) throw RefusalException.Invalid($"{field} contains a NUL character.");
+    }
+
+    public static void Size(IMessage? value, int limitBytes, string field) => Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
+
+    public static void Bytes(long size, int limitBytes, string field)
+    {
+        if (size > limitBytes) throw RefusalException.Invalid(TooLarge(field, size, limitBytes));
+    }
+
+    public static string TooLarge(string field, long size, int limitBytes) =>
+        $"{field} exceeds size limit: it is {size} bytes, and the limit is {limitBytes}.";
+
+    public static void NotNegative(Duration? value, string field)
+    {
+        if (value is null) return;
+        if (value.Seconds < 0 || value.Nanos < 0) throw RefusalException.Invalid($"{field} cannot be negative.");
+        if (value.Nanos >= Duration.NanosecondsPerSecond) throw RefusalException.Invalid($"{field} is not a valid duration: nanos is {value.Nanos}.");
+    }
+
+    public static void Known<T>(T value, string field) where T : struct, Enum
+    {
+        if (!Enum.IsDefined(value)) throw RefusalException.Invalid($"{field} has the unknown value {value}.");
+    }
+
+    /// <summary>Priorities are kept in the state that each step rewrites, so they must stay small.</summary>
+    public static void Priority(Priority? priority, Limits limits)
+    {
+        if (priority?.PriorityKey < 0) throw RefusalException.Invalid("priority.priority_key cannot be negative.");
+        Size(priority, limits.NameBytes, "priority");
+    }
+}

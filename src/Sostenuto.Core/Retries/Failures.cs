@@ -1,0 +1,59 @@
+using System.Diagnostics.CodeAnalysis;
+
+namespace Sostenuto.Core.Retries;
+
+/// <summary>The failures that the server makes, and the bounds on those that it is given.</summary>
+internal static class Failures
+{
+    // Protobuf parsers give up at 100 levels. A longer chain of causes could be stored but never read again.
+    private const int DeepestCause = 64;
+
+    private const string Source = "Server";
+
+    public static Failure Server(string message) => new() { Message = message, Source = Source, ServerFailureInfo = new() { NonRetryable = true } };
+
+    public static Failure Timeout(string message, TimeoutType type) =>
+        new() { Message = message, Source = Source, TimeoutFailureInfo = new() { TimeoutType = type } };
+
+    /// <summary>Returns the failure itself if it is within bounds, and otherwise a shortened copy that is retried in the same way.</summary>
+    [return: NotNullIfNotNull(nameof(failure))]
+    public static Failure? Fit(Failure? failure, int limitBytes)
+    {
+        if (failure is null) return null;
+        if (CauseAt(failure, DeepestCause)?.Cause is not null)
+        {
+            failure = failure.Clone();
+            CauseAt(failure, DeepestCause)?.Cause = null;
+        }
+
+        return failure.CalculateSize() <= limitBytes ? failure : Shorten(failure, limitBytes);
+    }
+
+    private static Failure? CauseAt(Failure? failure, int depth) => depth == 0 || failure is null ? failure : CauseAt(failure.Cause, depth - 1);
+
+    private static Failure Shorten(Failure failure, int limitBytes)
+    {
+        // Three texts, at up to three bytes a character, and room to spare for the rest.
+        var length = limitBytes / 10;
+        var shortened = new Failure { Message = Cut(failure.Message, length), StackTrace = Cut(failure.StackTrace, length) };
+        if (failure.ApplicationFailureInfo is { } error)
+        {
+            shortened.ApplicationFailureInfo = new()
+            {
+                Type = Cut(error.Type, length),
+                NonRetryable = error.NonRetryable,
+                NextRetryDelay = error.NextRetryDelay,
+                Category = error.Category,
+            };
+        }
+        else
+        {
+            shortened.ServerFailureInfo = new();
+        }
+
+        return shortened;
+    }
+
+    private static string Cut(string text, int length) =>
+        text.Length <= length ? text : $"{text[..(char.IsLowSurrogate(text[length]) ? length - 1 : length)]}…";
+}

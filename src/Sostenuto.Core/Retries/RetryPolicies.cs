@@ -1,0 +1,76 @@
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Time;
+
+namespace Sostenuto.Core.Retries;
+
+/// <summary>What a retry policy may say, and what it means.</summary>
+internal static class RetryPolicies
+{
+    private const string TimeoutPrefix = "TemporalTimeout:";
+    private const long DefaultInitialInterval = Micros.Second;
+    private const double DefaultCoefficient = 2;
+    private const int DefaultMaximumOverInitial = 100;
+
+    private static readonly string[] TimeoutNames = ["StartToClose", "ScheduleToStart", "ScheduleToClose", "Heartbeat"];
+
+    public static void Validate(RetryPolicy? policy)
+    {
+        // With a single attempt, no other field is ever read.
+        if (policy is null or { MaximumAttempts: 1 }) return;
+        if (policy.MaximumAttempts < 0) throw RefusalException.Invalid("retry_policy.maximum_attempts cannot be negative.");
+        Require.NotNegative(policy.InitialInterval, "retry_policy.initial_interval");
+        Require.NotNegative(policy.MaximumInterval, "retry_policy.maximum_interval");
+        if (policy.BackoffCoefficient is not (0 or >= 1))
+        {
+            throw RefusalException.Invalid(FormattableString.Invariant($"retry_policy.backoff_coefficient must be at least 1, but is {policy.BackoffCoefficient}."));
+        }
+
+        var filled = WithDefaults(policy);
+        if (Micros.Of(filled.MaximumInterval) < Micros.Of(filled.InitialInterval))
+        {
+            throw RefusalException.Invalid(
+                $"retry_policy.maximum_interval ({filled.MaximumInterval}) cannot be less than retry_policy.initial_interval ({filled.InitialInterval}).");
+        }
+
+        foreach (var type in policy.NonRetryableErrorTypes)
+        {
+            if (type.StartsWith(TimeoutPrefix, StringComparison.Ordinal) && !TimeoutNames.Contains(type[TimeoutPrefix.Length..]))
+            {
+                throw RefusalException.Invalid(
+                    $"retry_policy.non_retryable_error_types has an unknown timeout: {TimeoutPrefix} must be followed by one of {string.Join(", ", TimeoutNames)}.");
+            }
+        }
+    }
+
+    /// <summary>No policy at all means the defaults, which retry without end.</summary>
+    public static RetryPolicy WithDefaults(RetryPolicy? policy)
+    {
+        var filled = policy?.Clone() ?? new();
+        var initial = Micros.Of(filled.InitialInterval) is > 0 and var asked ? asked : DefaultInitialInterval;
+        var maximum = Micros.Of(filled.MaximumInterval) is > 0 and var cap ? cap : Math.Min(initial * DefaultMaximumOverInitial, Micros.Longest);
+        filled.InitialInterval = Micros.ToDuration(initial);
+        filled.MaximumInterval = Micros.ToDuration(maximum);
+        if (filled.BackoffCoefficient == 0) filled.BackoffCoefficient = DefaultCoefficient;
+        return filled;
+    }
+
+    /// <summary>Decides whether a failed attempt is followed by another, and if so (<see cref="RetryState.InProgress"/>) when.</summary>
+    public static (RetryState State, long RetryAt) Decide(RetryPolicy policy, int attempt, Failure failure, long now, long expiresAt)
+    {
+        if (!IsRetryable(policy, failure)) return (RetryState.NonRetryableFailure, 0);
+        if (policy.MaximumAttempts > 0 && attempt >= policy.MaximumAttempts) return (RetryState.MaximumAttemptsReached, 0);
+        var delay = Micros.Of(failure.ApplicationFailureInfo?.NextRetryDelay) is > 0 and var asked ? asked : Backoff(policy, attempt);
+        return expiresAt != 0 && now + delay >= expiresAt ? (RetryState.Timeout, 0) : (RetryState.InProgress, now + delay);
+    }
+
+    private static long Backoff(RetryPolicy policy, int attempt) =>
+        (long)Math.Min(Micros.Of(policy.InitialInterval) * Math.Pow(policy.BackoffCoefficient, attempt - 1), Micros.Of(policy.MaximumInterval));
+
+    private static bool IsRetryable(RetryPolicy policy, Failure failure) => failure switch
+    {
+        { ApplicationFailureInfo: { } error } => !error.NonRetryable && !policy.NonRetryableErrorTypes.Contains(error.Type),
+        { TimeoutFailureInfo: { } timeout } => !policy.NonRetryableErrorTypes.Contains($"{TimeoutPrefix}{timeout.TimeoutType}"),
+        { ServerFailureInfo: { } server } => !server.NonRetryable,
+        _ => true,
+    };
+}

@@ -1,0 +1,51 @@
+namespace Sostenuto.Core.Runs;
+
+/// <summary>These numbers are stored.</summary>
+internal enum PartKind
+{
+    Activity = 1,
+    Timer = 2,
+    SignalRequest = 3,
+    MemoField = 4,
+    SearchAttribute = 5,
+    BufferedEvent = 6,
+}
+
+/// <summary>A part to store, or to delete if <paramref name="Data"/> is null.</summary>
+internal sealed record PartChange(PartKind Kind, string Key, byte[]? Data);
+
+/// <summary>Knows which parts of a run are stored, how large they are, and which have changed since.</summary>
+internal sealed class PartLedger
+{
+    private readonly Dictionary<(PartKind Kind, string Key), int> _storedSizes = [];
+    private Dictionary<(PartKind Kind, string Key), IMessage?>? _changed;
+
+    public int StoredCount => _storedSizes.Count;
+
+    public long StoredBytes { get; private set; }
+
+    public void Note(PartKind kind, string key, IMessage? part) => (_changed ??= [])[(kind, key)] = part;
+
+    public void NoteStored(PartKind kind, string key, int size)
+    {
+        _storedSizes[(kind, key)] = size;
+        StoredBytes += size;
+    }
+
+    public IReadOnlyList<PartChange> TakeChanges()
+    {
+        if (_changed is null) return [];
+        var changes = new List<PartChange>(_changed.Count);
+        foreach (var ((kind, key), part) in _changed)
+        {
+            var wasStored = _storedSizes.Remove((kind, key), out var oldSize);
+            StoredBytes -= oldSize;
+            var data = part?.ToByteArray();
+            if (data is not null) NoteStored(kind, key, data.Length);
+            if (data is not null || wasStored) changes.Add(new(kind, key, data));
+        }
+
+        _changed = null;
+        return changes;
+    }
+}

@@ -1,0 +1,86 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Memos;
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Signals;
+using Sostenuto.Core.Timers;
+using Sostenuto.Core.WorkflowTasks;
+
+namespace Sostenuto.Core.Runs;
+
+internal readonly record struct WorkflowKey(Guid NamespaceId, string WorkflowId);
+
+/// <summary>The state of one run: a small head, and parts that are stored one by one so that a step writes only what it changed.</summary>
+internal sealed class Run
+{
+    public Run(WorkflowKey workflow, Guid id, RunHead? head = null)
+    {
+        Workflow = workflow;
+        Id = id;
+        Head = head ?? new() { Record = new(), WorkflowTaskRecord = new(), Bookkeeping = new(), WorkflowTaskDelivery = new() };
+        Activities = new(Ledger);
+        Timers = new(PartKind.Timer, Ledger);
+        SignalRequests = new(PartKind.SignalRequest, Ledger);
+        Memo = new(PartKind.MemoField, Ledger);
+        SearchAttributes = new(PartKind.SearchAttribute, Ledger);
+        Buffer = new(Ledger);
+    }
+
+    public WorkflowKey Workflow { get; }
+
+    public Guid Id { get; }
+
+    public RunHead Head { get; }
+
+    public PartLedger Ledger { get; } = new();
+
+    public PendingActivities Activities { get; }
+
+    public Parts<string, PendingTimer> Timers { get; }
+
+    public Parts<string, SignalReceipt> SignalRequests { get; }
+
+    public PayloadFields Memo { get; }
+
+    public PayloadFields SearchAttributes { get; }
+
+    public EventBuffer Buffer { get; }
+
+    public RunRecord Record => Head.Record;
+
+    public RunBookkeeping Bookkeeping => Head.Bookkeeping;
+
+    public WorkflowTaskRecord TaskRecord => Head.WorkflowTaskRecord;
+
+    public WorkflowTaskDelivery TaskDelivery => Head.WorkflowTaskDelivery;
+
+    public WorkflowExecutionStatus Status => (WorkflowExecutionStatus)Record.Status;
+
+    public bool IsOpen => Status == WorkflowExecutionStatus.Running;
+
+    /// <summary>The one workflow task that is scheduled or started, whether history shows it or not.</summary>
+    public PendingWorkflowTask? WorkflowTask => TaskRecord.Pending ?? TaskDelivery.Transient;
+
+    public bool HasStartedWorkflowTask => WorkflowTask is { StartedEventId: > 0 };
+
+    public WorkflowExecution Execution => new() { WorkflowId = Workflow.WorkflowId, RunId = Id.ToString() };
+
+    /// <summary>Puts a stored part back. Parts may come in any order.</summary>
+    public void Restore(PartKind kind, string key, ReadOnlySpan<byte> data)
+    {
+        switch (kind)
+        {
+            case PartKind.Activity: Activities.Restore(key, data); break;
+            case PartKind.Timer: Timers.Restore(key, data); break;
+            case PartKind.SignalRequest: SignalRequests.Restore(key, data); break;
+            case PartKind.MemoField: Memo.Restore(key, data); break;
+            case PartKind.SearchAttribute: SearchAttributes.Restore(key, data); break;
+            case PartKind.BufferedEvent: Buffer.Restore(key, data); break;
+            default: throw new ArgumentOutOfRangeException(nameof(kind), kind, "Unknown kind of part.");
+        }
+    }
+
+    public void RequireOpen()
+    {
+        if (!IsOpen) throw RefusalException.NotFound($"workflow execution already completed: its status is {Status}.");
+    }
+}

@@ -1,0 +1,105 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.WorkflowTasks;
+
+namespace Sostenuto.Core.Runs;
+
+/// <summary>The ways in which a run ends: by its own command, by a caller, or by the server.</summary>
+internal static class RunClosing
+{
+    public const string ServerIdentity = "sostenuto";
+
+    /// <summary>Asks the workflow to cancel itself. Asking again, or asking a closed run, succeeds and changes nothing.</summary>
+    public static void RequestCancel(Step step, RequestCancelWorkflowExecutionRequest request)
+    {
+        var run = step.Run;
+        Require.OptionalName(request.Identity, "identity", step.Limits);
+        RequireChain(run, request.FirstExecutionRunId);
+        if (!run.IsOpen || IsCancelRequested(run)) return;
+        Inbox.Receive(step, EventType.WorkflowExecutionCancelRequested, new()
+        {
+            Links = { request.Links },
+            WorkflowExecutionCancelRequestedEventAttributes = new() { Cause = request.Reason, Identity = request.Identity },
+        });
+        WorkflowTaskScheduling.Ensure(step);
+    }
+
+    public static bool IsCancelRequested(Run run) =>
+        run.Record.CancelRequested || run.Buffer.Events.Any(e => e.EventType == EventType.WorkflowExecutionCancelRequested);
+
+    public static void Terminate(Step step, TerminateWorkflowExecutionRequest request)
+    {
+        Require.OptionalName(request.Identity, "identity", step.Limits);
+        Require.Size(request.Details, step.Limits.PayloadBytes, "details");
+        RequireChain(step.Run, request.FirstExecutionRunId);
+        step.Run.RequireOpen();
+        ForceClose(step, EventType.WorkflowExecutionTerminated, new()
+        {
+            Links = { request.Links },
+            WorkflowExecutionTerminatedEventAttributes = new() { Reason = request.Reason, Details = request.Details, Identity = request.Identity },
+        });
+    }
+
+    public static void Terminate(Step step, string reason) =>
+        Terminate(step, new TerminateWorkflowExecutionRequest { Reason = reason, Identity = ServerIdentity });
+
+    public static void TimeOut(Step step)
+    {
+        var record = step.Run.Record;
+        var retryState = record.RunExpiresAt == record.ExecutionExpiresAt ? RetryState.Timeout : FinalRetryState(record);
+        ForceClose(step, EventType.WorkflowExecutionTimedOut, new() { WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState } });
+    }
+
+    public static void Complete(Step step, CommandOrigin origin, CompleteWorkflowExecutionCommandAttributes command) =>
+        Close(step, EventType.WorkflowExecutionCompleted, origin.Mark(new()
+        {
+            WorkflowExecutionCompletedEventAttributes = new() { Result = command.Result, WorkflowTaskCompletedEventId = origin.CompletedEventId },
+        }));
+
+    public static void Fail(Step step, CommandOrigin origin, FailWorkflowExecutionCommandAttributes command) =>
+        Close(step, EventType.WorkflowExecutionFailed, origin.Mark(new()
+        {
+            WorkflowExecutionFailedEventAttributes = new()
+            {
+                Failure = Failures.Fit(command.Failure, step.Limits.PayloadBytes),
+                RetryState = FinalRetryState(step.Run.Record),
+                WorkflowTaskCompletedEventId = origin.CompletedEventId,
+            },
+        }));
+
+    public static void Cancel(Step step, CommandOrigin origin, CancelWorkflowExecutionCommandAttributes command) =>
+        Close(step, EventType.WorkflowExecutionCanceled, origin.Mark(new()
+        {
+            WorkflowExecutionCanceledEventAttributes = new() { Details = command.Details, WorkflowTaskCompletedEventId = origin.CompletedEventId },
+        }));
+
+    // The only workflow retry policy that a start accepts is one of a single attempt.
+    private static RetryState FinalRetryState(RunRecord record) =>
+        record.HasRetryPolicy ? RetryState.MaximumAttemptsReached : RetryState.RetryPolicyNotSet;
+
+    private static void RequireChain(Run run, string firstRunId)
+    {
+        if (firstRunId.Length > 0 && !firstRunId.Equals(run.Record.FirstRunId, StringComparison.OrdinalIgnoreCase))
+        {
+            throw RefusalException.NotFound("workflow execution not found: the run does not descend from first_execution_run_id.");
+        }
+    }
+
+    /// <summary>Buffered events were acknowledged to their senders, so they enter history before the run ends.</summary>
+    private static void ForceClose(Step step, EventType type, HistoryEvent closing)
+    {
+        if (step.Run.HasStartedWorkflowTask) WorkflowTaskFailures.Interrupt(step);
+        Inbox.Flush(step);
+        Close(step, type, closing);
+    }
+
+    private static void Close(Step step, EventType type, HistoryEvent closing)
+    {
+        var run = step.Run;
+        WorkflowTaskScheduling.WithdrawOffer(step);
+        foreach (var activity in run.Activities.All) ActivityAttempts.WithdrawOffer(step, activity);
+        run.Head.WorkflowTaskDelivery = new();
+        step.Append(type, closing);
+    }
+}

@@ -1,0 +1,81 @@
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
+
+namespace Sostenuto.Core.Runs;
+
+/// <summary>Everything that a step may know of the world.</summary>
+internal sealed record StepContext(string Namespace, long FailoverVersion, Limits Limits, long Now, Func<Guid> NewId);
+
+/// <summary>What a finished step asks to have stored, all or nothing.</summary>
+internal sealed record StepOutcome(
+    IReadOnlyList<HistoryEvent> Events,
+    IReadOnlyList<PartChange> Parts,
+    IReadOnlyList<TaskOffer> Offered,
+    IReadOnlyList<TaskOffer> Withdrawn,
+    long PreviousWakeAt,
+    long WakeAt);
+
+/// <summary>One atomic change to a run. The rules of each feature act on it, and it gathers their events and effects.</summary>
+internal sealed class Step(Run run, StepContext context)
+{
+    private readonly List<HistoryEvent> _events = [];
+    private readonly List<TaskOffer> _offered = [];
+    private readonly List<TaskOffer> _withdrawn = [];
+    private readonly long _previousWakeAt = run.Bookkeeping.WakeAt;
+
+    public Run Run => run;
+
+    public string Namespace => context.Namespace;
+
+    public Limits Limits => context.Limits;
+
+    public long Now => context.Now;
+
+    public IReadOnlyList<HistoryEvent> Events => _events;
+
+    /// <summary>The tasks that this step has made available and that nobody has taken yet.</summary>
+    public IReadOnlyList<TaskOffer> Offered => _offered;
+
+    public Guid NewId() => context.NewId();
+
+    /// <summary>Gives an event its type, time and version, but no place in history.</summary>
+    public HistoryEvent Stamp(EventType type, HistoryEvent @event)
+    {
+        @event.EventType = type;
+        @event.EventTime ??= Micros.ToTimestamp(Now);
+        @event.Version = context.FailoverVersion;
+        return @event;
+    }
+
+    public long Append(EventType type, HistoryEvent @event) => Append(Stamp(type, @event));
+
+    /// <summary>Adds a stamped event to history, applies it to the state and returns its id.</summary>
+    public long Append(HistoryEvent @event)
+    {
+        @event.EventId = run.Record.LastEventId + 1;
+        RunEvents.Apply(run, @event);
+        _events.Add(@event);
+        return @event.EventId;
+    }
+
+    public Offer Offer(TaskKind kind, string queue, long scheduledEventId)
+    {
+        var offer = new Offer { Queue = queue, OfferedAt = Now, Number = ++run.Bookkeeping.OffersMade };
+        _offered.Add(TaskOffer.Of(kind, offer, scheduledEventId));
+        return offer;
+    }
+
+    public void Withdraw(TaskKind kind, Offer? offer, long scheduledEventId)
+    {
+        if (offer is null) return;
+        var task = TaskOffer.Of(kind, offer, scheduledEventId);
+        if (!_offered.Remove(task)) _withdrawn.Add(task);
+    }
+
+    public StepOutcome Finish()
+    {
+        run.Bookkeeping.WakeAt = Deadlines.NextWakeAt(run);
+        return new(_events, run.Ledger.TakeChanges(), _offered, _withdrawn, _previousWakeAt, run.Bookkeeping.WakeAt);
+    }
+}

@@ -1,0 +1,27 @@
+using Sostenuto.Core.Runs;
+
+namespace Sostenuto.Core.WorkflowTasks;
+
+/// <summary>Events that have no id yet, because they arrived while a worker held a workflow task.</summary>
+internal sealed class EventBuffer(PartLedger ledger)
+{
+    private readonly Parts<long, HistoryEvent> _byArrival = new(PartKind.BufferedEvent, ledger);
+
+    public int Count => _byArrival.Count;
+
+    /// <summary>In no particular order.</summary>
+    public IEnumerable<HistoryEvent> Events => _byArrival.Values;
+
+    public void Add(HistoryEvent @event) => _byArrival.Put(_byArrival.Keys.DefaultIfEmpty().Max() + 1, @event);
+
+    public void Remove(Func<HistoryEvent, bool> match) => _byArrival.Remove(_byArrival.Keys.Single(key => match(_byArrival[key])));
+
+    public List<HistoryEvent> TakeInOrder()
+    {
+        var events = _byArrival.Keys.Order().Select(key => _byArrival[key]).ToList();
+        _byArrival.Clear();
+        return events;
+    }
+
+    public void Restore(string key, ReadOnlySpan<byte> data) => _byArrival.Restore(key, data);
+}

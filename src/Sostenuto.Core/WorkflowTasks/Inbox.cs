@@ -1,0 +1,35 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Runs;
+
+namespace Sostenuto.Core.WorkflowTasks;
+
+/// <summary>
+/// The way into history for events that no command caused. A worker's commands must follow directly on
+/// the events that it saw, so whatever arrives while it holds a task waits in the buffer.
+/// </summary>
+internal static class Inbox
+{
+    /// <summary>The caller must see to it that a workflow task follows.</summary>
+    public static void Receive(Step step, EventType type, HistoryEvent @event)
+    {
+        step.Stamp(type, @event);
+        if (step.Run.HasStartedWorkflowTask) step.Run.Buffer.Add(@event);
+        else Append(step, @event);
+    }
+
+    /// <summary>Moves the buffer into history, with the outcomes of activities last, as SDKs expect.</summary>
+    public static void Flush(Step step)
+    {
+        if (step.Run.Buffer.Count == 0) return;
+        foreach (var @event in step.Run.Buffer.TakeInOrder().OrderBy(e => ActivityEvents.EndedBy(e) != 0)) Append(step, @event);
+    }
+
+    public static bool IsOverfull(Step step) =>
+        step.Run.Buffer.Count > step.Limits.BufferedEvents || step.Run.Buffer.Events.Sum(e => (long)e.CalculateSize()) > step.Limits.BufferedBytes;
+
+    private static void Append(Step step, HistoryEvent @event)
+    {
+        ActivityEvents.LinkToStart(step.Run, @event);
+        step.Append(@event);
+    }
+}

@@ -1,0 +1,94 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
+
+namespace Sostenuto.Core.WorkflowTasks;
+
+/// <summary>The reply to a completion. A <paramref name="Refusal"/> is for the worker, once the step that failed its task is stored.</summary>
+internal sealed record CompletionReply(StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null);
+
+/// <summary>A worker hands back a workflow task with the commands that the workflow produced.</summary>
+internal static class WorkflowTaskCompletion
+{
+    private const long LongestIdleHeartbeating = 30 * Micros.Minute;
+    private const long DefaultStickyTimeout = 10 * Micros.Second;
+
+    public static CompletionReply Complete(Step step, TaskClaim claim, RespondWorkflowTaskCompletedRequest request)
+    {
+        var run = step.Run;
+        Require.OptionalName(request.Identity, "identity", step.Limits);
+        Require.OptionalName(request.StickyAttributes?.WorkerTaskQueue?.Name ?? "", "sticky_attributes.worker_task_queue.name", step.Limits);
+        Require.NotNegative(request.StickyAttributes?.ScheduleToStartTimeout, "sticky_attributes.schedule_to_start_timeout");
+        if (request.IntermediatePage || request.PageNumber != 0) throw RefusalException.Unimplemented("workflow task completions in pages");
+        var task = WorkflowTaskFailures.FindStarted(run, claim);
+        if (CommandCheck.FindFault(step, request) is { } fault) return Refuse(step, task, fault, request.Identity);
+
+        var isIdleHeartbeat = request.ForceCreateNewWorkflowTask && request.Commands.Count == 0;
+        var heartbeatingSince = isIdleHeartbeat ? Micros.Least(run.TaskDelivery.HeartbeatingSince, task.StartedAt) : 0;
+        if (isIdleHeartbeat && step.Now - heartbeatingSince > LongestIdleHeartbeating)
+        {
+            WorkflowTaskFailures.TimeOut(step, task, TimeoutType.StartToClose);
+            WorkflowTaskScheduling.Retry(step, task);
+            return new(null, [], RefusalException.NotFound("Workflow task not found: it sent heartbeats without any command for 30 minutes."));
+        }
+
+        var completedEventId = Record(step, task, request);
+        run.Head.WorkflowTaskDelivery = new() { HeartbeatingSince = heartbeatingSince };
+        Stick(run, request);
+        var eager = Commands.Apply(step, request, completedEventId);
+        if (!run.IsOpen) return new(null, []);
+
+        var lastCommandEventId = completedEventId + request.Commands.Count;
+        Inbox.Flush(step);
+        if (run.Record.LastEventId > lastCommandEventId || request.ForceCreateNewWorkflowTask) WorkflowTaskScheduling.Ensure(step);
+        else WorkflowTaskScheduling.EnforceHistoryLimits(step);
+
+        return new(
+            request.ReturnNewWorkflowTask ? WorkflowTaskStart.TakeInline(step, request.Identity) : null,
+            [.. eager.Where(activity => activity.Attempt.Offer is not null).Select(activity => ActivityAttempts.Start(step, activity, request.Identity))]);
+    }
+
+    private static CompletionReply Refuse(Step step, PendingWorkflowTask task, CommandFault fault, string identity)
+    {
+        var refusal = RefusalException.Invalid(fault.Message);
+        var isRace = fault.Cause == WorkflowTaskFailedCause.UnhandledCommand;
+        // The same code would make the same mistake at once. Leaving the task to time out paces the retries.
+        if (task.Attempt > 1 && !isRace) throw refusal;
+        WorkflowTaskFailures.Fail(step, task, fault.Cause, Failures.Server(fault.Message), identity);
+        step.Run.TaskDelivery.CloseWasRefused = isRace;
+        WorkflowTaskScheduling.Retry(step, task);
+        return new(null, [], refusal);
+    }
+
+    private static long Record(Step step, PendingWorkflowTask task, RespondWorkflowTaskCompletedRequest request)
+    {
+        TransientTasks.Record(step);
+        return step.Append(EventType.WorkflowTaskCompleted, new()
+        {
+            WorkflowTaskCompletedEventAttributes = new()
+            {
+                ScheduledEventId = task.ScheduledEventId,
+                StartedEventId = task.StartedEventId,
+                Identity = request.Identity,
+                // Its flags steer replay.
+                SdkMetadata = request.SdkMetadata,
+                MeteringMetadata = request.MeteringMetadata,
+#pragma warning disable CS0612 // Deprecated, but still where SDKs put the build id that workflow code can read on replay.
+                BinaryChecksum = request.BinaryChecksum,
+                WorkerVersion = request.WorkerVersionStamp,
+#pragma warning restore CS0612
+            },
+        });
+    }
+
+    private static void Stick(Run run, RespondWorkflowTaskCompletedRequest request)
+    {
+        // Any worker may poll the normal queue, so it can never be the sticky one.
+        if (request.StickyAttributes is not { WorkerTaskQueue.Name: { Length: > 0 } queue } sticky || queue == run.Record.TaskQueue) return;
+        run.TaskDelivery.StickyQueue = queue;
+        run.TaskDelivery.StickyTimeoutMicros = Micros.Of(sticky.ScheduleToStartTimeout) is > 0 and var asked ? asked : DefaultStickyTimeout;
+    }
+}

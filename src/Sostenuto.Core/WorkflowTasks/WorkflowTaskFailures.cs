@@ -1,0 +1,69 @@
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+
+namespace Sostenuto.Core.WorkflowTasks;
+
+/// <summary>The ways in which a started workflow task ends without completing.</summary>
+internal static class WorkflowTaskFailures
+{
+    public static PendingWorkflowTask FindStarted(Run run, TaskClaim claim)
+    {
+        run.RequireOpen();
+        return run.WorkflowTask is { StartedEventId: > 0 } task && task.Ticket == claim.Ticket && task.ScheduledEventId == claim.ScheduledEventId
+            ? task
+            : throw RefusalException.NotFound("Workflow task not found: it has completed, failed or timed out.");
+    }
+
+    public static void Report(Step step, TaskClaim claim, RespondWorkflowTaskFailedRequest request)
+    {
+        Require.OptionalName(request.Identity, "identity", step.Limits);
+        var task = FindStarted(step.Run, claim);
+        if (request.Cause == WorkflowTaskFailedCause.GrpcMessageTooLarge)
+        {
+            RunClosing.Terminate(step, request.Cause.ToString());
+            return;
+        }
+
+        Fail(step, task, request.Cause, Failures.Fit(request.Failure, step.Limits.PayloadBytes), request.Identity);
+        WorkflowTaskScheduling.Retry(step, task);
+    }
+
+    /// <summary>Takes the started task away from its worker. The caller deals with the buffer and with what follows.</summary>
+    public static void Interrupt(Step step)
+    {
+        var task = step.Run.WorkflowTask ?? throw new InvalidOperationException("There is no workflow task to interrupt.");
+        Fail(step, task, WorkflowTaskFailedCause.ForceCloseCommand, failure: null, RunClosing.ServerIdentity);
+        WorkflowTaskScheduling.LeaveStickyQueue(step);
+    }
+
+    public static void Fail(Step step, PendingWorkflowTask task, WorkflowTaskFailedCause cause, Failure? failure, string identity) =>
+        End(step, EventType.WorkflowTaskFailed, new()
+        {
+            WorkflowTaskFailedEventAttributes = new()
+            {
+                ScheduledEventId = task.ScheduledEventId,
+                StartedEventId = task.StartedEventId,
+                Cause = cause,
+                Failure = failure,
+                Identity = identity,
+            },
+        });
+
+    public static void TimeOut(Step step, PendingWorkflowTask task, TimeoutType type) =>
+        End(step, EventType.WorkflowTaskTimedOut, new()
+        {
+            WorkflowTaskTimedOutEventAttributes = new() { ScheduledEventId = task.ScheduledEventId, StartedEventId = task.StartedEventId, TimeoutType = type },
+        });
+
+    private static void End(Step step, EventType type, HistoryEvent @event)
+    {
+        var run = step.Run;
+        if (run.TaskDelivery.Transient is null) step.Append(type, @event);
+        else TransientTasks.Discard(run);
+        WorkflowTaskScheduling.WithdrawOffer(step);
+        run.TaskDelivery.HeartbeatingSince = 0;
+        run.TaskDelivery.CloseWasRefused = false;
+    }
+}
