@@ -1,0 +1,94 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Workflows;
+
+namespace Sostenuto.Engine.Activities;
+
+/// <summary>The calls with which a worker takes activity tasks, and with which anyone reports on them by token or by id.</summary>
+internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, HistoryReader history)
+{
+    public async Task<PollActivityTaskQueueResponse> PollAsync(PollActivityTaskQueueRequest request, Caller caller)
+    {
+        var space = namespaces.Require(request.Namespace);
+        var poll = Poll.Of(space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        if (await polls.WaitAsync(poll, caller.Patience) is not ActivityTaskDraft draft) return new();
+
+        var delivered = false;
+        try
+        {
+            var response = await draft.CompleteAsync(history);
+            delivered = !caller.HungUp.IsCancellationRequested;
+            return delivered ? response : new();
+        }
+        finally
+        {
+            // Its start-to-close timeout would recover the task too, but that may be hours away, and would spend an attempt.
+            if (!delivered) await ReleaseAsync(space, draft);
+        }
+    }
+
+    public async Task<RecordActivityTaskHeartbeatResponse> HeartbeatAsync(RecordActivityTaskHeartbeatRequest r) =>
+        new() { CancelRequested = await HeartbeatAsync(ByToken(r.Namespace, r.TaskToken, r.Identity), r.Details) };
+
+    public async Task<RecordActivityTaskHeartbeatByIdResponse> HeartbeatByIdAsync(RecordActivityTaskHeartbeatByIdRequest r) =>
+        new() { CancelRequested = await HeartbeatAsync(ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), r.Details) };
+
+    public Task<RespondActivityTaskCompletedResponse> CompleteAsync(RespondActivityTaskCompletedRequest r) =>
+        ReportAsync<RespondActivityTaskCompletedResponse>(
+            ByToken(r.Namespace, r.TaskToken, r.Identity), (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
+
+    public Task<RespondActivityTaskCompletedByIdResponse> CompleteByIdAsync(RespondActivityTaskCompletedByIdRequest r) =>
+        ReportAsync<RespondActivityTaskCompletedByIdResponse>(
+            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
+
+    public Task<RespondActivityTaskFailedResponse> FailAsync(RespondActivityTaskFailedRequest r) =>
+        ReportAsync<RespondActivityTaskFailedResponse>(
+            ByToken(r.Namespace, r.TaskToken, r.Identity),
+            (step, reporter) => ActivityReports.Fail(step, reporter, r.Failure, r.LastHeartbeatDetails, r.Cause));
+
+    public Task<RespondActivityTaskFailedByIdResponse> FailByIdAsync(RespondActivityTaskFailedByIdRequest r) =>
+        ReportAsync<RespondActivityTaskFailedByIdResponse>(
+            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity),
+            (step, reporter) => ActivityReports.Fail(step, reporter, r.Failure, r.LastHeartbeatDetails, r.Cause));
+
+    public Task<RespondActivityTaskCanceledResponse> CancelAsync(RespondActivityTaskCanceledRequest r) =>
+        ReportAsync<RespondActivityTaskCanceledResponse>(
+            ByToken(r.Namespace, r.TaskToken, r.Identity), (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
+
+    public Task<RespondActivityTaskCanceledByIdResponse> CancelByIdAsync(RespondActivityTaskCanceledByIdRequest r) =>
+        ReportAsync<RespondActivityTaskCanceledByIdResponse>(
+            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
+
+    private Task ReleaseAsync(Namespace space, ActivityTaskDraft draft)
+    {
+        var (address, claim) = namespaces.Locate(space.Name, draft.Task.Response.TaskToken, TaskToken.Types.Purpose.ActivityTask);
+        return runs.ApplyAsync(address, step => ActivityAttempts.Release(step, claim));
+    }
+
+    private Task<bool> HeartbeatAsync(Target target, Temporalio.Api.Common.V1.Payloads? details) =>
+        runs.StepAsync(target.Address, step => ActivityReports.Heartbeat(step.Core, target.Reporter, details));
+
+    private Task<TResponse> ReportAsync<TResponse>(Target target, Action<Step, ActivityReporter> report) where TResponse : new() =>
+        runs.StepAsync(target.Address, step =>
+        {
+            report(step.Core, target.Reporter);
+            return new TResponse();
+        });
+
+    private Target ByToken(string namespaceName, ByteString token, string identity)
+    {
+        var (address, claim) = namespaces.Locate(namespaceName, token, TaskToken.Types.Purpose.ActivityTask);
+        return new(address, new(identity, claim));
+    }
+
+    private Target ById(string namespaceName, string workflowId, string runId, string activityId, string identity)
+    {
+        var address = RunAddress.Of(namespaces.Require(namespaceName), workflowId, runId);
+        return new(address, new(identity, Claim: null, Require.Name(activityId, "activity_id", address.Namespace.Limits)));
+    }
+
+    private readonly record struct Target(RunAddress Address, ActivityReporter Reporter);
+}

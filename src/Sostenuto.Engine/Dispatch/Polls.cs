@@ -1,0 +1,74 @@
+using BitFaster.Caching.Lru;
+using Microsoft.Extensions.Logging;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Workflows;
+
+namespace Sostenuto.Engine.Dispatch;
+
+/// <summary>The long poll, for either kind of task.</summary>
+internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings settings, TimeProvider clock, ILogger logger)
+{
+    private const int MostDepartedWorkers = 10_000;
+    private static readonly TimeSpan DepartureMemory = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
+
+    private readonly ConcurrentLru<(Guid NamespaceId, string WorkerKey), DateTimeOffset> _departures = new(MostDepartedWorkers);
+
+    /// <summary>Returns a task whose start is committed, or <see cref="Nothing"/>.</summary>
+    public async Task<Assignment> WaitAsync(Poll poll, CancellationToken patience)
+    {
+        while (!patience.IsCancellationRequested && !HasDeparted(poll))
+        {
+            var poller = new Poller(poll);
+            var (queue, place) = queues.Enter(poll.Queue, queue => queue.Join(poller));
+            // The worker may have departed between the check above and the join, too early to find this poll.
+            if (HasDeparted(poll)) queue.Dismiss(place);
+
+            Assignment? assignment;
+            using (patience.UnsafeRegister(_ => queue.Dismiss(place), null)) assignment = await poller.Task;
+            if (assignment is FromBacklog offered) assignment = await StartAsync(poll, offered);
+            if (assignment is not (null or WaitAgain)) return assignment;
+        }
+
+        return new Nothing();
+    }
+
+    /// <summary>Ends the worker's polls, including those still on their way here: it waits for all of them before it exits.</summary>
+    public void Depart(Namespace space, string workerKey)
+    {
+        if (workerKey.Length == 0 || !settings.CancelPollsOnWorkerShutdown) return;
+        _departures.AddOrUpdate((space.Id, workerKey), clock.GetUtcNow());
+        foreach (var queue in queues.InNamespace(space.Id)) queue.DismissWorker(workerKey);
+    }
+
+    private bool HasDeparted(Poll poll) =>
+        _departures.TryGet((poll.Namespace.Id, poll.WorkerKey), out var departedAt) && clock.GetUtcNow() - departedAt < DepartureMemory;
+
+    private async Task<Assignment?> StartAsync(Poll poll, FromBacklog offered)
+    {
+        var (queue, task) = offered;
+        try
+        {
+            var address = new RunAddress(poll.Namespace, task.Workflow.WorkflowId, task.RunId);
+            var started = await runs.StepAsync(address, step => Handoffs.Accept(step, task.Offer, poll.Identity));
+            queue.Settle(task);
+            return started;
+        }
+        catch (Exception failure)
+        {
+            // The task rests, so that the tasks behind it get their turn even if its run can never start it.
+            _ = ReturnLaterAsync(queue, task);
+            if (failure is StoreUnavailableException) throw;
+            if (failure is not (RefusalException or ShardLostException)) logger.StepFailed(task.RunId, failure);
+            return null;
+        }
+    }
+
+    private async Task ReturnLaterAsync(TaskQueue queue, BacklogTask task)
+    {
+        await Task.Delay(RetryPause, clock);
+        queue.Return(task);
+    }
+}

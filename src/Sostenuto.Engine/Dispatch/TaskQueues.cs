@@ -1,0 +1,57 @@
+using System.Collections.Concurrent;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Dispatch;
+
+/// <summary>The queues that are in use. Any other is only rows in the store, which its first poll reads.</summary>
+internal sealed class TaskQueues(IStore store, TimeProvider clock)
+{
+    private const int FewestBeforeSweep = 256;
+    private const int MostWithoutPolls = 10_000;
+
+    private readonly ConcurrentDictionary<QueueKey, TaskQueue> _queues = new();
+    private readonly Lock _sweepLock = new();
+    private int _sweepAt = FewestBeforeSweep;
+
+    public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
+
+    public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) => _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);
+
+    /// <summary>Takes a place in a queue. <paramref name="enter"/> returns null if the queue was retired just before.</summary>
+    public (TaskQueue Queue, TPlace Place) Enter<TPlace>(QueueKey key, Func<TaskQueue, TPlace?> enter) where TPlace : class
+    {
+        while (true)
+        {
+            var queue = Find(key) ?? Create(key);
+            if (enter(queue) is { } place) return (queue, place);
+            _queues.TryRemove(KeyValuePair.Create(key, queue));
+        }
+    }
+
+    public void Committed(WorkflowKey workflow, RunWrite write)
+    {
+        foreach (var offer in write.Withdrawn) Find(QueueKey.Of(workflow, offer))?.Remove(new(workflow, write.RunId, offer));
+        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.Add(new(workflow, write.RunId, offer));
+    }
+
+    public void Doubt(WorkflowKey workflow, RunWrite write)
+    {
+        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.ExpectMoreInStore();
+    }
+
+    // Every worker brings a new sticky queue. Sweeping as queues are created needs no timer, and costs a constant for each.
+    private TaskQueue Create(QueueKey key)
+    {
+        lock (_sweepLock)
+        {
+            if (_queues.Count >= _sweepAt)
+            {
+                var crowded = _queues.Count >= MostWithoutPolls;
+                foreach (var entry in _queues.Where(entry => entry.Value.TryRetire(evenIfAttended: crowded))) _queues.TryRemove(entry);
+                _sweepAt = Math.Max(FewestBeforeSweep, 2 * _queues.Count);
+            }
+
+            return _queues.GetOrAdd(key, _ => new(key, store, clock));
+        }
+    }
+}

@@ -1,0 +1,25 @@
+using Microsoft.Extensions.Logging;
+
+namespace Sostenuto.Engine;
+
+/// <summary>What the engine logs. Runs are named by run id, so that no text of a user's reaches a terminal.</summary>
+internal static partial class EngineLog
+{
+    [LoggerMessage(LogLevel.Error, "Commits are failing, and callers are being told to retry. {Cause}")]
+    public static partial void CommitsFailing(this ILogger logger, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "Commits succeed again.")]
+    public static partial void CommitsRecovered(this ILogger logger);
+
+    [LoggerMessage(LogLevel.Error, "Shard {Shard} was taken by another server. This one no longer serves it.")]
+    public static partial void ShardLost(this ILogger logger, int shard);
+
+    [LoggerMessage(LogLevel.Error, "Run {RunId} could not take a step. It will be tried again.")]
+    public static partial void StepFailed(this ILogger logger, Guid runId, Exception failure);
+
+    [LoggerMessage(LogLevel.Error, "Wake-ups could not be read. It will be tried again.")]
+    public static partial void WakeupReadFailed(this ILogger logger, Exception failure);
+
+    [LoggerMessage(LogLevel.Warning, "Run {RunId} stored a {EventType} event of {Bytes} bytes. Payloads are limited to {LimitBytes}.")]
+    public static partial void LargeEvent(this ILogger logger, Guid runId, EventType eventType, int bytes, int limitBytes);
+}

@@ -1,0 +1,78 @@
+using System.Collections.Immutable;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Workflows;
+using Temporalio.Api.Common.V1;
+using Temporalio.Api.ErrorDetails.V1;
+
+namespace Sostenuto.Engine.Namespaces;
+
+/// <summary>Every namespace, in memory, because every call names one.</summary>
+internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposable
+{
+    private readonly SemaphoreSlim _writing = new(1);
+    private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
+    private bool _inDoubt = true;
+
+    /// <summary>In the order of their names.</summary>
+    public IEnumerable<Namespace> All => _known.ByName.Values;
+
+    public Namespace? Find(string name) => _known.ByName.GetValueOrDefault(name);
+
+    public Namespace Require(string name) => Find(Core.Requests.Require.Name(name, "namespace", limits)) ?? throw NotFound(name);
+
+    public Namespace Require(Guid id) => _known.ById.GetValueOrDefault(id) ?? throw NotFound(id.ToString());
+
+    /// <summary>A namespace in which new workflows may start.</summary>
+    public Namespace RequireActive(string name) => Require(name) is { Record.Deprecated: false } space ? space : throw new RefusalException(
+        RefusalCode.FailedPrecondition,
+        $"Namespace {name} is deprecated, so no workflow can start in it.",
+        new NamespaceInvalidStateFailure { Namespace = name, State = NamespaceState.Deprecated, AllowedStates = { NamespaceState.Registered } });
+
+    public RunAddress Locate(string name, WorkflowExecution? execution) => RunAddress.Of(Require(name), execution?.WorkflowId, execution?.RunId);
+
+    /// <summary>A token knows its namespace, so the request need not name it. If it does, the two must agree.</summary>
+    public (RunAddress Address, TaskClaim Claim) Locate(string name, ByteString token, TaskToken.Types.Purpose purpose)
+    {
+        var claim = TaskTokens.Read(token, purpose);
+        var space = name.Length > 0 ? Require(name) : Require(claim.Workflow.NamespaceId);
+        if (space.Id != claim.Workflow.NamespaceId) throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
+        return (new(space, Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", limits), claim.RunId), claim);
+    }
+
+    /// <summary>Stores what <paramref name="change"/> makes of the namespace, which it gets as null if there is none. Null stores nothing.</summary>
+    public async Task<Namespace> WriteAsync(string name, Func<NamespaceRecord?, NamespaceRecord?> change)
+    {
+        await _writing.WaitAsync();
+        try
+        {
+            // A write that reported failure may have gone through, and must not be repeated under another id.
+            if (_inDoubt) foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
+            _inDoubt = false;
+            if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
+
+            _inDoubt = true;
+            await store.WriteNamespaceAsync(Guid.Parse(record.Id), record.Name, record.ToByteArray());
+            _inDoubt = false;
+            return Remember(record);
+        }
+        finally
+        {
+            _writing.Release();
+        }
+    }
+
+    public void Dispose() => _writing.Dispose();
+
+    public static RefusalException NotFound(string name) =>
+        new(RefusalCode.NotFound, $"Namespace {name} is not found.", new NamespaceNotFoundFailure { Namespace = name });
+
+    private Namespace Remember(NamespaceRecord record)
+    {
+        var space = new Namespace(record, limits);
+        _known = new(_known.ByName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
+        return space;
+    }
+
+    private sealed record Snapshot(ImmutableSortedDictionary<string, Namespace> ByName, ImmutableDictionary<Guid, Namespace> ById);
+}

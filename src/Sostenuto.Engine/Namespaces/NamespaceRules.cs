@@ -1,0 +1,98 @@
+using Sostenuto.Core.Time;
+using Temporalio.Api.Replication.V1;
+using Duration = Google.Protobuf.WellKnownTypes.Duration;
+
+namespace Sostenuto.Engine.Namespaces;
+
+/// <summary>What a namespace may be registered with, and changed to.</summary>
+internal static class NamespaceRules
+{
+    public const string DefaultName = "default";
+    public const string ClusterName = "active";
+
+    private const long ShortestRetention = Micros.Hour;
+    private const long DefaultRetention = 3 * Micros.Day;
+    private const int MostRecordBytes = 64 * 1024;
+
+    public static void ValidateName(string name, Limits limits)
+    {
+        Require.Name(name, "namespace", limits);
+        if (name.Any(char.IsControl)) throw RefusalException.Invalid("namespace contains a control character.");
+        if (name.Trim() != name) throw RefusalException.Invalid("namespace begins or ends with white space.");
+    }
+
+    public static NamespaceRecord Create(RegisterNamespaceRequest request, Limits limits)
+    {
+        ValidateName(request.Namespace, limits);
+        if (request.IsGlobalNamespace) throw RefusalException.Unimplemented("global namespaces");
+        RequireLocal(request.ActiveClusterName, request.Clusters);
+        RequireNoArchival(request.HistoryArchivalState, request.VisibilityArchivalState);
+        return Bounded(new()
+        {
+            Id = Guid.NewGuid().ToString(),
+            Name = request.Namespace,
+            Description = request.Description,
+            OwnerEmail = request.OwnerEmail,
+            Data = { request.Data },
+            RetentionMicros = request.WorkflowExecutionRetentionPeriod is { } retention
+                ? Retention(retention, "workflow_execution_retention_period")
+                : DefaultRetention,
+        });
+    }
+
+    /// <summary>Fields that the request leaves empty stay as they are, and its data is merged in.</summary>
+    public static NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request)
+    {
+        if (request.PromoteNamespace) throw RefusalException.Unimplemented("global namespaces");
+        if (request.DeleteBadBinary.Length > 0 || request.Config?.BadBinaries?.Binaries.Count > 0) throw RefusalException.Unimplemented("bad binaries");
+        if (request.ReplicationConfig is { } replication) RequireLocal(replication.ActiveClusterName, replication.Clusters);
+
+        if (request.Config is { } config)
+        {
+            if (config.CustomSearchAttributeAliases.Count > 0) throw RefusalException.Unimplemented("search attribute aliases");
+            RequireNoArchival(config.HistoryArchivalState, config.VisibilityArchivalState);
+            if (config.WorkflowExecutionRetentionTtl is { } retention) record.RetentionMicros = Retention(retention, "config.workflow_execution_retention_ttl");
+        }
+
+        if (request.UpdateInfo is { } info)
+        {
+            if (info.Description.Length > 0) record.Description = info.Description;
+            if (info.OwnerEmail.Length > 0) record.OwnerEmail = info.OwnerEmail;
+            record.Data.MergeFrom(info.Data);
+            record.Deprecated = info.State switch
+            {
+                NamespaceState.Unspecified => record.Deprecated,
+                NamespaceState.Registered => false,
+                NamespaceState.Deprecated => true,
+                _ => throw RefusalException.Invalid($"update_info.state can be set to Registered or Deprecated, but not to {info.State}."),
+            };
+        }
+
+        return Bounded(record);
+    }
+
+    private static NamespaceRecord Bounded(NamespaceRecord record)
+    {
+        Require.Size(record, MostRecordBytes, "The namespace, with its description and data,");
+        return record;
+    }
+
+    private static long Retention(Duration retention, string field)
+    {
+        Require.NotNegative(retention, field);
+        return Micros.Of(retention) is >= ShortestRetention and var micros ? micros : throw RefusalException.Invalid($"{field} must be at least 1 hour.");
+    }
+
+    private static void RequireLocal(string activeCluster, IEnumerable<ClusterReplicationConfig> clusters)
+    {
+        if (clusters.Select(cluster => cluster.ClusterName).Append(activeCluster).Any(name => name is not ("" or ClusterName)))
+        {
+            throw RefusalException.Invalid($"The namespace names an unknown cluster: the only one is {ClusterName}.");
+        }
+    }
+
+    private static void RequireNoArchival(ArchivalState history, ArchivalState visibility)
+    {
+        if (history == ArchivalState.Enabled || visibility == ArchivalState.Enabled) throw RefusalException.Unimplemented("archival");
+    }
+}

@@ -1,0 +1,32 @@
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Workflows;
+using Sostenuto.Engine.WorkflowTasks;
+
+namespace Sostenuto.Engine.Queries;
+
+/// <summary>A query as a task of its own, in the two forms that it may take, built while the run's turn is held.</summary>
+/// <param name="Query">What is asked, and where the answer goes.</param>
+/// <param name="Workflow">Whom it is asked of.</param>
+/// <param name="Normal">For any worker: it carries the whole history.</param>
+/// <param name="Sticky">For the worker that has the workflow in memory, if there is one: it carries none.</param>
+/// <param name="StickyTimeout">How long that worker has to answer.</param>
+internal sealed record DirectQuery(PendingQuery Query, WorkflowKey Workflow, QueuedQuery Normal, QueuedQuery? Sticky, TimeSpan StickyTimeout)
+{
+    public static DirectQuery Of(LoadedRun loaded, PendingQuery query)
+    {
+        var run = loaded.Run;
+        var delivery = run.TaskDelivery;
+        var sticky = delivery.StickyQueue.Length > 0 ? Form(delivery.StickyQueue, firstEventId: run.Record.LastEventId + 1) : null;
+        return new(query, run.Workflow, Form(run.Record.TaskQueue, firstEventId: 1), sticky, TimeSpan.FromMicroseconds(delivery.StickyTimeoutMicros));
+
+        QueuedQuery Form(string queue, long firstEventId)
+        {
+            var response = WorkflowTaskStart.Envelope(run, TaskTokens.Issue(TaskToken.Types.Purpose.QueryTask, run, scheduledEventId: 0, query.Id));
+            response.Query = query.Query;
+            return new(queue, new(run.Id, new(response, firstEventId, run.Record.LastEventId, []), loaded.Tail));
+        }
+    }
+}
+
+internal sealed record QueuedQuery(string Queue, WorkflowTaskDraft Task);

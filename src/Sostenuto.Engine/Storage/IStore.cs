@@ -1,0 +1,47 @@
+using Sostenuto.Engine.Dispatch;
+
+namespace Sostenuto.Engine.Storage;
+
+/// <summary>
+/// A database as the engine needs it. A read sees every write that has returned, and a write returns only once it is durable.
+/// Any call may throw <see cref="StoreUnavailableException"/>.
+/// </summary>
+internal interface IStore : IDisposable
+{
+    /// <summary>The kind of database, as GetClusterInfo reports it.</summary>
+    string Kind { get; }
+
+    /// <summary>Made when the database is, and never changed.</summary>
+    Guid ClusterId { get; }
+
+    /// <summary>Raises the epoch of every shard, which fences off any earlier owner, and returns the epochs by shard.</summary>
+    ValueTask<long[]> TakeShardsAsync();
+
+    /// <summary>
+    /// Stores all of the steps or none, blocking the committer's own thread. After <see cref="StoreUnavailableException"/>
+    /// they may or may not be stored; after any other exception they are not.
+    /// </summary>
+    /// <exception cref="ShardLostException">A step's epoch is no longer that of its shard.</exception>
+    void Commit(IReadOnlyList<StepWrite> steps);
+
+    ValueTask<StoredRun?> ReadCurrentRunAsync(WorkflowKey workflow);
+
+    ValueTask<StoredRun?> ReadRunAsync(WorkflowKey workflow, Guid runId);
+
+    /// <summary>
+    /// Reads the batches that hold any event from <paramref name="fromEventId"/> to <paramref name="toEventId"/>, in that
+    /// direction, and stops after the one with which it reaches <paramref name="byteBudget"/>.
+    /// </summary>
+    ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget);
+
+    /// <summary>Reads the earliest wake-ups in [<paramref name="from"/>, <paramref name="before"/>), in order.</summary>
+    ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit);
+
+    /// <summary>Reads the oldest tasks of a queue, in order.</summary>
+    ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit);
+
+    ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync();
+
+    /// <summary>Inserts the namespace or replaces the one with its id.</summary>
+    ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data);
+}

@@ -1,0 +1,145 @@
+using Microsoft.Extensions.Logging;
+using Sostenuto.Core.Time;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Wakeups;
+
+/// <summary>Wakes runs when they are due, and moves the window on. One timer serves both, and nothing polls.</summary>
+internal sealed class WakeupScheduler : IAsyncDisposable
+{
+    private const long WindowSpan = 5 * Micros.Minute;
+    private const long RetryPause = Micros.Second;
+    private const int MostInFlight = 256;
+
+    private readonly Lock _lock = new();
+    private readonly IStore _store;
+    private readonly TimeProvider _clock;
+    private readonly ILogger _logger;
+    private readonly int _capacity;
+    private readonly WakeupWindow _window;
+    private readonly Alarm _alarm;
+
+    // Failed wake-ups wait apart, so that a run that can never wake holds up no other.
+    private readonly Queue<(long RetryAt, Wakeup Wakeup)> _retries = new();
+    private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private Func<Wakeup, Task>? _wake;
+    private int _inFlight;
+    private long _readPausedUntil;
+    private bool _stopping;
+
+    public WakeupScheduler(IStore store, int capacity, TimeProvider clock, ILogger logger)
+    {
+        (_store, _capacity, _clock, _logger) = (store, capacity, clock, logger);
+        _window = new(capacity, WindowSpan);
+        _alarm = new(clock, () => Update(() => _alarm?.Rang()));
+    }
+
+    private long Now => Micros.Of(_clock.GetUtcNow());
+
+    public void Start(Func<Wakeup, Task> wake) => Update(() => _wake = wake);
+
+    public void Committed(WorkflowKey workflow, RunWrite write)
+    {
+        if (write.WakeAt == write.PreviousWakeAt) return;
+        Update(() =>
+        {
+            if (write.PreviousWakeAt != 0) _window.Remove(new(new(write.PreviousWakeAt, write.RunId), workflow));
+            if (write.WakeAt != 0) _window.Add(new(new(write.WakeAt, write.RunId), workflow));
+        });
+    }
+
+    public void Doubt(RunWrite write)
+    {
+        if (write.WakeAt != 0 && write.WakeAt != write.PreviousWakeAt) Update(() => _window.PullBack(new(write.WakeAt, write.RunId)));
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        Update(() => _stopping = true);
+        await _stopped.Task;
+        _alarm.Dispose();
+    }
+
+    /// <summary>Makes a change, starts whatever is then due, and sets the alarm for the rest.</summary>
+    private void Update(Action change)
+    {
+        lock (_lock)
+        {
+            change();
+            if (_stopping && _inFlight == 0) _stopped.TrySetResult();
+            if (_stopping || _wake is not { } wake) return;
+            do StartDueWork(wake, Now);
+            while (!_alarm.TrySet(NextWorkAt()));
+        }
+    }
+
+    private void StartDueWork(Func<Wakeup, Task> wake, long now)
+    {
+        while (_inFlight < MostInFlight && (_window.TakeDue(now) ?? TakeRetry(now)) is { } wakeup) Launch(() => WakeAsync(wake, wakeup));
+        if (now >= _readPausedUntil && _window.BeginRead(now) is { } read) Launch(() => ReadAsync(read));
+    }
+
+    private long NextWorkAt()
+    {
+        var read = Math.Max(_window.NextReadAt, _readPausedUntil);
+        var retry = _retries.TryPeek(out var first) ? first.RetryAt : Micros.Never;
+        return _inFlight < MostInFlight ? Math.Min(Math.Min(_window.NextDueAt, retry), read) : read;
+    }
+
+    private Wakeup? TakeRetry(long now) => _retries.TryPeek(out var first) && first.RetryAt <= now ? _retries.Dequeue().Wakeup : null;
+
+    private void Launch(Func<Task> work)
+    {
+        _inFlight++;
+        _ = Task.Run(async () =>
+        {
+            await work();
+            Update(() => _inFlight--);
+        });
+    }
+
+    private async Task WakeAsync(Func<Wakeup, Task> wake, Wakeup wakeup)
+    {
+        try
+        {
+            await wake(wakeup);
+        }
+        catch (ShardLostException)
+        {
+            // The shard's new owner wakes it.
+        }
+        catch (Exception failure)
+        {
+            if (failure is not (StoreUnavailableException or RefusalException)) _logger.StepFailed(wakeup.Key.RunId, failure);
+            Update(() =>
+            {
+                if (_retries.Count < _capacity) _retries.Enqueue((Now + RetryPause, wakeup));
+                else Reread(wakeup.Key);
+            });
+        }
+    }
+
+    private void Reread(WakeupKey from)
+    {
+        _window.PullBack(from);
+        _readPausedUntil = Now + RetryPause;
+    }
+
+    private async Task ReadAsync(WakeupRead read)
+    {
+        try
+        {
+            var page = await _store.ReadWakeupsAsync(read.From, read.Before, read.Limit);
+            Update(() => _window.EndRead(read, page));
+        }
+        catch (Exception failure)
+        {
+            _logger.WakeupReadFailed(failure);
+            Update(() =>
+            {
+                _window.AbandonRead();
+                _readPausedUntil = Now + RetryPause;
+            });
+        }
+    }
+}

@@ -1,0 +1,75 @@
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Workflows;
+
+namespace Sostenuto.Engine.WorkflowTasks;
+
+/// <summary>The calls with which a worker takes workflow tasks and hands them back.</summary>
+internal sealed class WorkflowTaskCalls(NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, TaskQueues queues, HistoryReader history)
+{
+    public async Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller)
+    {
+        var space = namespaces.Require(request.Namespace);
+        var poll = Poll.Of(space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        // SDKs recognise an empty poll by its being equal to the default message.
+        if (await polls.WaitAsync(poll, caller.Patience) is not WorkflowTaskDraft draft) return new();
+        var response = await draft.CompleteAsync(history);
+        response.BacklogCountHint = queues.Find(poll.Queue)?.BacklogHint ?? 0;
+        return response;
+    }
+
+    public async Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(RespondWorkflowTaskCompletedRequest request)
+    {
+        var (address, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.WorkflowTask);
+        var response = new RespondWorkflowTaskCompletedResponse();
+        WorkflowTaskDraft? nextTask;
+        using (var visit = runs.Visit(address.Namespace, address.WorkflowId))
+        using (var turn = await visit.TakeTurnAsync())
+        {
+            var step = turn.Begin(await turn.RequireAsync(address.RunId));
+            var reply = WorkflowTaskCompletion.Complete(step.Core, claim, request);
+            // Taken before the commit, which would send the queries that are still held along with the next task.
+            var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
+            nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
+            response.ActivityTasks.Add(reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.ScheduledEventId])));
+            await turn.CommitAsync();
+
+            if (reply.Refusal is not null) throw reply.Refusal;
+            foreach (var (query, result) in answers) query.TrySetResult(result);
+        }
+
+        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history);
+        return response;
+    }
+
+    public async Task<RespondWorkflowTaskFailedResponse> FailAsync(RespondWorkflowTaskFailedRequest request)
+    {
+        var (address, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.WorkflowTask);
+        await runs.ApplyAsync(address, step => WorkflowTaskFailures.Report(step, claim, request));
+        return new();
+    }
+
+    public async Task<ResetStickyTaskQueueResponse> ResetStickyQueueAsync(ResetStickyTaskQueueRequest request)
+    {
+        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.Execution), WorkflowTaskScheduling.LeaveStickyQueue);
+        return new();
+    }
+
+    public async Task<ShutdownWorkerResponse> ShutdownWorkerAsync(ShutdownWorkerRequest request)
+    {
+        var space = namespaces.Require(request.Namespace);
+        Require.OptionalName(request.WorkerInstanceKey, "worker_instance_key", space.Limits);
+        polls.Depart(space, request.WorkerInstanceKey);
+
+        // What waits for this worker alone goes to the others now, and not after the sticky timeout.
+        var stranded = queues.Find(new(space.Id, TaskKind.Workflow, request.StickyTaskQueue))?.Abandon() ?? [];
+        await Task.WhenAll(stranded.Select(task => runs.ApplyAsync(new(space, task.Workflow.WorkflowId, task.RunId), step =>
+        {
+            if (WorkflowTaskScheduling.IsSticky(step.Run, request.StickyTaskQueue)) WorkflowTaskScheduling.LeaveStickyQueue(step);
+        })));
+        return new();
+    }
+}

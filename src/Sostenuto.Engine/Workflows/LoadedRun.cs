@@ -1,0 +1,30 @@
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>A run in memory, with what the engine must know of how it is stored.</summary>
+internal sealed class LoadedRun(Run run)
+{
+    // Rough costs of the objects around the serialised bytes.
+    private const int BytesPerRun = 3_000;
+    private const int BytesPerPart = 400;
+
+    public Run Run => run;
+
+    /// <summary>How many steps are stored.</summary>
+    public long Revision { get; set; }
+
+    public byte[] StoredHead { get; set; } = [];
+
+    public HistoryTail Tail { get; set; } = HistoryTail.Empty;
+
+    public long EstimatedBytes => BytesPerRun + (2 * run.Ledger.StoredBytes) + ((long)BytesPerPart * run.Ledger.StoredCount) + Tail.EstimatedBytes;
+
+    public static LoadedRun From(WorkflowKey workflow, StoredRun stored)
+    {
+        var run = new Run(workflow, stored.RunId, RunHead.Parser.ParseFrom(stored.Head));
+        foreach (var part in stored.Parts) run.Restore(part.Kind, part.Key, part.Data);
+        return new(run) { Revision = stored.Revision, StoredHead = stored.Head };
+    }
+}

@@ -1,0 +1,14 @@
+using Sostenuto.Engine.Namespaces;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>A run of a workflow, or its current run if <paramref name="RunId"/> is null.</summary>
+internal readonly record struct RunAddress(Namespace Namespace, string WorkflowId, Guid? RunId)
+{
+    public static RunAddress Of(Namespace space, string? workflowId, string? runId)
+    {
+        var id = Require.Name(workflowId, "workflow_id", space.Limits);
+        if (string.IsNullOrEmpty(runId)) return new(space, id, null);
+        return Guid.TryParse(runId, out var parsed) ? new(space, id, parsed) : throw RefusalException.Invalid("run_id is not a UUID.");
+    }
+}

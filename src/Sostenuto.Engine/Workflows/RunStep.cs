@@ -1,0 +1,34 @@
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Queries;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>A step of the core, with what the engine holds in memory around it.</summary>
+internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext context)
+{
+    private HistoryTail _tail = loaded.Tail;
+
+    public Step Core { get; } = new(loaded.Run, context);
+
+    public HeldQueries Queries => slot.Queries;
+
+    /// <summary>The latest events, this step's included. They may be shown to nobody until it is committed.</summary>
+    public HistoryTail Tail => _tail = _tail.Extend(Core.Events);
+
+    /// <summary>Moves the loaded run on to its next revision and returns what to store, or null if nothing changed.</summary>
+    public RunWrite? Finish()
+    {
+        var run = loaded.Run;
+        var outcome = Core.Finish();
+        var head = run.Head.ToByteArray();
+        if (outcome.Parts.Count == 0 && head.AsSpan().SequenceEqual(loaded.StoredHead)) return null;
+
+        loaded.StoredHead = head;
+        // The next workflow task begins after the last one that completed.
+        loaded.Tail = Tail.From(run.TaskRecord.PreviousStartedEventId + 1);
+        return new(
+            run.Id, ++loaded.Revision, head, outcome.Parts, HistoryBatch.Of(outcome.Events),
+            outcome.Offered, outcome.Withdrawn, outcome.PreviousWakeAt, outcome.WakeAt);
+    }
+}

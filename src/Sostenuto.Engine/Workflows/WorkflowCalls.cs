@@ -1,0 +1,44 @@
+using Sostenuto.Core.Signals;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>The calls that a client makes on a run that exists.</summary>
+internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history)
+{
+    public async Task<SignalWorkflowExecutionResponse> SignalAsync(SignalWorkflowExecutionRequest request)
+    {
+        var address = namespaces.Locate(request.Namespace, request.WorkflowExecution);
+        WorkflowSignals.Validate(request, address.Namespace.Limits);
+        await runs.ApplyAsync(address, step => WorkflowSignals.Deliver(step, request));
+        return new();
+    }
+
+    public async Task<RequestCancelWorkflowExecutionResponse> RequestCancelAsync(RequestCancelWorkflowExecutionRequest request)
+    {
+        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.RequestCancel(step, request));
+        return new();
+    }
+
+    public async Task<TerminateWorkflowExecutionResponse> TerminateAsync(TerminateWorkflowExecutionRequest request)
+    {
+        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.Terminate(step, request));
+        return new();
+    }
+
+    public async Task<DescribeWorkflowExecutionResponse> DescribeAsync(DescribeWorkflowExecutionRequest request)
+    {
+        var address = namespaces.Locate(request.Namespace, request.Execution);
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        var loaded = await turn.RequireAsync(address.RunId);
+        var description = RunDescription.Of(loaded.Run);
+        if (loaded.Run.Record.HasUserMetadata)
+        {
+            description.ExecutionConfig.UserMetadata = (await history.ReadEventAsync(loaded.Run.Id, loaded.Tail, eventId: 1)).UserMetadata;
+        }
+
+        return description;
+    }
+}

@@ -1,0 +1,37 @@
+using Sostenuto.Engine.Namespaces;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>The only way to a run: visit its workflow, take a turn, and read the run or step it.</summary>
+internal sealed class WorkflowRuns(WorkflowSlots slots, TurnServices services)
+{
+    /// <summary>Feeds one input to a run, and returns its reply once the step is committed.</summary>
+    public async Task<TReply> StepAsync<TReply>(RunAddress address, Func<RunStep, TReply> input)
+    {
+        using var visit = Visit(address.Namespace, address.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        var reply = input(turn.Begin(await turn.RequireAsync(address.RunId)));
+        await turn.CommitAsync();
+        return reply;
+    }
+
+    public Task ApplyAsync(RunAddress address, Action<Step> input) => StepAsync(address, step =>
+    {
+        input(step.Core);
+        return true;
+    });
+
+    public WorkflowVisit Visit(Namespace space, string workflowId) => new(slots, slots.Pin(new(space.Id, workflowId)), space, services);
+}
+
+/// <summary>Keeps a workflow's slot in memory, so that a call can wait for a change between its turns.</summary>
+internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, Namespace space, TurnServices services) : IDisposable
+{
+    public async ValueTask<Turn> TakeTurnAsync()
+    {
+        await slot.Gate.WaitAsync();
+        return new(slot, space, services);
+    }
+
+    public void Dispose() => slots.Unpin(slot);
+}

@@ -1,0 +1,73 @@
+using Sostenuto.Core.Signals;
+using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.WorkflowTasks;
+
+namespace Sostenuto.Engine.Workflows;
+
+/// <summary>The calls that may create a run.</summary>
+internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history)
+{
+    public async Task<StartWorkflowExecutionResponse> StartAsync(StartWorkflowExecutionRequest request)
+    {
+        var space = namespaces.RequireActive(request.Namespace);
+        RunStart.Validate(request, space.Limits);
+        var (response, eagerTask) = await StartInTurnAsync(space, request);
+        if (eagerTask is not null) response.EagerWorkflowTask = await eagerTask.CompleteAsync(history);
+        return response;
+    }
+
+    public async Task<SignalWithStartWorkflowExecutionResponse> SignalWithStartAsync(SignalWithStartWorkflowExecutionRequest request)
+    {
+        var space = namespaces.RequireActive(request.Namespace);
+        var (start, signal) = SignalWithStart.Split(request);
+        RunStart.Validate(start, space.Limits);
+        WorkflowSignals.Validate(signal, space.Limits);
+
+        using var visit = runs.Visit(space, start.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        var current = await turn.FindAsync(runId: null);
+        var decision = IdPolicies.Decide(current?.Run, start, signal);
+        var step = current is null || decision == StartDecision.StartNew ? Create(turn, current, start, signal) : turn.Begin(current);
+        if (decision == StartDecision.UseCurrent) WorkflowSignals.Deliver(step.Core, signal, endsStartDelay: true);
+        await turn.CommitAsync();
+
+        var run = step.Core.Run;
+        return new() { RunId = run.Id.ToString(), FirstExecutionRunId = run.Record.FirstRunId, Started = decision != StartDecision.UseCurrent };
+    }
+
+    private async Task<(StartWorkflowExecutionResponse, WorkflowTaskDraft?)> StartInTurnAsync(Namespace space, StartWorkflowExecutionRequest request)
+    {
+        using var visit = runs.Visit(space, request.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        var current = await turn.FindAsync(runId: null);
+        var decision = IdPolicies.Decide(current?.Run, request, signal: null);
+        var step = current is null || decision == StartDecision.StartNew ? Create(turn, current, request, signal: null) : turn.Begin(current);
+        var run = step.Core.Run;
+        var eagerTask = !RunStart.IsEager(request) ? null : WorkflowTaskDraft.Of(step, decision switch
+        {
+            StartDecision.UseCurrent => null,
+            StartDecision.Repeat => WorkflowTaskStart.RepeatFirst(run),
+            _ => WorkflowTaskStart.TakeInline(step.Core, request.Identity),
+        });
+        await turn.CommitAsync();
+
+        var response = new StartWorkflowExecutionResponse
+        {
+            RunId = run.Id.ToString(),
+            FirstExecutionRunId = run.Record.FirstRunId,
+            Started = decision != StartDecision.UseCurrent,
+            Status = run.Status,
+        };
+        return (response, eagerTask);
+    }
+
+    private static RunStep Create(Turn turn, LoadedRun? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
+    {
+        if (current is { Run.IsOpen: true }) RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
+        var step = turn.BeginNewRun();
+        RunStart.Begin(step.Core, request, signal);
+        return step;
+    }
+}

@@ -1,0 +1,65 @@
+using Microsoft.Data.Sqlite;
+using SQLitePCL;
+
+namespace Sostenuto.Sqlite.Connections;
+
+/// <summary>One SQLite connection with its prepared statements. For one thread at a time.</summary>
+internal sealed class Connection : IDisposable
+{
+    private readonly SqliteConnection _connection;
+    private readonly sqlite3 _handle;
+
+    // The SQL is always a literal, so its identity is a cheaper key than its text.
+    private readonly Dictionary<string, sqlite3_stmt> _prepared = new(ReferenceEqualityComparer.Instance);
+
+    public Connection(string dataSource, SqliteOpenMode mode)
+    {
+        _connection = new(new SqliteConnectionStringBuilder { DataSource = dataSource, Mode = mode, Pooling = false }.ConnectionString);
+        _connection.Open();
+        _handle = _connection.Handle ?? throw new InvalidOperationException("An open connection has no handle.");
+        // Only another program, such as a backup, can make us wait.
+        raw.sqlite3_busy_timeout(_handle, 5_000);
+    }
+
+    /// <summary>Runs statements that have no parameters, without keeping them prepared.</summary>
+    public void RunScript(string sql) => SqliteException.ThrowExceptionForRC(raw.sqlite3_exec(_handle, sql), _handle);
+
+    public Statement Prepare(string sql)
+    {
+        if (!_prepared.TryGetValue(sql, out var statement))
+        {
+            SqliteException.ThrowExceptionForRC(raw.sqlite3_prepare_v2(_handle, sql, out statement), _handle);
+            _prepared[sql] = statement;
+        }
+
+        return new(_handle, statement);
+    }
+
+    public long ReadNumber(string sql)
+    {
+        using var query = Prepare(sql);
+        return query.Next() ? query.Number(0) : throw new InvalidOperationException($"No row for: {sql}");
+    }
+
+    public T InTransaction<T>(bool writes, Func<Connection, T> work)
+    {
+        Prepare(writes ? "BEGIN IMMEDIATE" : "BEGIN").Execute();
+        try
+        {
+            var result = work(this);
+            Prepare("COMMIT").Execute();
+            return result;
+        }
+        finally
+        {
+            // After some errors, a full disk among them, SQLite has already rolled back by itself.
+            if (raw.sqlite3_get_autocommit(_handle) == 0) Prepare("ROLLBACK").Execute();
+        }
+    }
+
+    public void Dispose()
+    {
+        foreach (var statement in _prepared.Values) statement.Dispose();
+        _connection.Dispose();
+    }
+}

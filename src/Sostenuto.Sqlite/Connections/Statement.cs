@@ -1,0 +1,69 @@
+using Microsoft.Data.Sqlite;
+using SQLitePCL;
+
+namespace Sostenuto.Sqlite.Connections;
+
+/// <summary>
+/// One use of a prepared statement, with parameters bound in order. It goes below ADO.NET, whose commands
+/// box each value and look it up by name, because the one committing thread bounds the server's rate.
+/// </summary>
+internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, int bound = 0) : IDisposable
+{
+    public Statement With(long value) => Bound(raw.sqlite3_bind_int64(statement, bound + 1, value));
+
+    public Statement With(string value) => Bound(raw.sqlite3_bind_text(statement, bound + 1, value));
+
+    public Statement With(ReadOnlySpan<byte> value) =>
+        Bound(value.IsEmpty ? raw.sqlite3_bind_zeroblob(statement, bound + 1, 0) : raw.sqlite3_bind_blob(statement, bound + 1, value));
+
+    /// <summary>Big-endian, so that SQLite orders ids as .NET does.</summary>
+    public Statement With(Guid value)
+    {
+        Span<byte> bytes = stackalloc byte[16];
+        value.TryWriteBytes(bytes, bigEndian: true, out _);
+        return With(bytes);
+    }
+
+    /// <summary>Runs the statement to its end and returns how many rows it changed.</summary>
+    public int Execute()
+    {
+        using (this)
+        {
+            Next();
+            return raw.sqlite3_changes(connection);
+        }
+    }
+
+    public List<T> ReadAll<T>(Func<Statement, T> read)
+    {
+        using (this)
+        {
+            var rows = new List<T>();
+            while (Next()) rows.Add(read(this));
+            return rows;
+        }
+    }
+
+    public bool Next()
+    {
+        var result = raw.sqlite3_step(statement);
+        SqliteException.ThrowExceptionForRC(result, connection);
+        return result == raw.SQLITE_ROW;
+    }
+
+    public long Number(int column) => raw.sqlite3_column_int64(statement, column);
+
+    public string Text(int column) => System.Text.Encoding.UTF8.GetString(raw.sqlite3_column_blob(statement, column));
+
+    public byte[] Bytes(int column) => raw.sqlite3_column_blob(statement, column).ToArray();
+
+    public Guid Id(int column) => new(raw.sqlite3_column_blob(statement, column), bigEndian: true);
+
+    public void Dispose() => raw.sqlite3_reset(statement);
+
+    private Statement Bound(int result)
+    {
+        SqliteException.ThrowExceptionForRC(result, connection);
+        return new(connection, statement, bound + 1);
+    }
+}

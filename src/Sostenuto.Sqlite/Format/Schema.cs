@@ -1,0 +1,75 @@
+using Sostenuto.Engine.Shards;
+using Sostenuto.Sqlite.Connections;
+
+namespace Sostenuto.Sqlite.Format;
+
+/// <summary>The stored format. To change it, append a migration; one that has been released is never edited.</summary>
+internal static class Schema
+{
+    /// <summary>"SOST", in the header of every database of ours.</summary>
+    public const int ApplicationId = 0x534F5354;
+
+    // Tables with large values have a rowid and a separate index: without one, SQLite would load whole values to compare keys.
+    private static readonly string[] Migrations =
+    [
+        $"""
+        CREATE TABLE cluster (id BLOB NOT NULL) STRICT;
+        INSERT INTO cluster VALUES (randomblob(16));
+
+        CREATE TABLE shards (shard INTEGER PRIMARY KEY, epoch INTEGER NOT NULL) STRICT;
+        WITH RECURSIVE numbers (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM numbers WHERE n + 1 < {ShardLeases.ShardCount})
+        INSERT INTO shards SELECT n, 0 FROM numbers;
+
+        CREATE TABLE namespaces (id BLOB NOT NULL UNIQUE, name TEXT NOT NULL UNIQUE, data BLOB NOT NULL) STRICT;
+
+        CREATE TABLE current_runs (
+            namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL, shard INTEGER NOT NULL, run_id BLOB NOT NULL,
+            PRIMARY KEY (namespace_id, workflow_id)
+        ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE runs (
+            run_id BLOB NOT NULL UNIQUE, shard INTEGER NOT NULL, namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
+            revision INTEGER NOT NULL, head BLOB NOT NULL
+        ) STRICT;
+
+        CREATE TABLE run_parts (
+            run_id BLOB NOT NULL, kind INTEGER NOT NULL, key TEXT NOT NULL, shard INTEGER NOT NULL, data BLOB NOT NULL,
+            UNIQUE (run_id, kind, key)
+        ) STRICT;
+
+        CREATE TABLE history (
+            run_id BLOB NOT NULL, first_event_id INTEGER NOT NULL, last_event_id INTEGER NOT NULL, shard INTEGER NOT NULL, events BLOB NOT NULL,
+            UNIQUE (run_id, first_event_id)
+        ) STRICT;
+
+        CREATE TABLE wakeups (
+            due_at INTEGER NOT NULL, run_id BLOB NOT NULL, shard INTEGER NOT NULL, namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
+            PRIMARY KEY (due_at, run_id)
+        ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE backlog (
+            namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, queue TEXT NOT NULL,
+            offered_at INTEGER NOT NULL, run_id BLOB NOT NULL, offer_number INTEGER NOT NULL,
+            shard INTEGER NOT NULL, workflow_id TEXT NOT NULL, scheduled_event_id INTEGER NOT NULL,
+            PRIMARY KEY (namespace_id, kind, queue, offered_at, run_id, offer_number)
+        ) STRICT, WITHOUT ROWID;
+        """,
+    ];
+
+    public static int Version => Migrations.Length;
+
+    public static long StoredVersion(Connection connection) => connection.ReadNumber("PRAGMA user_version");
+
+    /// <summary>Brings an empty or older database to the current version, all or nothing.</summary>
+    public static void Migrate(Connection connection)
+    {
+        var stored = (int)StoredVersion(connection);
+        if (stored == Version) return;
+        connection.InTransaction(writes: true, _ =>
+        {
+            foreach (var migration in Migrations[stored..]) connection.RunScript(migration);
+            connection.RunScript($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version};");
+            return true;
+        });
+    }
+}

@@ -1,0 +1,108 @@
+using Microsoft.Data.Sqlite;
+using Sostenuto.Core.Runs;
+using Sostenuto.Engine;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Sqlite.Connections;
+using Sostenuto.Sqlite.Format;
+using Sostenuto.Sqlite.Tables;
+
+namespace Sostenuto.Sqlite;
+
+/// <summary>The store on one SQLite file, or in memory.</summary>
+internal sealed class SqliteStore : IStore
+{
+    // FULL syncs the log at every commit. fullfsync makes that reach the disk on macOS too.
+    private const string WriterSettings = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY;";
+
+    // The log is switched on after the migration, which leaves our application id in the file itself.
+    private const string LogSettings = "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432;";
+
+    private static readonly int ReaderCount = Math.Clamp(Environment.ProcessorCount, 2, 8);
+
+    private readonly DatabaseFile? _file;
+
+    private SqliteStore(DatabaseFile? file, Connection writer)
+    {
+        writer.RunScript(WriterSettings);
+        Schema.Migrate(writer);
+        writer.RunScript(LogSettings);
+        ClusterId = writer.Prepare("SELECT id FROM cluster").ReadAll(row => row.Id(0)).Single();
+        _file = file;
+        Database = new(writer, file is null ? [] : [.. Enumerable.Range(0, ReaderCount).Select(_ => new Connection(file.Path, SqliteOpenMode.ReadOnly))]);
+    }
+
+    public string Kind => "sqlite";
+
+    public Guid ClusterId { get; }
+
+    public Database Database { get; }
+
+    public static SqliteStore InMemory() => new(null, new(":memory:", SqliteOpenMode.ReadWriteCreate));
+
+    /// <exception cref="StartupException">The file cannot or must not be used.</exception>
+    public static SqliteStore Open(string path)
+    {
+        DatabaseFile? file = null;
+        Connection? writer = null;
+        try
+        {
+            file = DatabaseFile.Claim(path);
+            writer = new(file.Path, SqliteOpenMode.ReadWriteCreate);
+            return new(file, writer);
+        }
+        catch (Exception failure) when (failure is SqliteException or IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            writer?.Dispose();
+            file?.Dispose();
+            throw new StartupException($"The database {path} cannot be opened: {failure.Message}", failure);
+        }
+    }
+
+    public ValueTask<long[]> TakeShardsAsync() => new(Database.Write(ShardTable.TakeAll));
+
+    public void Commit(IReadOnlyList<StepWrite> steps) => Database.Write(db =>
+    {
+        foreach (var step in steps)
+        {
+            ShardTable.Fence(db, step);
+            foreach (var run in step.Runs)
+            {
+                RunTables.Write(db, step, run);
+                HistoryTable.Write(db, step, run);
+                WakeupTable.Write(db, step, run);
+                BacklogTable.Write(db, step, run);
+            }
+        }
+
+        return true;
+    });
+
+    public ValueTask<StoredRun?> ReadCurrentRunAsync(WorkflowKey workflow) => Database.ReadAsync(db => RunTables.ReadCurrent(db, workflow));
+
+    public ValueTask<StoredRun?> ReadRunAsync(WorkflowKey workflow, Guid runId) => Database.ReadAsync(db => RunTables.Read(db, workflow, runId));
+
+    public ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget) =>
+        Database.ReadAsync(db => HistoryTable.Read(db, runId, fromEventId, toEventId, byteBudget));
+
+    public ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit) =>
+        Database.ReadAsync(db => WakeupTable.Read(db, from, before, limit));
+
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) => Database.ReadAsync(db => BacklogTable.Read(db, queue, limit));
+
+    public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() =>
+        Database.ReadAsync<IReadOnlyList<byte[]>>(db => db.Prepare("SELECT data FROM namespaces").ReadAll(row => row.Bytes(0)));
+
+    public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data)
+    {
+        Database.Write(db => db.Prepare("INSERT INTO namespaces (id, name, data) VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET data = excluded.data")
+            .With(id).With(name).With(data).Execute());
+        return ValueTask.CompletedTask;
+    }
+
+    public void Dispose()
+    {
+        Database.Dispose();
+        _file?.Dispose();
+    }
+}

@@ -1,0 +1,31 @@
+using Sostenuto.Engine.Storage;
+using Sostenuto.Sqlite.Connections;
+
+namespace Sostenuto.Sqlite.Tables;
+
+internal static class WakeupTable
+{
+    public static void Write(Connection db, StepWrite step, RunWrite run)
+    {
+        if (run.WakeAt == run.PreviousWakeAt) return;
+        if (run.PreviousWakeAt != 0)
+        {
+            db.Prepare("DELETE FROM wakeups WHERE due_at = ? AND run_id = ?").With(run.PreviousWakeAt).With(run.RunId).Execute();
+        }
+
+        if (run.WakeAt != 0)
+        {
+            db.Prepare("INSERT INTO wakeups (due_at, run_id, shard, namespace_id, workflow_id) VALUES (?, ?, ?, ?, ?)")
+                .With(run.WakeAt).With(run.RunId).With(step.Shard).With(step.Workflow.NamespaceId).With(step.Workflow.WorkflowId).Execute();
+        }
+    }
+
+    public static IReadOnlyList<Wakeup> Read(Connection db, WakeupKey from, WakeupKey before, int limit) =>
+        db.Prepare("""
+            SELECT due_at, run_id, namespace_id, workflow_id FROM wakeups
+            WHERE (due_at, run_id) >= (?, ?) AND (due_at, run_id) < (?, ?)
+            ORDER BY due_at, run_id LIMIT ?
+            """)
+            .With(from.DueAt).With(from.RunId).With(before.DueAt).With(before.RunId).With(limit)
+            .ReadAll(row => new Wakeup(new(row.Number(0), row.Id(1)), new(row.Id(2), row.Text(3))));
+}
