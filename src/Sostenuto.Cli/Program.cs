@@ -1,0 +1,27 @@
+using System.CommandLine;
+using Sostenuto.Cli.Output;
+using Sostenuto.Cli.Serving;
+using Sostenuto.Engine;
+
+var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
+{
+    new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create() },
+};
+
+// With response files on, a value that begins with @ would be read as the name of a file.
+var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is not null)
+{
+    Terminal.Error($"{error.Message} See --help.");
+    return 2;
+}
+
+try
+{
+    return await parsed.InvokeAsync(new() { EnableDefaultExceptionHandler = false, ProcessTerminationTimeout = TimeSpan.FromSeconds(30) });
+}
+catch (StartupException failure)
+{
+    Terminal.Error(failure.Message);
+    return 1;
+}

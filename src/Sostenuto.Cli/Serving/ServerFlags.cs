@@ -1,0 +1,73 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.Extensions.Logging;
+using Sostenuto.Cli.Output;
+using Sostenuto.Engine.Settings;
+using Sostenuto.Server.Hosting;
+
+namespace Sostenuto.Cli.Serving;
+
+/// <summary>The flags that both ways of starting a server have.</summary>
+internal sealed class ServerFlags
+{
+    private readonly Option<int> _port = new("--port", "-p")
+    {
+        Description = "The port for the gRPC API. 0 takes a free one.",
+        DefaultValueFactory = _ => 7233,
+        CustomParser = ParsePort,
+    };
+
+    private readonly Option<IPAddress> _ip = new("--ip")
+    {
+        Description = "The address to listen on. Whoever can reach it can do anything.",
+        DefaultValueFactory = _ => IPAddress.Loopback,
+        CustomParser = ParseIp,
+    };
+
+    private readonly Option<string[]> _namespaces = new("--namespace", "-n")
+    {
+        Description = "A namespace to register if it is missing. 'default' always exists. Repeatable.",
+        HelpName = "name",
+    };
+
+    private readonly Option<string[]> _settings = new("--dynamic-config-value") { Description = "A setting. Repeatable.", HelpName = "KEY=JSON" };
+
+    public ServerFlags(Command command)
+    {
+        command.Add(_port);
+        command.Add(_ip);
+        command.Add(_namespaces);
+        command.Add(_settings);
+        command.Add(new Option<bool>("--headless") { Description = "Serve no web console. This version has none either way." });
+        Log = new(command);
+    }
+
+    public LogFlags Log { get; }
+
+    public (ServerPlan Plan, List<string> UnknownSettings) Read(ParseResult parsed, ILoggerFactory logging)
+    {
+        var (settings, unknown) = SettingKeys.Read(parsed.GetValue(_settings) ?? []);
+        var endpoint = new IPEndPoint(parsed.GetRequiredValue(_ip), parsed.GetValue(_port));
+        return (new() { Endpoint = endpoint, Namespaces = parsed.GetValue(_namespaces) ?? [], Settings = settings, Logging = logging }, unknown);
+    }
+
+    private static int ParsePort(ArgumentResult argument)
+    {
+        var text = argument.Tokens[^1].Value;
+        if (!ushort.TryParse(text, CultureInfo.InvariantCulture, out var port)) argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
+        return port;
+    }
+
+    private static IPAddress? ParseIp(ArgumentResult argument)
+    {
+        var text = argument.Tokens[^1].Value.Trim();
+        if (text.Equals("localhost", StringComparison.OrdinalIgnoreCase)) return IPAddress.Loopback;
+        // The parser would also take "7233" or "127.1" for an address, which is never what was meant.
+        if (IPAddress.TryParse(text, out var ip) && (ip.AddressFamily == AddressFamily.InterNetworkV6 || ip.ToString() == text)) return ip;
+        argument.AddError($"--ip must be an IP address or localhost, but is '{text}'.");
+        return null;
+    }
+}

@@ -1,0 +1,42 @@
+using System.CommandLine;
+
+namespace Sostenuto.Cli.Serving;
+
+/// <summary>Takes every flag of Temporal's dev server, so that whatever launches that can launch this.</summary>
+internal static class StartDevCommand
+{
+    private static readonly string[] IgnoredValues =
+    [
+        "--http-port", "--metrics-port", "--ui-port", "--ui-ip", "--ui-public-path", "--ui-asset-path", "--ui-codec-endpoint",
+        "--sqlite-pragma", "--search-attribute", "--env", "--env-file", "--config-file", "--profile", "--time-format", "--color",
+        "--command-timeout", "--client-connect-timeout",
+    ];
+
+    private static readonly string[] IgnoredSwitches =
+        ["--ui-disable-news-fetch", "--log-config", "--disable-config-file", "--disable-config-env", "--no-json-shorthand-payloads"];
+
+    public static Command Create()
+    {
+        var database = new Option<string>("--db-filename", "-f") { Description = "A SQLite file to store in, in place of memory.", HelpName = "file" };
+        var command = new Command("start-dev", "Run a server for development, in memory unless it is given a file.") { database };
+        var flags = new ServerFlags(command);
+        Option[] ignored =
+        [
+            .. IgnoredValues.Select(name => new Option<string[]>(name) { Hidden = true }),
+            .. IgnoredSwitches.Select(name => new Option<bool>(name) { Hidden = true }),
+            new Option<string>("--output", "-o") { Hidden = true },
+        ];
+        foreach (var option in ignored) command.Add(option);
+
+        command.SetAction(async (parsed, stop) =>
+        {
+            using var logging = flags.Log.CreateLogging(parsed);
+            // SDKs pass settings of Temporal's own on every launch, so unknown ones are not worth a warning here.
+            var (plan, _) = flags.Read(parsed, logging);
+            var given = ignored.Where(option => parsed.GetResult(option) is { Implicit: false }).Select(option => option.Name).ToList();
+            string[] warnings = given.Count == 0 ? [] : [$"these flags have no effect on this server: {string.Join(", ", given)}"];
+            return await ServerRun.ServeAsync(plan, parsed.GetValue(database) is { Length: > 0 } file ? file : null, warnings, stop);
+        });
+        return command;
+    }
+}

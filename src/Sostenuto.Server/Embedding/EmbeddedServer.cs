@@ -1,0 +1,66 @@
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Microsoft.Extensions.Options;
+using Sostenuto.Server.Hosting;
+using Sostenuto.Sqlite;
+using Temporalio.Client;
+
+namespace Sostenuto.Server.Embedding;
+
+/// <summary>
+/// A server that lives as long as the application's host. It uses the outermost stages of the host's life,
+/// so workers find it running from their start to their end, whatever the order of registration.
+/// </summary>
+internal sealed partial class EmbeddedServer : IHostedLifecycleService, IAsyncDisposable, IDisposable
+{
+    private readonly ServerNode _node;
+    private readonly ILogger _logger;
+    private readonly string _database;
+
+    public EmbeddedServer(IOptions<SostenutoOptions> options, IOptions<TemporalClientConnectOptions> clientOptions, ILoggerFactory logging)
+    {
+        var server = options.Value;
+        _logger = logging.CreateLogger("Sostenuto");
+        _database = Path.GetFullPath(server.Database);
+        _node = new(new()
+        {
+            Endpoint = new(server.Ip, server.Port),
+            OpenStore = () => SqliteStore.Open(_database),
+            Namespaces = [server.Namespace],
+            Logging = logging,
+        });
+
+        // The host creates its services before it starts any, so the client must exist before there is a server to connect to.
+        var connect = (TemporalClientConnectOptions)clientOptions.Value.Clone();
+        (connect.TargetHost, connect.Namespace) = (_node.LocalAddress, server.Namespace);
+        if (connect.LoggerFactory is NullLoggerFactory) connect.LoggerFactory = logging;
+        Client = TemporalClient.CreateLazy(connect);
+    }
+
+    public ITemporalClient Client { get; }
+
+    public async Task StartingAsync(CancellationToken cancellationToken)
+    {
+        await _node.StartAsync();
+        await Client.Connection.ConnectAsync();
+        LogStarted(_logger, _node.Endpoint, _database);
+    }
+
+    public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StartedAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppingAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
+
+    public Task StoppedAsync(CancellationToken cancellationToken) => DisposeAsync().AsTask();
+
+    public ValueTask DisposeAsync() => _node.DisposeAsync();
+
+    public void Dispose() => Task.Run(() => DisposeAsync().AsTask()).GetAwaiter().GetResult();
+
+    [LoggerMessage(LogLevel.Information, "Sostenuto listens on {Endpoint} and stores in {Database}.")]
+    private static partial void LogStarted(ILogger logger, System.Net.IPEndPoint endpoint, string database);
+}

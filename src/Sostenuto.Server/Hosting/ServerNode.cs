@@ -1,0 +1,103 @@
+using System.Net;
+using System.Net.Sockets;
+using Microsoft.AspNetCore.Builder;
+using Sostenuto.Core.Requests;
+using Sostenuto.Engine;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Server.Rpc;
+
+namespace Sostenuto.Server.Hosting;
+
+/// <summary>One server: a port, a store, the engine between them, and the order in which they start and stop.</summary>
+internal sealed class ServerNode : IAsyncDisposable
+{
+    private readonly ServerPlan _plan;
+    private readonly Socket _listener;
+    private readonly CancellationTokenSource _draining = new();
+    private readonly Lazy<Task> _stopped;
+    private IStore? _store;
+    private WorkflowEngine? _engine;
+    private WebApplication? _web;
+
+    /// <summary>Takes the port at once: the address is then known, and a port in use is found before any file is touched.</summary>
+    public ServerNode(ServerPlan plan)
+    {
+        _plan = plan;
+        _stopped = new(StopAsync);
+        try
+        {
+            foreach (var name in plan.Namespaces) NamespaceRules.ValidateName(name, plan.Settings.Limits);
+        }
+        catch (RefusalException refusal)
+        {
+            throw new StartupException($"A namespace cannot be registered: {refusal.Message}", refusal);
+        }
+
+        _listener = Listen(plan.Endpoint);
+        Endpoint = (IPEndPoint?)_listener.LocalEndPoint ?? plan.Endpoint;
+    }
+
+    public IPEndPoint Endpoint { get; }
+
+    /// <summary>Where a client on this machine connects.</summary>
+    public string LocalAddress => (Endpoint.Address.Equals(IPAddress.Any) || Endpoint.Address.Equals(IPAddress.IPv6Any)
+        ? new IPEndPoint(IPAddress.Loopback, Endpoint.Port)
+        : Endpoint).ToString();
+
+    /// <summary>The first call is answered only when the namespaces exist. If this throws, the port and the file are free again.</summary>
+    public async Task StartAsync()
+    {
+        try
+        {
+            var logger = _plan.Logging.CreateLogger("Sostenuto");
+            _store = _plan.OpenStore();
+            _engine = await WorkflowEngine.StartAsync(_store, _plan.Namespaces, _plan.Settings, _plan.Clock, logger);
+            _web = GrpcHost.Build(_listener, Endpoint, new WorkflowService(_engine, new(_store), new(_draining.Token), logger));
+            await _web.StartAsync();
+        }
+        catch (Exception failure)
+        {
+            await DisposeAsync();
+            if (failure is StoreUnavailableException or RefusalException) throw new StartupException(failure.Message, failure);
+            throw;
+        }
+    }
+
+    /// <summary>Ends the long polls, lets the other calls finish, and closes the store.</summary>
+    public ValueTask DisposeAsync() => new(_stopped.Value);
+
+    private static Socket Listen(IPEndPoint endpoint)
+    {
+        Socket? socket = null;
+        try
+        {
+            socket = new(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
+            if (endpoint.Address.Equals(IPAddress.IPv6Any)) socket.DualMode = true;
+            socket.Bind(endpoint);
+            socket.Listen();
+            return socket;
+        }
+        catch (SocketException failure)
+        {
+            socket?.Dispose();
+            var cause = failure.SocketErrorCode == SocketError.AddressAlreadyInUse ? "the port is already in use" : failure.Message;
+            throw new StartupException($"Cannot listen on {endpoint}: {cause}.", failure);
+        }
+    }
+
+    private async Task StopAsync()
+    {
+        await _draining.CancelAsync();
+        if (_web is not null)
+        {
+            await _web.StopAsync();
+            await _web.DisposeAsync();
+        }
+
+        _listener.Dispose();
+        if (_engine is not null) await _engine.DisposeAsync();
+        _store?.Dispose();
+        _draining.Dispose();
+    }
+}

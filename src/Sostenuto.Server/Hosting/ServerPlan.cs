@@ -1,0 +1,25 @@
+using System.Net;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Sqlite;
+
+namespace Sostenuto.Server.Hosting;
+
+/// <summary>What a server is started with, whether by the executable, by an application or by a test.</summary>
+internal sealed record ServerPlan
+{
+    public IPEndPoint Endpoint { get; init; } = new(IPAddress.Loopback, 0);
+
+    public Func<IStore> OpenStore { get; init; } = SqliteStore.InMemory;
+
+    /// <summary>Registered at the start if they are missing, as the default one is.</summary>
+    public IReadOnlyList<string> Namespaces { get; init; } = [];
+
+    public EngineSettings Settings { get; init; } = new();
+
+    public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    public ILoggerFactory Logging { get; init; } = NullLoggerFactory.Instance;
+}

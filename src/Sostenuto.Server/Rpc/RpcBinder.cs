@@ -1,0 +1,80 @@
+using Google.Protobuf;
+using Grpc.AspNetCore.Server.Model;
+using Grpc.Core;
+using Microsoft.Extensions.Logging;
+using Sostenuto.Core.Requests;
+using Sostenuto.Engine;
+using Sostenuto.Server.Hosting;
+
+namespace Sostenuto.Server.Rpc;
+
+/// <summary>Binds handlers to a gRPC service without generated stubs. A method is named after its request type.</summary>
+internal sealed class RpcBinder<TService>(ServiceMethodProviderContext<TService> context, string service, Draining draining, ILogger logger)
+    where TService : class
+{
+    public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
+        Add<TRequest, TResponse>((request, _) => handler(request));
+
+    /// <summary>Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.</summary>
+    public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
+        Add<TRequest, TResponse>(async (request, call) =>
+        {
+            using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
+            patience.CancelAfter(wait.Patience(call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow));
+            try
+            {
+                return await handler(request, new(patience.Token, call.CancellationToken));
+            }
+            catch (RefusalException refusal) when (draining.Token.IsCancellationRequested && refusal.Code is RefusalCode.DeadlineExceeded or RefusalCode.FailedPrecondition)
+            {
+                // The wait was cut short, so its outcome says nothing about the workflow. The SDK will ask the next server.
+                throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
+            }
+        });
+
+    private static Marshaller<T> Marshaller<T>() where T : IMessage<T>, new()
+    {
+        // Unknown fields are dropped, so that nothing is stored which this version has not checked.
+        var parser = new MessageParser<T>(() => new()).WithDiscardUnknownFields(true);
+        return new(Write, Read);
+
+        static void Write(T message, SerializationContext target)
+        {
+            target.SetPayloadLength(message.CalculateSize());
+            message.WriteTo(target.GetBufferWriter());
+            target.Complete();
+        }
+
+        T Read(DeserializationContext source)
+        {
+            try
+            {
+                return parser.ParseFrom(source.PayloadAsReadOnlySequence());
+            }
+            catch (InvalidProtocolBufferException malformed)
+            {
+                throw new RpcException(new(StatusCode.InvalidArgument, $"The request is not a valid {typeof(T).Name}: {malformed.Message}"));
+            }
+        }
+    }
+
+    private void Add<TRequest, TResponse>(Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
+    {
+        var name = typeof(TRequest).Name[..^"Request".Length];
+        var method = new Method<TRequest, TResponse>(MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
+        context.AddUnaryMethod(method, [], async (_, request, call) =>
+        {
+            try
+            {
+                return await handler(request, call);
+            }
+            catch (Exception failure)
+            {
+                throw RpcErrors.From(failure, name, logger);
+            }
+        });
+    }
+}

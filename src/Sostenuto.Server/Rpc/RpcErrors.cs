@@ -1,0 +1,41 @@
+using Google.Protobuf;
+using Google.Protobuf.WellKnownTypes;
+using Grpc.Core;
+using Microsoft.Extensions.Logging;
+using Sostenuto.Core.Requests;
+using Sostenuto.Engine.Storage;
+using Temporalio.Api.Common.V1;
+
+namespace Sostenuto.Server.Rpc;
+
+/// <summary>Turns what the engine throws into the status and details that SDKs expect.</summary>
+internal static partial class RpcErrors
+{
+    // The message travels in headers, twice, and clients drop replies whose headers are large.
+    private const int LongestMessage = 1_500;
+
+    public static RpcException From(Exception failure, string method, ILogger logger)
+    {
+        switch (failure)
+        {
+            case RefusalException refusal:
+                return Create((StatusCode)refusal.Code, refusal.Message, refusal.Detail);
+            case StoreUnavailableException or ShardLostException:
+                return Create(StatusCode.Unavailable, failure.Message, detail: null);
+            default:
+                LogFault(logger, method, failure);
+                return Create(StatusCode.Internal, $"{method} failed inside the server. Its log has the cause.", detail: null);
+        }
+    }
+
+    private static RpcException Create(StatusCode code, string message, IMessage? detail)
+    {
+        if (message.Length > LongestMessage) message = $"{message[..LongestMessage]}…";
+        if (detail is null) return new(new(code, message));
+        var status = new GrpcStatus { Code = (int)code, Message = message, Details = { Any.Pack(detail) } };
+        return new(new(code, message), new Metadata { { "grpc-status-details-bin", status.ToByteArray() } });
+    }
+
+    [LoggerMessage(LogLevel.Error, "{Method} failed.")]
+    private static partial void LogFault(ILogger logger, string method, Exception failure);
+}

@@ -1,0 +1,37 @@
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Shards;
+using Sostenuto.Engine.Storage;
+using Temporalio.Api.WorkflowService.V1;
+
+namespace Sostenuto.Server.Rpc;
+
+/// <summary>What the server says about itself.</summary>
+internal sealed class SystemCalls(IStore store)
+{
+    // Tools compare this with Temporal's releases, so it is the release whose protocol we speak and not our own version.
+    private const string ProtocolVersion = "1.32.0";
+
+    public static GetSystemInfoResponse SystemInfo() => new()
+    {
+        ServerVersion = ProtocolVersion,
+        Capabilities = new()
+        {
+            SignalAndQueryHeader = true,
+            InternalErrorDifferentiation = true,
+            ActivityFailureIncludeHeartbeat = true,
+            EncodedFailureAttributes = true,
+            UpsertMemo = true,
+            EagerWorkflowStart = true,
+            SdkMetadata = true,
+        },
+    };
+
+    public GetClusterInfoResponse ClusterInfo() => new()
+    {
+        ServerVersion = ProtocolVersion,
+        ClusterId = store.ClusterId.ToString(),
+        ClusterName = NamespaceRules.ClusterName,
+        HistoryShardCount = ShardLeases.ShardCount,
+        PersistenceStore = store.Kind,
+    };
+}
