@@ -1,0 +1,76 @@
+using System.Globalization;
+using CsCheck;
+using Sostenuto.Core.Time;
+using Temporalio.Api.History.V1;
+
+namespace Sostenuto.Core.Tests.Interleavings;
+
+public sealed class InterleavingTests
+{
+    private const int InputsPerSeed = 90;
+
+    // For a longer search: SOSTENUTO_SEEDS=20000 dotnet test --filter Interleaving
+    private static readonly int Seeds = int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "500", CultureInfo.InvariantCulture);
+
+    /// <summary>
+    /// After every input, <see cref="Invariants"/> checks that the history is well formed, that the state rebuilt from it
+    /// and the state read back from storage both match, and that the run waits on nothing that will never come.
+    /// </summary>
+    [Fact]
+    public void Any_order_of_inputs_duplicates_and_timeouts_keeps_a_run_whole()
+    {
+        var reached = new HashSet<string>();
+        for (var seed = 1u; seed <= Seeds; seed++)
+        {
+            var script = new RandomScript(new PCG(1, seed));
+            try
+            {
+                script.Play(InputsPerSeed);
+                if (script.Scenario.Run.IsOpen) script.Scenario.Terminate();
+                CheckSignalsAndTimers(script);
+            }
+            catch (Exception failure)
+            {
+                var events = string.Join(", ", script.Scenario.World.History.Select(e => $"{e.EventId} {e.EventType}"));
+                throw new InvalidOperationException($"Seed {seed} failed after: {events}", failure);
+            }
+
+            reached.UnionWith(script.Scenario.World.History.Select(Situation));
+        }
+
+        // The search is worth something only if it gets to the hard places.
+        Assert.Superset(
+            new HashSet<string>
+            {
+                "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId", "task StartTimerDuplicateId",
+                "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
+                "activity ScheduleToStart", "activity ScheduleToClose", "activity StartToClose", "activity Heartbeat",
+                "ActivityTaskCanceled", "ActivityTaskFailed", "ActivityTaskCompleted", "TimerFired", "TimerCanceled",
+                "WorkflowExecutionCompleted", "WorkflowExecutionTimedOut", "WorkflowExecutionCancelRequested",
+            },
+            reached);
+    }
+
+    private static void CheckSignalsAndTimers(RandomScript script)
+    {
+        var history = script.Scenario.World.History;
+        var signals = history.Where(e => e.EventType == WorkflowExecutionSignaled).Select(e => e.WorkflowExecutionSignaledEventAttributes.RequestId);
+        Assert.Equal(script.AcknowledgedSignals.Order(), signals.Order());
+
+        foreach (var fired in history.Where(e => e.EventType == TimerFired))
+        {
+            var started = history[(int)fired.TimerFiredEventAttributes.StartedEventId - 1];
+            Assert.True(Micros.Of(fired.EventTime) >= Micros.Of(started.EventTime) + Micros.Of(started.TimerStartedEventAttributes.StartToFireTimeout));
+        }
+    }
+
+    private static string Situation(HistoryEvent e) => e switch
+    {
+        { WorkflowTaskFailedEventAttributes: { } failed } => $"task {failed.Cause}",
+        { WorkflowTaskTimedOutEventAttributes: { } timedOut } => $"task {timedOut.TimeoutType}",
+        { WorkflowTaskScheduledEventAttributes.Attempt: > 1 } => "transient task",
+        { ActivityTaskStartedEventAttributes.Attempt: > 1 } => "retried activity",
+        { ActivityTaskTimedOutEventAttributes: { } timedOut } => $"activity {timedOut.Failure.TimeoutFailureInfo.TimeoutType}",
+        _ => $"{e.EventType}",
+    };
+}

@@ -1,0 +1,54 @@
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+using Temporalio.Api.History.V1;
+
+namespace Sostenuto.Core.Tests.Support;
+
+/// <summary>What a store would hold for one run, built from nothing but the outcomes of its steps.</summary>
+internal sealed class StoredWorld
+{
+    private static readonly WorkflowKey Workflow = new(new("00000000-0000-0000-0000-0000000000aa"), "workflow");
+    private static readonly Guid RunId = new("00000000-0000-0000-0000-0000000000bb");
+
+    private readonly Dictionary<(PartKind Kind, string Key), byte[]> _parts = [];
+    private byte[] _head;
+
+    public List<HistoryEvent> History { get; } = [];
+
+    public List<TaskOffer> Backlog { get; } = [];
+
+    public long WakeAt { get; private set; }
+
+    public static Run EmptyRun() => new(Workflow, RunId);
+
+    public void Commit(Run run, StepOutcome outcome)
+    {
+        _head = run.Head.ToByteArray();
+        foreach (var part in outcome.Parts)
+        {
+            if (part.Data is null) Assert.True(_parts.Remove((part.Kind, part.Key)));
+            else _parts[(part.Kind, part.Key)] = part.Data;
+        }
+
+        History.AddRange(outcome.Events.Select(e => HistoryEvent.Parser.ParseFrom(e.ToByteArray())));
+        foreach (var offer in outcome.Withdrawn) Assert.True(Backlog.Remove(offer), $"{offer} was withdrawn but never offered.");
+        Backlog.AddRange(outcome.Offered);
+        Assert.Equal(WakeAt, outcome.PreviousWakeAt);
+        WakeAt = outcome.WakeAt;
+    }
+
+    public Run Load()
+    {
+        if (_head is null) return EmptyRun();
+        var run = new Run(Workflow, RunId, RunHead.Parser.ParseFrom(_head));
+        foreach (var ((kind, key), data) in _parts.Reverse()) run.Restore(kind, key, data);
+        return run;
+    }
+
+    public Run Rebuild()
+    {
+        var run = EmptyRun();
+        foreach (var @event in History) RunEvents.Apply(run, @event);
+        return run;
+    }
+}
