@@ -1,0 +1,190 @@
+using Sostenuto.Engine.Shards;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Tests.Commits;
+
+public sealed class CommitFaultTests : ServerTest
+{
+    public CommitFaultTests() => ExpectsErrorsInLog = true;
+
+    private static SignalWorkflowExecutionRequest Signal(string requestId, int bytes = 0) => new()
+    {
+        Namespace = "default",
+        WorkflowExecution = new() { WorkflowId = "workflow" },
+        SignalName = "poke",
+        RequestId = requestId,
+        Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = ByteString.CopyFrom(new byte[bytes]) } } },
+    };
+
+    private static async Task<int> SignalsAsync(WorkflowHandle workflow) => (await workflow.EventTypesAsync()).Count(e => e == EventType.WorkflowExecutionSignaled);
+
+    /// <summary>Holds the next commit until the returned source is completed.</summary>
+    private (Task Entered, TaskCompletionSource Release) HoldNextCommit()
+    {
+        var (entered, release) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        Store.BeforeCommit = _ =>
+        {
+            Store.BeforeCommit = null;
+            entered.SetResult();
+            release.Task.Wait(ServerFactAttribute.HangMilliseconds);
+        };
+        return (entered.Task, release);
+    }
+
+    [ServerTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task After_a_failed_commit_the_store_is_believed_and_a_retry_takes_effect_once(bool goesThrough)
+    {
+        var workflow = await Manual.StartAsync();
+        Store.FailNextCommit(goesThrough);
+        await RefusedAsync(Code.Unavailable, "failed this commit", () => Service.SignalWorkflowExecutionAsync(Signal("once")));
+        Assert.Equal(goesThrough ? 1 : 0, await SignalsAsync(workflow));
+
+        await Service.SignalWorkflowExecutionAsync(Signal("once"));
+        Assert.Equal(1, await SignalsAsync(workflow));
+    }
+
+    [ServerFact]
+    public async Task The_task_and_the_timer_of_a_commit_that_only_seemed_to_fail_are_found()
+    {
+        await Manual.StartWithAsync("warms the queue", ManualWorker.Activity());
+        await Manual.PollActivityAsync();
+
+        Store.FailNextCommit(goesThrough: true);
+        await RefusedAsync(Code.Unavailable, "failed this commit", () =>
+            Service.StartWorkflowExecutionAsync(new(Manual.Start()) { WorkflowStartDelay = new() { Seconds = 5 } }));
+        Clock.Advance(Seconds(5));
+        var task = await Manual.PollAsync();
+
+        Store.FailNextCommit(goesThrough: true);
+        await RefusedAsync(Code.Unavailable, "failed this commit", () => Manual.CompleteAsync(task, ManualWorker.Activity()));
+        Assert.Equal("workflow", (await Manual.PollActivityAsync()).WorkflowExecution.WorkflowId);
+    }
+
+    [ServerFact]
+    public async Task Nothing_leaves_the_server_before_its_commit()
+    {
+        var workflow = await Manual.StartWithAsync("workflow");
+        var (poll, news) = (Manual.PollAsync(), workflow.EventAsync(EventType.WorkflowExecutionSignaled));
+        var (entered, release) = HoldNextCommit();
+        var signal = workflow.SignalAsync("poke", []);
+        await entered;
+
+        // Another workflow is not held up meanwhile, and its round trips give anything that leaks the time to arrive.
+        for (var i = 0; i < 20; i++) await RefusedAsync(Code.NotFound, "not found", () => Client.GetWorkflowHandle("other").DescribeAsync());
+        Assert.Equal((false, false, false), (signal.IsCompleted, poll.IsCompleted, news.IsCompleted));
+        release.SetResult();
+        await Task.WhenAll(signal, poll, news);
+    }
+
+    [ServerFact]
+    public async Task Steps_that_gather_share_a_commit_and_a_bad_one_fails_alone()
+    {
+        await Manual.StartAsync();
+        Store.Run("CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' BEGIN SELECT raise(ABORT, 'refused by the test'); END");
+        var (entered, release) = HoldNextCommit();
+        var first = Service.SignalWorkflowExecutionAsync(Signal("holds the committer"));
+        await entered;
+
+        var (sizes, reads) = (new List<int>(), Store.RunReads);
+        Store.BeforeCommit = steps => sizes.Add(steps.Count);
+        var starts = Enumerable.Range(0, 40).Select(i => Record.ExceptionAsync(() => Service.StartWorkflowExecutionAsync(Manual.Start($"w{i}"))).AsTask()).ToList();
+        await UntilAsync(() => Store.RunReads == reads + 40);
+        release.SetResult();
+
+        var failures = await Task.WhenAll(starts);
+        await first;
+        Assert.Equal(Code.Internal, Assert.IsType<RpcException>(failures[3]).Code);
+        Assert.Equal(39, failures.Count(failure => failure is null));
+        Assert.True(sizes[0] > 1, "Each step had a commit of its own.");
+        Assert.Equal(40, Store.Number("SELECT count(*) FROM runs"));
+    }
+
+    [ServerFact]
+    public async Task A_caller_that_hangs_up_in_the_middle_of_a_write_harms_nothing()
+    {
+        var workflow = await Manual.StartAsync();
+        using var hangUp = new CancellationTokenSource();
+        var (entered, release) = HoldNextCommit();
+        var signal = Service.SignalWorkflowExecutionAsync(Signal("once"), new() { CancellationToken = hangUp.Token });
+        await entered;
+        await hangUp.CancelAsync();
+        await Assert.ThrowsAnyAsync<Exception>(() => signal);
+        release.SetResult();
+
+        await Service.SignalWorkflowExecutionAsync(Signal("once"));
+        Assert.Equal(1, await SignalsAsync(workflow));
+        await Manual.CompleteAsync(await Manual.PollAsync(), ManualWorker.Finish());
+    }
+
+    [ServerFact]
+    public async Task An_activity_whose_poller_hung_up_is_offered_again_at_once()
+    {
+        await Manual.StartWithAsync("workflow", ManualWorker.Activity());
+        using var hangUp = new CancellationTokenSource();
+        var (entered, release) = HoldNextCommit();
+        var poll = Manual.PollActivityAsync(new() { CancellationToken = hangUp.Token });
+        await entered;
+        await hangUp.CancelAsync();
+        await Assert.ThrowsAnyAsync<Exception>(() => poll);
+        // These follow the cancellation on the same connection, so the server has seen it when they return.
+        for (var i = 0; i < 20; i++) await Service.GetSystemInfoAsync(new());
+        release.SetResult();
+
+        Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
+    }
+
+    [ServerFact]
+    public async Task On_a_full_disk_calls_fail_as_retryable_and_work_resumes_when_there_is_room()
+    {
+        var workflow = await Manual.StartAsync();
+        Store.Run($"PRAGMA max_page_count = {Store.Number("PRAGMA page_count")}");
+        var large = Signal("large", bytes: 100_000);
+        await RefusedAsync(Code.Unavailable, "database or disk is full", () => Service.SignalWorkflowExecutionAsync(large));
+        Assert.Equal(0, await SignalsAsync(workflow));
+
+        Store.Run("PRAGMA max_page_count = 1000000");
+        await Service.SignalWorkflowExecutionAsync(large);
+        Assert.Equal(1, await SignalsAsync(workflow));
+    }
+
+    [ServerFact]
+    public async Task A_timer_whose_commit_fails_is_tried_again()
+    {
+        var workflow = await Manual.StartWithAsync("workflow", ManualWorker.Timer(Seconds(10)));
+        var failures = 0;
+        Store.BeforeCommit = _ =>
+        {
+            if (++failures <= 3) throw new StoreUnavailableException("The test failed this commit.");
+        };
+        await UntilAsync(async () =>
+        {
+            Clock.Advance(Seconds(1));
+            return (await workflow.EventTypesAsync()).Contains(EventType.TimerFired);
+        });
+        Assert.Equal(4, failures);
+    }
+
+    [ServerFact]
+    public async Task An_owner_whose_shard_was_taken_neither_writes_nor_answers_from_its_cache()
+    {
+        var workflow = await Manual.StartAsync();
+        Store.Run($"UPDATE shards SET epoch = epoch + 1 WHERE shard = {ShardLeases.ShardOf("workflow")}");
+
+        await RefusedAsync(Code.Unavailable, "belongs to another server", () => Service.SignalWorkflowExecutionAsync(Signal("fenced")));
+        await RefusedAsync(Code.Unavailable, "belongs to another server", () =>
+            Service.DescribeWorkflowExecutionAsync(new() { Namespace = "default", Execution = new() { WorkflowId = "workflow" } }));
+        await Manual.StartAsync("on another shard");
+
+        await RestartAsync();
+        Assert.Equal(0, await SignalsAsync(workflow));
+    }
+
+    [Fact]
+    public void The_shard_of_an_id_never_changes()
+    {
+        // XXH32's published values for these inputs are 0x02CC5D05, 0x550D7456 and 0x32D153FF.
+        Assert.Equal((0x05, 0x56, 0xFF), (ShardLeases.ShardOf(""), ShardLeases.ShardOf("a"), ShardLeases.ShardOf("abc")));
+    }
+}

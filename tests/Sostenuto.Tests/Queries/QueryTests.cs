@@ -1,0 +1,107 @@
+namespace Sostenuto.Tests.Queries;
+
+public sealed class QueryTests : ServerTest
+{
+    private Task<WorkflowHandle<Collector, List<string>>> StartAsync() => Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options());
+
+    [ServerTheory]
+    [InlineData(100)]
+    [InlineData(0)]
+    public async Task A_query_sees_every_signal_that_was_acknowledged_before_it(int cachedWorkflows)
+    {
+        RunWorker<Collector>(worker => worker.MaxCachedWorkflows = cachedWorkflows);
+        var workflow = await StartAsync();
+        await Task.WhenAll("abc".Select(async sender =>
+        {
+            for (var i = 0; i < 15; i++)
+            {
+                await workflow.SignalAsync(w => w.AddAsync($"{sender}{i}"));
+                Assert.Contains($"{sender}{i}", await workflow.QueryAsync(w => w.Items()));
+            }
+        }));
+    }
+
+    [ServerFact]
+    public async Task A_query_that_comes_before_any_worker_waits_for_the_first_task()
+    {
+        var workflow = await StartAsync();
+        await workflow.SignalAsync(w => w.AddAsync("early"));
+        var answer = workflow.QueryAsync(w => w.Items());
+        RunWorker<Collector>();
+        Assert.Equal(["early"], await answer);
+    }
+
+    [ServerFact]
+    public async Task An_idle_run_is_queried_without_a_write_also_by_a_worker_that_never_saw_it()
+    {
+        RunWorker<Collector>();
+        var workflow = await StartAsync();
+        await workflow.SignalAsync(w => w.AddAsync("a"));
+        await workflow.QueryAsync(w => w.Items());
+
+        var commits = Store.Commits;
+        Assert.Equal(["a"], await workflow.QueryAsync(w => w.Items()));
+        await StopWorkersAsync();
+        RunWorker<Collector>();
+        Assert.Equal(["a"], await workflow.QueryAsync(w => w.Items()));
+        Assert.Equal(commits, Store.Commits);
+    }
+
+    [ServerFact]
+    public async Task A_closed_run_answers_unless_the_caller_rules_that_out()
+    {
+        RunWorker<Collector>();
+        var workflow = await StartAsync();
+        await workflow.SignalAsync(w => w.AddAsync("a"));
+        await workflow.SignalAsync(w => w.FinishAsync());
+        await workflow.GetResultAsync();
+
+        Assert.Equal(["a"], await workflow.QueryAsync(w => w.Items(), new() { RejectCondition = QueryRejectCondition.NotCompletedCleanly }));
+        var rejected = await Assert.ThrowsAsync<WorkflowQueryRejectedException>(
+            () => workflow.QueryAsync(w => w.Items(), new() { RejectCondition = QueryRejectCondition.NotOpen }));
+        Assert.Equal(WorkflowExecutionStatus.Completed, rejected.WorkflowStatus);
+    }
+
+    [ServerFact]
+    public async Task A_failing_or_unknown_query_says_why()
+    {
+        RunWorker<Collector>();
+        var workflow = await StartAsync();
+        Assert.Contains("is broken", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken()))).Message);
+        Assert.Contains("Nope", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync<int>("Nope", []))).Message);
+    }
+
+    [ServerFact]
+    public async Task A_query_that_cannot_be_answered_says_why()
+    {
+        var workflow = await StartAsync();
+        await RefusedAsync(Code.FailedPrecondition, "no worker is polling task queue queue", () =>
+            workflow.QueryAsync(w => w.Items(), new() { Rpc = new() { Timeout = Seconds(2.5) } }));
+
+        for (var i = 0; i < 2; i++) await Manual.FailAsync(await Manual.PollAsync());
+        await RefusedAsync(Code.FailedPrecondition, "keeps failing", () => workflow.QueryAsync(w => w.Items()));
+
+        await workflow.TerminateAsync();
+        await RefusedAsync(Code.FailedPrecondition, "closed before", () => workflow.QueryAsync(w => w.Items()));
+    }
+
+    [ServerFact]
+    public async Task A_query_that_the_sticky_worker_ignores_goes_to_any_worker_with_the_whole_history()
+    {
+        var workflow = await Manual.StartAsync();
+        await Manual.CompleteStickyAsync(await Manual.PollAsync(), "sticky");
+        await Manual.PollAsync("sticky", rpc: new() { Timeout = Seconds(2.5) });
+
+        var answer = workflow.QueryAsync<object>("question", []);
+        var ignored = await Manual.PollAsync("sticky");
+        Assert.Equal(("question", 0), (ignored.Query.QueryType, ignored.History.Events.Count));
+
+        Clock.Advance(Seconds(5));
+        var task = await Manual.PollAsync();
+        Assert.Equal(4, task.History.Events.Count);
+        var reply = new RespondQueryTaskCompletedRequest { TaskToken = task.TaskToken, CompletedType = QueryResultType.Failed, ErrorMessage = "no idea" };
+        await Service.RespondQueryTaskCompletedAsync(reply);
+        Assert.Equal("no idea", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => answer)).Message);
+        await RefusedAsync(Code.NotFound, "Query task not found", () => Service.RespondQueryTaskCompletedAsync(reply));
+    }
+}

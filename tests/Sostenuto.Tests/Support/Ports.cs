@@ -1,0 +1,27 @@
+using System.Net;
+using System.Net.Sockets;
+
+namespace Sostenuto.Tests.Support;
+
+internal static class Ports
+{
+    private static int Last = 10_000 + (Environment.ProcessId % 200 * 100);
+
+    /// <summary>A free port below the range that systems hand out, so that nothing takes it while its server restarts.</summary>
+    public static int Reserve()
+    {
+        while (true)
+        {
+            var port = Interlocked.Increment(ref Last);
+            using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
+            try
+            {
+                probe.Connect(new IPEndPoint(IPAddress.Loopback, port));
+            }
+            catch (SocketException)
+            {
+                return port;
+            }
+        }
+    }
+}

@@ -1,0 +1,99 @@
+using Sostenuto.Core.Runs;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Sqlite;
+
+namespace Sostenuto.Tests.Support;
+
+/// <summary>The real SQLite store, with counts of its use and places for a test to step in.</summary>
+internal sealed class WatchedStore(SqliteStore inner) : IStore
+{
+    private int _commits;
+    private int _wakeupReads;
+    private int _historyReads;
+    private int _runReads;
+
+    public SqliteStore Inner => inner;
+
+    public string Kind => inner.Kind;
+
+    public Guid ClusterId => inner.ClusterId;
+
+    public int Commits => Volatile.Read(ref _commits);
+
+    public int WakeupReads => Volatile.Read(ref _wakeupReads);
+
+    public int HistoryReads => Volatile.Read(ref _historyReads);
+
+    public int RunReads => Volatile.Read(ref _runReads);
+
+    public Action<IReadOnlyList<StepWrite>> BeforeCommit { get; set; }
+
+    public Action<IReadOnlyList<StepWrite>> AfterCommit { get; set; }
+
+    /// <summary>Runs when the rows have been read, but the engine has not yet seen them.</summary>
+    public Func<Task> DuringWakeupRead { get; set; }
+
+    /// <summary>Makes the next commit fail, either truly or after it has gone through.</summary>
+    public void FailNextCommit(bool goesThrough)
+    {
+        if (goesThrough) AfterCommit = Fail;
+        else BeforeCommit = Fail;
+
+        void Fail(IReadOnlyList<StepWrite> _)
+        {
+            (BeforeCommit, AfterCommit) = (null, null);
+            throw new StoreUnavailableException("The test failed this commit.");
+        }
+    }
+
+    public void Commit(IReadOnlyList<StepWrite> steps)
+    {
+        BeforeCommit?.Invoke(steps);
+        inner.Commit(steps);
+        Interlocked.Increment(ref _commits);
+        AfterCommit?.Invoke(steps);
+    }
+
+    public async ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit)
+    {
+        var during = DuringWakeupRead;
+        var page = await inner.ReadWakeupsAsync(from, before, limit);
+        Interlocked.Increment(ref _wakeupReads);
+        if (during is not null) await during();
+        return page;
+    }
+
+    public ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget)
+    {
+        Interlocked.Increment(ref _historyReads);
+        return inner.ReadHistoryAsync(runId, fromEventId, toEventId, byteBudget);
+    }
+
+    public ValueTask<StoredRun> ReadCurrentRunAsync(WorkflowKey workflow)
+    {
+        Interlocked.Increment(ref _runReads);
+        return inner.ReadCurrentRunAsync(workflow);
+    }
+
+    public ValueTask<StoredRun> ReadRunAsync(WorkflowKey workflow, Guid runId) => inner.ReadRunAsync(workflow, runId);
+
+    public ValueTask<long[]> TakeShardsAsync() => inner.TakeShardsAsync();
+
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) => inner.ReadBacklogAsync(queue, limit);
+
+    public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => inner.ReadNamespacesAsync();
+
+    public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data) => inner.WriteNamespaceAsync(id, name, data);
+
+    /// <summary>Runs SQL on the server's own writing connection.</summary>
+    public void Run(string sql) => inner.Database.Write(db =>
+    {
+        db.RunScript(sql);
+        return true;
+    });
+
+    public long Number(string sql) => inner.Database.Write(db => db.ReadNumber(sql));
+
+    public void Dispose() => inner.Dispose();
+}

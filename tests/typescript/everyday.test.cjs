@@ -1,0 +1,135 @@
+// Usage: node everyday.test.cjs HOST:PORT
+const assert = require('node:assert/strict');
+const { EventEmitter, once } = require('node:events');
+const { after, before, test } = require('node:test');
+const { ApplicationFailure, CompleteAsyncError, Context } = require('@temporalio/activity');
+const { Client, Connection } = require('@temporalio/client');
+const { DefaultLogger, NativeConnection, Runtime, Worker, bundleWorkflowCode } = require('@temporalio/worker');
+
+const address = process.argv[2];
+const taskQueue = 'typescript';
+const attempts = new EventEmitter();
+const started = [];
+let client, nativeConnection, workflowBundle, worker, running;
+
+const activities = {
+  greet: async (name) => `Hello, ${name}`,
+  async resumeFromHeartbeat() {
+    const context = Context.current();
+    if (context.info.attempt === 3) return context.info.heartbeatDetails;
+    context.heartbeat(`attempt ${context.info.attempt}`);
+    throw new Error('not yet');
+  },
+  async refuse() {
+    throw ApplicationFailure.nonRetryable('never', 'Refused');
+  },
+  async waitForCancellation() {
+    attempts.emit('started');
+    for (;;) {
+      Context.current().heartbeat();
+      await Context.current().sleep(10);
+    }
+  },
+  async leaveOpen() {
+    attempts.emit('started', Context.current().info.taskToken);
+    throw new CompleteAsyncError();
+  },
+};
+
+async function start(type, options = {}) {
+  const handle = await client.workflow.start(type, { taskQueue, workflowId: `${type}-${started.length}`, ...options });
+  started.push(handle);
+  return handle;
+}
+
+async function failureOf(handle) {
+  return await handle.result().then(() => assert.fail('The workflow succeeded.'), (error) => error.cause);
+}
+
+before(async () => {
+  const logger = new DefaultLogger('ERROR');
+  Runtime.install({ logger });
+  workflowBundle = await bundleWorkflowCode({ workflowsPath: require.resolve('./workflows.ts'), logger });
+  nativeConnection = await NativeConnection.connect({ address });
+  client = new Client({ connection: await Connection.connect({ address }) });
+  worker = await Worker.create({ connection: nativeConnection, taskQueue, workflowBundle, activities, maxHeartbeatThrottleInterval: '10ms' });
+  running = worker.run();
+});
+
+after(async () => {
+  worker.shutdown();
+  await running;
+  await nativeConnection.close();
+  await client.connection.close();
+});
+
+test('an activity, a timer and a local activity', async () => {
+  const handle = await start('greetTwice', { args: ['Clara'] });
+  assert.deepEqual(await handle.result(), ['Hello, Clara', 'Hello, Clara']);
+});
+
+test('retries carry heartbeat details', async () => {
+  const handle = await start('run', { args: ['resumeFromHeartbeat'] });
+  assert.equal(await handle.result(), 'attempt 2');
+});
+
+test('a non-retryable failure', async () => {
+  const failure = await failureOf(await start('run', { args: ['refuse'] }));
+  assert.deepEqual([failure.retryState, failure.cause.type], ['NON_RETRYABLE_FAILURE', 'Refused']);
+});
+
+test('an activity times out', async () => {
+  const failure = await failureOf(await start('timeOut'));
+  assert.deepEqual([failure.retryState, failure.cause.timeoutType], ['MAXIMUM_ATTEMPTS_REACHED', 'START_TO_CLOSE']);
+});
+
+test('an activity is completed from outside', async () => {
+  const [[token], handle] = await Promise.all([once(attempts, 'started'), start('run', { args: ['leaveOpen'] })]);
+  await client.activity.complete(token, 'from outside');
+  assert.equal(await handle.result(), 'from outside');
+});
+
+test('cancellation reaches a running activity', async () => {
+  const [, handle] = await Promise.all([once(attempts, 'started'), start('waitForCancellation')]);
+  await handle.cancel();
+  assert.equal((await failureOf(handle)).name, 'CancelledFailure');
+});
+
+test('signals, and queries of an open and a closed run', async () => {
+  const handle = await client.workflow.signalWithStart('collect', { taskQueue, workflowId: 'collect', signal: 'add', signalArgs: ['first'] });
+  started.push(handle);
+  assert.deepEqual(await handle.query('items'), ['first']);
+  await assert.rejects(handle.query('unknown'), { name: 'QueryNotRegisteredError' });
+  await handle.signal('add', 'last');
+  assert.deepEqual(await handle.result(), ['first', 'last']);
+  assert.deepEqual(await handle.query('items'), ['first', 'last']);
+});
+
+test('a second start is refused, and termination is reported', async () => {
+  const handle = await start('collect');
+  await handle.query('items');
+  await assert.rejects(start('collect', { workflowId: handle.workflowId }), { name: 'WorkflowExecutionAlreadyStartedError' });
+  await handle.terminate('enough');
+  assert.equal((await failureOf(handle)).message, 'enough');
+});
+
+test('memo and patches', async () => {
+  const handle = await start('annotate', { memo: { kept: 1, removed: 0 } });
+  assert.equal(await handle.result(), true);
+  const description = await handle.describe();
+  assert.deepEqual([description.status.name, description.memo], ['COMPLETED', { kept: 1, added: 2 }]);
+});
+
+test('unknown workflows and namespaces', async () => {
+  await assert.rejects(client.workflow.getHandle('missing').describe(), { name: 'WorkflowNotFoundError' });
+  const elsewhere = new Client({ connection: client.connection, namespace: 'missing' });
+  await assert.rejects(elsewhere.workflow.start('collect', { taskQueue, workflowId: 'any' }), { name: 'NamespaceNotFoundError' });
+});
+
+test('every history replays', async () => {
+  const histories = await Promise.all(started.map(async (handle) => ({ workflowId: handle.workflowId, history: await handle.fetchHistory() })));
+  const errors = [];
+  for await (const result of Worker.runReplayHistories({ workflowBundle }, histories)) errors.push(result.error);
+  assert.deepEqual(errors, started.map(() => undefined));
+  assert.equal(errors.length, 9);
+});

@@ -1,0 +1,46 @@
+import * as workflow from '@temporalio/workflow';
+
+interface Activities {
+  greet(name: string): Promise<string>;
+  resumeFromHeartbeat(): Promise<string>;
+  refuse(): Promise<void>;
+  waitForCancellation(): Promise<void>;
+  leaveOpen(): Promise<string>;
+}
+
+const retry = { initialInterval: '10ms' } as const;
+const activities = workflow.proxyActivities<Activities>({ startToCloseTimeout: '1 minute', retry });
+
+export async function greetTwice(name: string): Promise<string[]> {
+  const local = workflow.proxyLocalActivities<Activities>({ startToCloseTimeout: '1 minute' });
+  const first = await activities.greet(name);
+  await workflow.sleep('20ms');
+  return [first, await local.greet(name)];
+}
+
+export async function run(name: 'resumeFromHeartbeat' | 'refuse' | 'leaveOpen'): Promise<unknown> {
+  return await activities[name]();
+}
+
+export async function timeOut(): Promise<void> {
+  await workflow.proxyActivities<Activities>({ startToCloseTimeout: '100ms', retry: { ...retry, maximumAttempts: 2 } }).leaveOpen();
+}
+
+export async function waitForCancellation(): Promise<void> {
+  await workflow
+    .proxyActivities<Activities>({ startToCloseTimeout: '1 minute', cancellationType: 'WAIT_CANCELLATION_COMPLETED' })
+    .waitForCancellation();
+}
+
+export async function collect(): Promise<string[]> {
+  const items: string[] = [];
+  workflow.setHandler(workflow.defineSignal<[string]>('add'), (item) => void items.push(item));
+  workflow.setHandler(workflow.defineQuery('items'), () => items);
+  await workflow.condition(() => items.includes('last'), '1 hour');
+  return items;
+}
+
+export async function annotate(): Promise<boolean> {
+  workflow.upsertMemo({ added: 2, removed: null });
+  return workflow.patched('new-way');
+}
