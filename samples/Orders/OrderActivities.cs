@@ -24,7 +24,8 @@ public sealed class OrderActivities
     }
 
     [Activity]
-    public void Confirm(TimeSpan coolingOff) => Console.WriteLine($"Confirmed. Waiting {coolingOff.TotalSeconds} seconds on a durable timer before shipping.");
+    public void Confirm(TimeSpan coolingOff) =>
+        Console.WriteLine($"Confirmed. Waiting {coolingOff.TotalSeconds} seconds on a durable timer before shipping.");
 
     [Activity]
     public string Ship(Order order)

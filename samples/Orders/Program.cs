@@ -31,7 +31,8 @@ catch (WorkflowAlreadyStartedException)
 
 try
 {
-    var outcome = await client.GetWorkflowHandle(order.Id).GetResultAsync<string>(rpcOptions: new() { CancellationToken = stopping });
+    var outcome = await client.GetWorkflowHandle(order.Id)
+        .GetResultAsync<string>(rpcOptions: new() { CancellationToken = stopping });
     Console.WriteLine($"Done: {outcome}");
 }
 catch (Exception) when (stopping.IsCancellationRequested)

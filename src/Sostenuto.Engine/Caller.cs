@@ -1,6 +1,8 @@
 namespace Sostenuto.Engine;
 
 /// <summary>What the engine knows about the other end of a call that may wait.</summary>
-/// <param name="Patience">Cancelled when it is time to answer: the deadline nears, the server drains, or the caller has gone.</param>
+/// <param name="Patience">
+/// Cancelled when it is time to answer: the deadline nears, the server drains, or the caller has gone.
+/// </param>
 /// <param name="HungUp">Cancelled when no answer can reach the caller any more.</param>
 internal readonly record struct Caller(CancellationToken Patience, CancellationToken HungUp);

@@ -20,6 +20,7 @@ internal static partial class EngineLog
     [LoggerMessage(LogLevel.Error, "Wake-ups could not be read. It will be tried again.")]
     public static partial void WakeupReadFailed(this ILogger logger, Exception failure);
 
-    [LoggerMessage(LogLevel.Warning, "Run {RunId} stored a {EventType} event of {Bytes} bytes. Payloads are limited to {LimitBytes}.")]
+    [LoggerMessage(
+        LogLevel.Warning, "Run {RunId} stored a {EventType} event of {Bytes} bytes. Payloads are limited to {LimitBytes}.")]
     public static partial void LargeEvent(this ILogger logger, Guid runId, EventType eventType, int bytes, int limitBytes);
 }

@@ -59,7 +59,9 @@ internal sealed class WorkflowEngine : IAsyncDisposable
 
     public DirectQueries DirectQueries { get; }
 
-    /// <summary>Takes every shard, makes sure that the given namespaces and the default one exist, and begins to wake runs.</summary>
+    /// <summary>
+    /// Takes every shard, makes sure that the given namespaces and the default one exist, and begins to wake runs.
+    /// </summary>
     public static async Task<WorkflowEngine> StartAsync(
         IStore store, IEnumerable<string> namespaces, EngineSettings settings, TimeProvider clock, ILogger logger)
     {
@@ -85,5 +87,6 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     }
 
     private Task WakeAsync(Wakeup wakeup) =>
-        _runs.ApplyAsync(new(_registry.Require(wakeup.Workflow.NamespaceId), wakeup.Workflow.WorkflowId, wakeup.Key.RunId), Deadlines.Wake);
+        _runs.ApplyAsync(
+            new(_registry.Require(wakeup.Workflow.NamespaceId), wakeup.Workflow.WorkflowId, wakeup.Key.RunId), Deadlines.Wake);
 }

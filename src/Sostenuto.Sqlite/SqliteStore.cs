@@ -13,10 +13,12 @@ namespace Sostenuto.Sqlite;
 internal sealed class SqliteStore : IStore
 {
     // FULL syncs the log at every commit. fullfsync makes that reach the disk on macOS too.
-    private const string WriterSettings = "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY;";
+    private const string WriterSettings =
+        "PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA cache_size = -16384; PRAGMA temp_store = MEMORY;";
 
     // The log is switched on after the migration, which leaves our application id in the file itself.
-    private const string LogSettings = "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432;";
+    private const string LogSettings =
+        "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432;";
 
     private static readonly int ReaderCount = Math.Clamp(Environment.ProcessorCount, 2, 8);
 
@@ -29,7 +31,11 @@ internal sealed class SqliteStore : IStore
         writer.RunScript(LogSettings);
         ClusterId = writer.Prepare("SELECT id FROM cluster").ReadAll(row => row.Id(0)).Single();
         _file = file;
-        Database = new(writer, file is null ? [] : [.. Enumerable.Range(0, ReaderCount).Select(_ => new Connection(file.Path, SqliteOpenMode.ReadOnly))]);
+        Database = new(
+            writer,
+            file is null
+                ? []
+                : [.. Enumerable.Range(0, ReaderCount).Select(_ => new Connection(file.Path, SqliteOpenMode.ReadOnly))]);
     }
 
     public string Kind => "sqlite";
@@ -51,7 +57,8 @@ internal sealed class SqliteStore : IStore
             writer = new(file.Path, SqliteOpenMode.ReadWriteCreate);
             return new(file, writer);
         }
-        catch (Exception failure) when (failure is SqliteException or IOException or UnauthorizedAccessException or ArgumentException)
+        catch (Exception failure)
+            when (failure is SqliteException or IOException or UnauthorizedAccessException or ArgumentException)
         {
             writer?.Dispose();
             file?.Dispose();
@@ -78,24 +85,30 @@ internal sealed class SqliteStore : IStore
         return true;
     });
 
-    public ValueTask<StoredRun?> ReadCurrentRunAsync(WorkflowKey workflow) => Database.ReadAsync(db => RunTables.ReadCurrent(db, workflow));
+    public ValueTask<StoredRun?> ReadCurrentRunAsync(WorkflowKey workflow) =>
+        Database.ReadAsync(db => RunTables.ReadCurrent(db, workflow));
 
-    public ValueTask<StoredRun?> ReadRunAsync(WorkflowKey workflow, Guid runId) => Database.ReadAsync(db => RunTables.Read(db, workflow, runId));
+    public ValueTask<StoredRun?> ReadRunAsync(WorkflowKey workflow, Guid runId) =>
+        Database.ReadAsync(db => RunTables.Read(db, workflow, runId));
 
-    public ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget) =>
+    public ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(
+        Guid runId, long fromEventId, long toEventId, int byteBudget) =>
         Database.ReadAsync(db => HistoryTable.Read(db, runId, fromEventId, toEventId, byteBudget));
 
     public ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit) =>
         Database.ReadAsync(db => WakeupTable.Read(db, from, before, limit));
 
-    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) => Database.ReadAsync(db => BacklogTable.Read(db, queue, limit));
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
+        Database.ReadAsync(db => BacklogTable.Read(db, queue, limit));
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() =>
         Database.ReadAsync<IReadOnlyList<byte[]>>(db => db.Prepare("SELECT data FROM namespaces").ReadAll(row => row.Bytes(0)));
 
     public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data)
     {
-        Database.Write(db => db.Prepare("INSERT INTO namespaces (id, name, data) VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET data = excluded.data")
+        Database.Write(db => db
+            .Prepare(
+                "INSERT INTO namespaces (id, name, data) VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET data = excluded.data")
             .With(id).With(name).With(data).Execute());
         return ValueTask.CompletedTask;
     }

@@ -33,7 +33,11 @@ internal sealed class ServerFlags
         HelpName = "name",
     };
 
-    private readonly Option<string[]> _settings = new("--dynamic-config-value") { Description = "A setting. Repeatable.", HelpName = "KEY=JSON" };
+    private readonly Option<string[]> _settings = new("--dynamic-config-value")
+    {
+        Description = "A setting. Repeatable.",
+        HelpName = "KEY=JSON",
+    };
 
     public ServerFlags(Command command)
     {
@@ -51,13 +55,23 @@ internal sealed class ServerFlags
     {
         var (settings, unknown) = SettingKeys.Read(parsed.GetValue(_settings) ?? []);
         var endpoint = new IPEndPoint(parsed.GetRequiredValue(_ip), parsed.GetValue(_port));
-        return (new() { Endpoint = endpoint, Namespaces = parsed.GetValue(_namespaces) ?? [], Settings = settings, Logging = logging }, unknown);
+        var plan = new ServerPlan
+        {
+            Endpoint = endpoint,
+            Namespaces = parsed.GetValue(_namespaces) ?? [],
+            Settings = settings,
+            Logging = logging,
+        };
+        return (plan, unknown);
     }
 
     private static int ParsePort(ArgumentResult argument)
     {
         var text = argument.Tokens[^1].Value;
-        if (!ushort.TryParse(text, CultureInfo.InvariantCulture, out var port)) argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
+        if (!ushort.TryParse(text, CultureInfo.InvariantCulture, out var port))
+        {
+            argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
+        }
         return port;
     }
 
@@ -66,7 +80,10 @@ internal sealed class ServerFlags
         var text = argument.Tokens[^1].Value.Trim();
         if (text.Equals("localhost", StringComparison.OrdinalIgnoreCase)) return IPAddress.Loopback;
         // The parser would also take "7233" or "127.1" for an address, which is never what was meant.
-        if (IPAddress.TryParse(text, out var ip) && (ip.AddressFamily == AddressFamily.InterNetworkV6 || ip.ToString() == text)) return ip;
+        if (IPAddress.TryParse(text, out var ip) && (ip.AddressFamily == AddressFamily.InterNetworkV6 || ip.ToString() == text))
+        {
+            return ip;
+        }
         argument.AddError($"--ip must be an IP address or localhost, but is '{text}'.");
         return null;
     }

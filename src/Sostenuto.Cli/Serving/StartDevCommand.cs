@@ -13,11 +13,21 @@ internal static class StartDevCommand
     ];
 
     private static readonly string[] IgnoredSwitches =
-        ["--ui-disable-news-fetch", "--log-config", "--disable-config-file", "--disable-config-env", "--no-json-shorthand-payloads"];
+    [
+        "--ui-disable-news-fetch",
+        "--log-config",
+        "--disable-config-file",
+        "--disable-config-env",
+        "--no-json-shorthand-payloads",
+    ];
 
     public static Command Create()
     {
-        var database = new Option<string>("--db-filename", "-f") { Description = "A SQLite file to store in, in place of memory.", HelpName = "file" };
+        var database = new Option<string>("--db-filename", "-f")
+        {
+            Description = "A SQLite file to store in, in place of memory.",
+            HelpName = "file",
+        };
         var command = new Command("start-dev", "Run a server for development, in memory unless it is given a file.") { database };
         var flags = new ServerFlags(command);
         Option[] ignored =
@@ -33,9 +43,15 @@ internal static class StartDevCommand
             using var logging = flags.Log.CreateLogging(parsed);
             // SDKs pass settings of Temporal's own on every launch, so unknown ones are not worth a warning here.
             var (plan, _) = flags.Read(parsed, logging);
-            var given = ignored.Where(option => parsed.GetResult(option) is { Implicit: false }).Select(option => option.Name).ToList();
-            string[] warnings = given.Count == 0 ? [] : [$"these flags have no effect on this server: {string.Join(", ", given)}"];
-            return await ServerRun.ServeAsync(plan, parsed.GetValue(database) is { Length: > 0 } file ? file : null, warnings, stop);
+            var given = ignored
+                .Where(option => parsed.GetResult(option) is { Implicit: false })
+                .Select(option => option.Name)
+                .ToList();
+            string[] warnings = given.Count == 0
+                ? []
+                : [$"these flags have no effect on this server: {string.Join(", ", given)}"];
+            return await ServerRun.ServeAsync(
+                plan, parsed.GetValue(database) is { Length: > 0 } file ? file : null, warnings, stop);
         });
         return command;
     }

@@ -6,7 +6,9 @@ using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Activities;
 
-/// <summary>An attempt that a worker may now run. <paramref name="Response"/> lacks what only the scheduled event holds.</summary>
+/// <summary>
+/// An attempt that a worker may now run. <paramref name="Response"/> lacks what only the scheduled event holds.
+/// </summary>
 internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, long ScheduledEventId)
 {
     public PollActivityTaskQueueResponse With(HistoryEvent scheduledEvent)
@@ -76,7 +78,11 @@ internal static class ActivityAttempts
     /// <summary>Undoes a start that never reached its worker, so that it costs neither an attempt nor a timeout.</summary>
     public static void Release(Step step, TaskClaim claim)
     {
-        if (step.Run.Activities.Find(claim.ScheduledEventId) is not { Attempt.Ended: false } activity || activity.Attempt.Ticket != claim.Ticket) return;
+        if (step.Run.Activities.Find(claim.ScheduledEventId) is not { Attempt.Ended: false } activity
+            || activity.Attempt.Ticket != claim.Ticket)
+        {
+            return;
+        }
         activity.Attempt.StartedAt = 0;
         activity.Attempt.Ticket = "";
         if (activity.CancelRequestedEventId == 0)
@@ -93,11 +99,15 @@ internal static class ActivityAttempts
     public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
     {
         if (activity.CancelRequestedEventId != 0) return RetryState.CancelRequested;
-        if (failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose) return RetryState.Timeout;
+        if (failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose)
+        {
+            return RetryState.Timeout;
+        }
 
         var failed = activity.Attempt;
         var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
-        var (state, retryAt) = RetryPolicies.Decide(policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity));
+        var (state, retryAt) = RetryPolicies.Decide(
+            policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity));
         if (state != RetryState.InProgress) return state;
 
         activity.Attempt = new()

@@ -24,7 +24,8 @@ internal static class ActivityCommands
         if (Micros.Of(command.StartToCloseTimeout) == 0 && Micros.Of(command.ScheduleToCloseTimeout) == 0)
         {
             throw RefusalException.Invalid(
-                $"Activity {command.ActivityType.Name} of workflow {run.Record.WorkflowType} needs a start_to_close_timeout or a schedule_to_close_timeout.");
+                $"Activity {command.ActivityType.Name} of workflow {run.Record.WorkflowType} needs a " +
+                "start_to_close_timeout or a schedule_to_close_timeout.");
         }
     }
 
@@ -43,7 +44,11 @@ internal static class ActivityCommands
             {
                 ActivityId = command.ActivityId,
                 ActivityType = command.ActivityType,
-                TaskQueue = new() { Name = command.TaskQueue?.Name is { Length: > 0 } queue ? queue : record.TaskQueue, Kind = TaskQueueKind.Normal },
+                TaskQueue = new()
+                {
+                    Name = command.TaskQueue?.Name is { Length: > 0 } queue ? queue : record.TaskQueue,
+                    Kind = TaskQueueKind.Normal,
+                },
                 Header = command.Header,
                 Input = command.Input,
                 ScheduleToCloseTimeout = Micros.ToDuration(scheduleToClose),

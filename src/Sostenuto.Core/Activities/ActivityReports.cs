@@ -29,14 +29,23 @@ internal static class ActivityReports
         if (FailIfTooLarge(step, activity, reporter, result, "Activity result")) return;
         ActivityAttempts.End(step, activity, EventType.ActivityTaskCompleted, new()
         {
-            ActivityTaskCompletedEventAttributes = new() { ScheduledEventId = activity.ScheduledEventId, Result = result, Identity = reporter.Identity },
+            ActivityTaskCompletedEventAttributes = new()
+            {
+                ScheduledEventId = activity.ScheduledEventId,
+                Result = result,
+                Identity = reporter.Identity,
+            },
         });
         WorkflowTaskScheduling.Ensure(step);
     }
 
-    public static void Fail(Step step, ActivityReporter reporter, Failure? failure, Payloads? lastHeartbeat, ActivityTaskFailedCause cause)
+    public static void Fail(
+        Step step, ActivityReporter reporter, Failure? failure, Payloads? lastHeartbeat, ActivityTaskFailedCause cause)
     {
-        if (failure is { ApplicationFailureInfo: null }) throw RefusalException.Invalid("failure must have application_failure_info.");
+        if (failure is { ApplicationFailureInfo: null })
+        {
+            throw RefusalException.Invalid("failure must have application_failure_info.");
+        }
         var activity = FindStarted(step, reporter);
         if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, "Heartbeat details")) return;
         if (lastHeartbeat is not null) RecordHeartbeat(step, activity, lastHeartbeat);
@@ -63,7 +72,8 @@ internal static class ActivityReports
         step.Run.Activities.Put(activity);
     }
 
-    private static void FailAttempt(Step step, PendingActivity activity, ActivityReporter reporter, Failure failure, ActivityTaskFailedCause cause)
+    private static void FailAttempt(
+        Step step, PendingActivity activity, ActivityReporter reporter, Failure failure, ActivityTaskFailedCause cause)
     {
         var retryState = ActivityAttempts.Retry(step, activity, failure);
         if (retryState == RetryState.InProgress) return;
@@ -82,7 +92,8 @@ internal static class ActivityReports
     }
 
     /// <summary>Another attempt would only produce the same payload, so the workflow is told at once.</summary>
-    private static bool FailIfTooLarge(Step step, PendingActivity activity, ActivityReporter reporter, Payloads? payloads, string what)
+    private static bool FailIfTooLarge(
+        Step step, PendingActivity activity, ActivityReporter reporter, Payloads? payloads, string what)
     {
         var size = payloads?.CalculateSize() ?? 0;
         if (size <= step.Limits.PayloadBytes) return false;
@@ -101,7 +112,9 @@ internal static class ActivityReports
         var run = step.Run;
         Require.OptionalName(reporter.Identity, "identity", step.Limits);
         run.RequireOpen();
-        var activity = reporter.Claim is { } claim ? run.Activities.Find(claim.ScheduledEventId) : run.Activities.Find(reporter.ActivityId);
+        var activity = reporter.Claim is { } claim
+            ? run.Activities.Find(claim.ScheduledEventId)
+            : run.Activities.Find(reporter.ActivityId);
         if (activity is not { Attempt.Ended: false })
         {
             throw RefusalException.NotFound("activity not found: it has already ended, or was never scheduled.");

@@ -28,14 +28,21 @@ internal static class ActivityTimeouts
         if (retryState == RetryState.InProgress) return;
         if (retryState == RetryState.Timeout && type is TimeoutType.StartToClose or TimeoutType.Heartbeat)
         {
-            failure = Failures.Timeout($"activity {type} timeout, with no time for another attempt before the ScheduleToClose timeout", TimeoutType.ScheduleToClose);
+            failure = Failures.Timeout(
+                $"activity {type} timeout, with no time for another attempt before the ScheduleToClose timeout",
+                TimeoutType.ScheduleToClose);
         }
 
         failure.TimeoutFailureInfo.LastHeartbeatDetails = Stored.Message(activity.Attempt.HeartbeatDetails, Payloads.Parser);
         failure.Cause = Stored.Message(activity.Attempt.LastFailure, Failure.Parser);
         ActivityAttempts.End(step, activity, EventType.ActivityTaskTimedOut, new()
         {
-            ActivityTaskTimedOutEventAttributes = new() { ScheduledEventId = activity.ScheduledEventId, Failure = failure, RetryState = retryState },
+            ActivityTaskTimedOutEventAttributes = new()
+            {
+                ScheduledEventId = activity.ScheduledEventId,
+                Failure = failure,
+                RetryState = retryState,
+            },
         });
         WorkflowTaskScheduling.Ensure(step);
     }
@@ -53,7 +60,8 @@ internal static class ActivityTimeouts
         }
 
         var running = (Micros.After(attempt.StartedAt, activity.StartToCloseMicros), TimeoutType.StartToClose);
-        var silent = (Micros.After(Math.Max(attempt.StartedAt, attempt.HeartbeatAt), activity.HeartbeatMicros), TimeoutType.Heartbeat);
+        var lastHeardAt = Math.Max(attempt.StartedAt, attempt.HeartbeatAt);
+        var silent = (Micros.After(lastHeardAt, activity.HeartbeatMicros), TimeoutType.Heartbeat);
         return First(First(running, overall), silent);
     }
 

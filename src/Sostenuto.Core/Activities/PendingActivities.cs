@@ -42,6 +42,9 @@ internal sealed class PendingActivities(PartLedger ledger)
     // One workflow task may cancel an activity and reuse its id. The id then belongs to the newer one.
     private void Index(PendingActivity activity)
     {
-        if (Find(activity.ActivityId) is not { } other || other.ScheduledEventId < activity.ScheduledEventId) _byId[activity.ActivityId] = activity;
+        if (Find(activity.ActivityId) is not { } other || other.ScheduledEventId < activity.ScheduledEventId)
+        {
+            _byId[activity.ActivityId] = activity;
+        }
     }
 }

@@ -26,7 +26,9 @@ internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
 
     public void Restore(string name, ReadOnlySpan<byte> data) => _fields.Restore(name, data);
 
-    /// <summary>Does to a copy of the fields what <see cref="Upsert"/> would do, and returns the size that they would have.</summary>
+    /// <summary>
+    /// Does to a copy of the fields what <see cref="Upsert"/> would do, and returns the size that they would have.
+    /// </summary>
     public static long Rehearse(Dictionary<string, Payload> copy, IDictionary<string, Payload> fields)
     {
         foreach (var (name, value) in fields)

@@ -40,7 +40,10 @@ internal static class QueryRules
         }
 
         if (condition == QueryRejectCondition.NotOpen) return QueryRoute.Rejected;
-        if (condition == QueryRejectCondition.NotCompletedCleanly && run.Status != WorkflowExecutionStatus.Completed) return QueryRoute.Rejected;
+        if (condition == QueryRejectCondition.NotCompletedCleanly && run.Status != WorkflowExecutionStatus.Completed)
+        {
+            return QueryRoute.Rejected;
+        }
         return hasRun ? QueryRoute.Direct : throw NotReady("it closed before it completed a workflow task");
     }
 

@@ -27,8 +27,12 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
 
     public static RefusalException NotFound(string message) => new(RefusalCode.NotFound, message, new NotFoundFailure());
 
-    public static RefusalException Unimplemented(string feature) => new(RefusalCode.Unimplemented, $"Sostenuto does not support {feature}.");
+    public static RefusalException Unimplemented(string feature) =>
+        new(RefusalCode.Unimplemented, $"Sostenuto does not support {feature}.");
 
     public static RefusalException Exhausted(ResourceExhaustedCause cause, string message) =>
-        new(RefusalCode.ResourceExhausted, message, new ResourceExhaustedFailure { Cause = cause, Scope = ResourceExhaustedScope.Namespace });
+        new(
+            RefusalCode.ResourceExhausted,
+            message,
+            new ResourceExhaustedFailure { Cause = cause, Scope = ResourceExhaustedScope.Namespace });
 }

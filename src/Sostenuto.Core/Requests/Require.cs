@@ -23,7 +23,8 @@ internal static class Require
         if (value.Contains('\0')) throw RefusalException.Invalid($"{field} contains a NUL character.");
     }
 
-    public static void Size(IMessage? value, int limitBytes, string field) => Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
+    public static void Size(IMessage? value, int limitBytes, string field) =>
+        Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
 
     public static void Bytes(long size, int limitBytes, string field)
     {
@@ -37,7 +38,10 @@ internal static class Require
     {
         if (value is null) return;
         if (value.Seconds < 0 || value.Nanos < 0) throw RefusalException.Invalid($"{field} cannot be negative.");
-        if (value.Nanos >= Duration.NanosecondsPerSecond) throw RefusalException.Invalid($"{field} is not a valid duration: nanos is {value.Nanos}.");
+        if (value.Nanos >= Duration.NanosecondsPerSecond)
+        {
+            throw RefusalException.Invalid($"{field} is not a valid duration: nanos is {value.Nanos}.");
+        }
     }
 
     public static void Known<T>(T value, string field) where T : struct, Enum

@@ -10,12 +10,19 @@ internal static class Failures
 
     private const string Source = "Server";
 
-    public static Failure Server(string message) => new() { Message = message, Source = Source, ServerFailureInfo = new() { NonRetryable = true } };
+    public static Failure Server(string message) => new()
+    {
+        Message = message,
+        Source = Source,
+        ServerFailureInfo = new() { NonRetryable = true },
+    };
 
     public static Failure Timeout(string message, TimeoutType type) =>
         new() { Message = message, Source = Source, TimeoutFailureInfo = new() { TimeoutType = type } };
 
-    /// <summary>Returns the failure itself if it is within bounds, and otherwise a shortened copy that is retried in the same way.</summary>
+    /// <summary>
+    /// Returns the failure itself if it is within bounds, and otherwise a shortened copy that is retried in the same way.
+    /// </summary>
     [return: NotNullIfNotNull(nameof(failure))]
     public static Failure? Fit(Failure? failure, int limitBytes)
     {
@@ -29,7 +36,8 @@ internal static class Failures
         return failure.CalculateSize() <= limitBytes ? failure : Shorten(failure, limitBytes);
     }
 
-    private static Failure? CauseAt(Failure? failure, int depth) => depth == 0 || failure is null ? failure : CauseAt(failure.Cause, depth - 1);
+    private static Failure? CauseAt(Failure? failure, int depth) =>
+        depth == 0 || failure is null ? failure : CauseAt(failure.Cause, depth - 1);
 
     private static Failure Shorten(Failure failure, int limitBytes)
     {

@@ -22,14 +22,17 @@ internal static class RetryPolicies
         Require.NotNegative(policy.MaximumInterval, "retry_policy.maximum_interval");
         if (policy.BackoffCoefficient is not (0 or >= 1))
         {
-            throw RefusalException.Invalid(FormattableString.Invariant($"retry_policy.backoff_coefficient must be at least 1, but is {policy.BackoffCoefficient}."));
+            throw RefusalException.Invalid(
+                FormattableString.Invariant(
+                    $"retry_policy.backoff_coefficient must be at least 1, but is {policy.BackoffCoefficient}."));
         }
 
         var filled = WithDefaults(policy);
         if (Micros.Of(filled.MaximumInterval) < Micros.Of(filled.InitialInterval))
         {
             throw RefusalException.Invalid(
-                $"retry_policy.maximum_interval ({filled.MaximumInterval}) cannot be less than retry_policy.initial_interval ({filled.InitialInterval}).");
+                $"retry_policy.maximum_interval ({filled.MaximumInterval}) cannot be less than " +
+                $"retry_policy.initial_interval ({filled.InitialInterval}).");
         }
 
         foreach (var type in policy.NonRetryableErrorTypes)
@@ -37,7 +40,8 @@ internal static class RetryPolicies
             if (type.StartsWith(TimeoutPrefix, StringComparison.Ordinal) && !TimeoutNames.Contains(type[TimeoutPrefix.Length..]))
             {
                 throw RefusalException.Invalid(
-                    $"retry_policy.non_retryable_error_types has an unknown timeout: {TimeoutPrefix} must be followed by one of {string.Join(", ", TimeoutNames)}.");
+                    "retry_policy.non_retryable_error_types has an unknown timeout: " +
+                    $"{TimeoutPrefix} must be followed by one of {string.Join(", ", TimeoutNames)}.");
             }
         }
     }
@@ -47,24 +51,33 @@ internal static class RetryPolicies
     {
         var filled = policy?.Clone() ?? new();
         var initial = Micros.Of(filled.InitialInterval) is > 0 and var asked ? asked : DefaultInitialInterval;
-        var maximum = Micros.Of(filled.MaximumInterval) is > 0 and var cap ? cap : Math.Min(initial * DefaultMaximumOverInitial, Micros.Longest);
+        var maximum = Micros.Of(filled.MaximumInterval) is > 0 and var cap
+            ? cap
+            : Math.Min(initial * DefaultMaximumOverInitial, Micros.Longest);
         filled.InitialInterval = Micros.ToDuration(initial);
         filled.MaximumInterval = Micros.ToDuration(maximum);
         if (filled.BackoffCoefficient == 0) filled.BackoffCoefficient = DefaultCoefficient;
         return filled;
     }
 
-    /// <summary>Decides whether a failed attempt is followed by another, and if so (<see cref="RetryState.InProgress"/>) when.</summary>
-    public static (RetryState State, long RetryAt) Decide(RetryPolicy policy, int attempt, Failure failure, long now, long expiresAt)
+    /// <summary>
+    /// Decides whether a failed attempt is followed by another, and if so (<see cref="RetryState.InProgress"/>) when.
+    /// </summary>
+    public static (RetryState State, long RetryAt) Decide(
+        RetryPolicy policy, int attempt, Failure failure, long now, long expiresAt)
     {
         if (!IsRetryable(policy, failure)) return (RetryState.NonRetryableFailure, 0);
         if (policy.MaximumAttempts > 0 && attempt >= policy.MaximumAttempts) return (RetryState.MaximumAttemptsReached, 0);
-        var delay = Micros.Of(failure.ApplicationFailureInfo?.NextRetryDelay) is > 0 and var asked ? asked : Backoff(policy, attempt);
+        var delay = Micros.Of(failure.ApplicationFailureInfo?.NextRetryDelay) is > 0 and var asked
+            ? asked
+            : Backoff(policy, attempt);
         return expiresAt != 0 && now + delay >= expiresAt ? (RetryState.Timeout, 0) : (RetryState.InProgress, now + delay);
     }
 
     private static long Backoff(RetryPolicy policy, int attempt) =>
-        (long)Math.Min(Micros.Of(policy.InitialInterval) * Math.Pow(policy.BackoffCoefficient, attempt - 1), Micros.Of(policy.MaximumInterval));
+        (long)Math.Min(
+            Micros.Of(policy.InitialInterval) * Math.Pow(policy.BackoffCoefficient, attempt - 1),
+            Micros.Of(policy.MaximumInterval));
 
     private static bool IsRetryable(RetryPolicy policy, Failure failure) => failure switch
     {

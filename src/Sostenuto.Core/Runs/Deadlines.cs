@@ -32,7 +32,9 @@ internal static class Deadlines
         return stored <= earliest && earliest - stored < ToleratedEarliness ? stored : earliest;
     }
 
-    /// <summary>Acts on every deadline that has passed, in the order in which they passed. Waking too early or twice is harmless.</summary>
+    /// <summary>
+    /// Acts on every deadline that has passed, in the order in which they passed. Waking too early or twice is harmless.
+    /// </summary>
     public static void Wake(Step step)
     {
         var run = step.Run;
@@ -51,7 +53,10 @@ internal static class Deadlines
         yield return (WorkflowTaskTimeouts.Deadline(run), 1, () => WorkflowTaskTimeouts.Wake(step));
         foreach (var activity in run.Activities.All)
         {
-            yield return (ActivityTimeouts.Deadline(activity), activity.ScheduledEventId, () => ActivityTimeouts.Expire(step, activity));
+            yield return (
+                ActivityTimeouts.Deadline(activity),
+                activity.ScheduledEventId,
+                () => ActivityTimeouts.Expire(step, activity));
         }
 
         foreach (var timer in run.Timers.Values)

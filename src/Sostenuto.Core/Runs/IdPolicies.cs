@@ -28,16 +28,20 @@ internal static class IdPolicies
         Require.Known(conflict, "workflow_id_conflict_policy");
         if (reuse == TerminateIfRunning && conflict != WorkflowIdConflictPolicy.Unspecified)
         {
-            throw RefusalException.Invalid("workflow_id_reuse_policy TerminateIfRunning cannot be combined with a workflow_id_conflict_policy.");
+            throw RefusalException.Invalid(
+                "workflow_id_reuse_policy TerminateIfRunning cannot be combined with a workflow_id_conflict_policy.");
         }
 
         if (reuse == WorkflowIdReusePolicy.RejectDuplicate && conflict == WorkflowIdConflictPolicy.TerminateExisting)
         {
-            throw RefusalException.Invalid("workflow_id_reuse_policy RejectDuplicate cannot be combined with workflow_id_conflict_policy TerminateExisting.");
+            throw RefusalException.Invalid(
+                "workflow_id_reuse_policy RejectDuplicate cannot be combined with " +
+                "workflow_id_conflict_policy TerminateExisting.");
         }
     }
 
-    public static StartDecision Decide(Run? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
+    public static StartDecision Decide(
+        Run? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
     {
         if (current is null) return StartDecision.StartNew;
         if (request.RequestId.Length > 0 && request.RequestId == current.Bookkeeping.StartRequestId) return StartDecision.Repeat;
@@ -61,7 +65,9 @@ internal static class IdPolicies
             WorkflowIdReusePolicy.RejectDuplicate =>
                 throw AlreadyStarted(current, "Workflow execution already finished, and the reuse policy is RejectDuplicate"),
             WorkflowIdReusePolicy.AllowDuplicateFailedOnly when current.Status == WorkflowExecutionStatus.Completed =>
-                throw AlreadyStarted(current, "Workflow execution already finished successfully, and the reuse policy is AllowDuplicateFailedOnly"),
+                throw AlreadyStarted(
+                    current,
+                    "Workflow execution already finished successfully, and the reuse policy is AllowDuplicateFailedOnly"),
             _ => StartDecision.StartNew,
         };
     }

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace Sostenuto.Core.Runs;
 
-/// <summary>A keyed collection in a run's state. Call <see cref="Put"/> after changing a part, or the change is not stored.</summary>
+/// <summary>
+/// A keyed collection in a run's state. Call <see cref="Put"/> after changing a part, or the change is not stored.
+/// </summary>
 internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger)
     where TKey : IParsable<TKey>, IConvertible
     where TPart : class, IMessage<TPart>, new()

@@ -9,7 +9,9 @@ namespace Sostenuto.Core.Runs;
 
 internal readonly record struct WorkflowKey(Guid NamespaceId, string WorkflowId);
 
-/// <summary>The state of one run: a small head, and parts that are stored one by one so that a step writes only what it changed.</summary>
+/// <summary>
+/// The state of one run: a small head, and parts that are stored one by one so that a step writes only what it changed.
+/// </summary>
 internal sealed class Run
 {
     public Run(WorkflowKey workflow, Guid id, RunHead? head = null)

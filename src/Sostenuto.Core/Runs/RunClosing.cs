@@ -37,7 +37,12 @@ internal static class RunClosing
         ForceClose(step, EventType.WorkflowExecutionTerminated, new()
         {
             Links = { request.Links },
-            WorkflowExecutionTerminatedEventAttributes = new() { Reason = request.Reason, Details = request.Details, Identity = request.Identity },
+            WorkflowExecutionTerminatedEventAttributes = new()
+            {
+                Reason = request.Reason,
+                Details = request.Details,
+                Identity = request.Identity,
+            },
         });
     }
 
@@ -48,13 +53,20 @@ internal static class RunClosing
     {
         var record = step.Run.Record;
         var retryState = record.RunExpiresAt == record.ExecutionExpiresAt ? RetryState.Timeout : FinalRetryState(record);
-        ForceClose(step, EventType.WorkflowExecutionTimedOut, new() { WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState } });
+        ForceClose(step, EventType.WorkflowExecutionTimedOut, new()
+        {
+            WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState },
+        });
     }
 
     public static void Complete(Step step, CommandOrigin origin, CompleteWorkflowExecutionCommandAttributes command) =>
         Close(step, EventType.WorkflowExecutionCompleted, origin.Mark(new()
         {
-            WorkflowExecutionCompletedEventAttributes = new() { Result = command.Result, WorkflowTaskCompletedEventId = origin.CompletedEventId },
+            WorkflowExecutionCompletedEventAttributes = new()
+            {
+                Result = command.Result,
+                WorkflowTaskCompletedEventId = origin.CompletedEventId,
+            },
         }));
 
     public static void Fail(Step step, CommandOrigin origin, FailWorkflowExecutionCommandAttributes command) =>
@@ -71,7 +83,11 @@ internal static class RunClosing
     public static void Cancel(Step step, CommandOrigin origin, CancelWorkflowExecutionCommandAttributes command) =>
         Close(step, EventType.WorkflowExecutionCanceled, origin.Mark(new()
         {
-            WorkflowExecutionCanceledEventAttributes = new() { Details = command.Details, WorkflowTaskCompletedEventId = origin.CompletedEventId },
+            WorkflowExecutionCanceledEventAttributes = new()
+            {
+                Details = command.Details,
+                WorkflowTaskCompletedEventId = origin.CompletedEventId,
+            },
         }));
 
     // The only workflow retry policy that a start accepts is one of a single attempt.
@@ -82,7 +98,8 @@ internal static class RunClosing
     {
         if (firstRunId.Length > 0 && !firstRunId.Equals(run.Record.FirstRunId, StringComparison.OrdinalIgnoreCase))
         {
-            throw RefusalException.NotFound("workflow execution not found: the run does not descend from first_execution_run_id.");
+            throw RefusalException.NotFound(
+                "workflow execution not found: the run does not descend from first_execution_run_id.");
         }
     }
 

@@ -22,7 +22,10 @@ internal static class RunDescription
             WorkflowExecutionInfo = Info(run),
             WorkflowExtendedInfo = ExtendedInfo(run),
             PendingWorkflowTask = WorkflowTask(run),
-            PendingActivities = { run.Activities.All.Where(a => !a.Attempt.Ended).OrderBy(a => a.ScheduledEventId).Select(ActivityDescription.Of) },
+            PendingActivities =
+            {
+                run.Activities.All.Where(a => !a.Attempt.Ended).OrderBy(a => a.ScheduledEventId).Select(ActivityDescription.Of),
+            },
         };
     }
 
@@ -44,15 +47,19 @@ internal static class RunDescription
             HistoryLength = record.LastEventId,
             HistorySizeBytes = record.HistoryBytes,
             Memo = new() { Fields = { run.Memo.ToDictionary() } },
-            SearchAttributes = new() { IndexedFields = { run.SearchAttributes.ToDictionary().ToDictionary(f => f.Key, f => WithType(f.Key, f.Value)) } },
+            SearchAttributes = new()
+            {
+                IndexedFields = { run.SearchAttributes.ToDictionary().ToDictionary(f => f.Key, f => WithType(f.Key, f.Value)) },
+            },
             Priority = Stored.Message(record.Priority, Priority.Parser),
         };
     }
 
     // SDKs record their patches in this attribute without a type, and then refuse to read an attribute that has none.
-    private static Payload WithType(string name, Payload value) => name == "TemporalChangeVersion" && !value.Metadata.ContainsKey("type")
-        ? new(value) { Metadata = { ["type"] = ByteString.CopyFromUtf8("KeywordList") } }
-        : value;
+    private static Payload WithType(string name, Payload value) =>
+        name == "TemporalChangeVersion" && !value.Metadata.ContainsKey("type")
+            ? new(value) { Metadata = { ["type"] = ByteString.CopyFromUtf8("KeywordList") } }
+            : value;
 
     private static WorkflowExecutionExtendedInfo ExtendedInfo(Run run)
     {

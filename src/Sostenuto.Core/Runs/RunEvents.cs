@@ -15,7 +15,8 @@ internal static class RunEvents
         var record = run.Record;
         if (@event.EventId != record.LastEventId + 1 || record.ClosedAt != 0)
         {
-            throw new InvalidOperationException($"Event {@event.EventId} cannot follow event {record.LastEventId} of a {run.Status} run.");
+            throw new InvalidOperationException(
+                $"Event {@event.EventId} cannot follow event {record.LastEventId} of a {run.Status} run.");
         }
 
         record.LastEventId = @event.EventId;
@@ -26,13 +27,19 @@ internal static class RunEvents
         {
             case Attributes.WorkflowExecutionStartedEventAttributes: Start(run, @event); break;
             case Attributes.WorkflowExecutionCancelRequestedEventAttributes: record.CancelRequested = true; break;
-            case Attributes.WorkflowExecutionCompletedEventAttributes: Close(run, @event, WorkflowExecutionStatus.Completed); break;
+            case Attributes.WorkflowExecutionCompletedEventAttributes:
+                Close(run, @event, WorkflowExecutionStatus.Completed);
+                break;
             case Attributes.WorkflowExecutionFailedEventAttributes: Close(run, @event, WorkflowExecutionStatus.Failed); break;
             case Attributes.WorkflowExecutionCanceledEventAttributes: Close(run, @event, WorkflowExecutionStatus.Canceled); break;
-            case Attributes.WorkflowExecutionTerminatedEventAttributes: Close(run, @event, WorkflowExecutionStatus.Terminated); break;
+            case Attributes.WorkflowExecutionTerminatedEventAttributes:
+                Close(run, @event, WorkflowExecutionStatus.Terminated);
+                break;
             case Attributes.WorkflowExecutionTimedOutEventAttributes: Close(run, @event, WorkflowExecutionStatus.TimedOut); break;
 
-            case Attributes.WorkflowTaskScheduledEventAttributes: run.TaskRecord.Pending = WorkflowTaskEvents.Scheduled(@event); break;
+            case Attributes.WorkflowTaskScheduledEventAttributes:
+                run.TaskRecord.Pending = WorkflowTaskEvents.Scheduled(@event);
+                break;
             case Attributes.WorkflowTaskStartedEventAttributes: WorkflowTaskEvents.Started(run.TaskRecord.Pending, @event); break;
             case Attributes.WorkflowTaskCompletedEventAttributes: WorkflowTaskEvents.Completed(run); break;
             case Attributes.WorkflowTaskFailedEventAttributes:

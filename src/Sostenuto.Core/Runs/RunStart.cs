@@ -50,7 +50,9 @@ internal static class RunStart
         var delay = Micros.Of(request.WorkflowStartDelay);
         var executionTimeout = Micros.Of(request.WorkflowExecutionTimeout);
         var runTimeout = Micros.Least(Micros.Of(request.WorkflowRunTimeout), executionTimeout);
-        var taskTimeout = Micros.Of(request.WorkflowTaskTimeout) is > 0 and var asked ? Math.Min(asked, LongestTaskTimeout) : DefaultTaskTimeout;
+        var taskTimeout = Micros.Of(request.WorkflowTaskTimeout) is > 0 and var asked
+            ? Math.Min(asked, LongestTaskTimeout)
+            : DefaultTaskTimeout;
 
         step.Run.Bookkeeping.StartRequestId = request.RequestId;
         step.Append(EventType.WorkflowExecutionStarted, new()

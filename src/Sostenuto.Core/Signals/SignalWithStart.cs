@@ -5,7 +5,8 @@ namespace Sostenuto.Core.Signals;
 internal static class SignalWithStart
 {
     /// <summary>Takes the request apart into the two that it stands for.</summary>
-    public static (StartWorkflowExecutionRequest Start, SignalWorkflowExecutionRequest Signal) Split(SignalWithStartWorkflowExecutionRequest request)
+    public static (StartWorkflowExecutionRequest Start, SignalWorkflowExecutionRequest Signal) Split(
+        SignalWithStartWorkflowExecutionRequest request)
     {
         if (request.WorkflowIdConflictPolicy == WorkflowIdConflictPolicy.Fail)
         {

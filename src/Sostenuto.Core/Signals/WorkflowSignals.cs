@@ -32,7 +32,8 @@ internal static class WorkflowSignals
         // Otherwise a steady stream of signals could keep the run from ever closing.
         if (run.TaskDelivery.CloseWasRefused && run.HasStartedWorkflowTask)
         {
-            throw RefusalException.Exhausted(ResourceExhaustedCause.BusyWorkflow, "The workflow is closing. Try the signal again.");
+            throw RefusalException.Exhausted(
+                ResourceExhaustedCause.BusyWorkflow, "The workflow is closing. Try the signal again.");
         }
 
         Record(step, request);

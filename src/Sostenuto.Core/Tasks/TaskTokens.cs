@@ -30,7 +30,14 @@ internal static class TaskTokens
             throw RefusalException.Invalid("task_token is not a token that this server issued.");
         }
 
-        if (token.Purpose != purpose) throw RefusalException.Invalid($"task_token is for a {token.Purpose}, but this call is about a {purpose}.");
-        return new(new(new Guid(token.NamespaceId.Span), token.WorkflowId), new Guid(token.RunId.Span), token.ScheduledEventId, token.Ticket);
+        if (token.Purpose != purpose)
+        {
+            throw RefusalException.Invalid($"task_token is for a {token.Purpose}, but this call is about a {purpose}.");
+        }
+        return new(
+            new(new Guid(token.NamespaceId.Span), token.WorkflowId),
+            new Guid(token.RunId.Span),
+            token.ScheduledEventId,
+            token.Ticket);
     }
 }

@@ -57,7 +57,11 @@ internal sealed class CommandCheck
     private void Check(Command command)
     {
         _eventId++;
-        if (_closed) throw RefusalException.Invalid($"The command that closes the workflow must be the last, but {command.CommandType} follows it.");
+        if (_closed)
+        {
+            throw RefusalException.Invalid(
+                $"The command that closes the workflow must be the last, but {command.CommandType} follows it.");
+        }
         switch (command)
         {
             case { ScheduleActivityTaskCommandAttributes: { } schedule }: ScheduleActivity(schedule); break;
@@ -77,7 +81,8 @@ internal sealed class CommandCheck
             case { RecordMarkerCommandAttributes: { } marker }:
                 _cause = Cause.BadRecordMarkerAttributes;
                 Require.Name(marker.MarkerName, "marker_name", _limits);
-                Require.Bytes(marker.Details.Values.Sum(details => (long)details.CalculateSize()), _limits.PayloadBytes, "details");
+                Require.Bytes(
+                    marker.Details.Values.Sum(details => (long)details.CalculateSize()), _limits.PayloadBytes, "details");
                 break;
             case { ModifyWorkflowPropertiesCommandAttributes: { } modify }:
                 _cause = Cause.BadModifyWorkflowPropertiesAttributes;
@@ -112,7 +117,8 @@ internal sealed class CommandCheck
         _cause = Cause.PendingActivitiesLimitExceeded;
         if (_run.Activities.Count + _scheduledActivityIds.Count >= _limits.PendingActivities)
         {
-            throw RefusalException.Invalid($"The run would have more than {_limits.PendingActivities} pending activities, which is the limit.");
+            throw RefusalException.Invalid(
+                $"The run would have more than {_limits.PendingActivities} pending activities, which is the limit.");
         }
 
         _activityIdIsTaken[command.ActivityId] = true;
@@ -138,10 +144,16 @@ internal sealed class CommandCheck
         _cause = Cause.BadStartTimerAttributes;
         Require.Name(command.TimerId, "timer_id", _limits);
         Require.NotNegative(command.StartToFireTimeout, "start_to_fire_timeout");
-        if (Micros.Of(command.StartToFireTimeout) == 0) throw RefusalException.Invalid("start_to_fire_timeout must be greater than zero.");
+        if (Micros.Of(command.StartToFireTimeout) == 0)
+        {
+            throw RefusalException.Invalid("start_to_fire_timeout must be greater than zero.");
+        }
 
         _cause = Cause.StartTimerDuplicateId;
-        if (IsPending(command.TimerId)) throw RefusalException.Invalid($"timer_id {command.TimerId} belongs to a timer that is still pending.");
+        if (IsPending(command.TimerId))
+        {
+            throw RefusalException.Invalid($"timer_id {command.TimerId} belongs to a timer that is still pending.");
+        }
         _timerIsPending[command.TimerId] = true;
     }
 

@@ -16,7 +16,9 @@ internal readonly record struct CommandOrigin(Command Command, long CompletedEve
     }
 }
 
-/// <summary>Turns commands that passed <see cref="CommandCheck"/> into events: one each, in order, with nothing in between.</summary>
+/// <summary>
+/// Turns commands that passed <see cref="CommandCheck"/> into events: one each, in order, with nothing in between.
+/// </summary>
 internal static class Commands
 {
     /// <summary>Returns the scheduled activities that the worker offered to run itself.</summary>
@@ -32,15 +34,21 @@ internal static class Commands
                     var activity = ActivityCommands.Schedule(step, origin, schedule);
                     if (schedule.RequestEagerExecution) eager.Add(activity);
                     break;
-                case { RequestCancelActivityTaskCommandAttributes: { } cancel }: ActivityCommands.RequestCancel(step, origin, cancel); break;
+                case { RequestCancelActivityTaskCommandAttributes: { } cancel }:
+                    ActivityCommands.RequestCancel(step, origin, cancel);
+                    break;
                 case { StartTimerCommandAttributes: { } start }: WorkflowTimers.Start(step, origin, start); break;
                 case { CancelTimerCommandAttributes: { } cancel }: WorkflowTimers.Cancel(step, origin, cancel); break;
-                case { CompleteWorkflowExecutionCommandAttributes: { } complete }: RunClosing.Complete(step, origin, complete); break;
+                case { CompleteWorkflowExecutionCommandAttributes: { } complete }:
+                    RunClosing.Complete(step, origin, complete);
+                    break;
                 case { FailWorkflowExecutionCommandAttributes: { } fail }: RunClosing.Fail(step, origin, fail); break;
                 case { CancelWorkflowExecutionCommandAttributes: { } cancel }: RunClosing.Cancel(step, origin, cancel); break;
                 case { RecordMarkerCommandAttributes: { } marker }: RecordMarker(step, origin, marker); break;
                 case { ModifyWorkflowPropertiesCommandAttributes: { } modify }: UpsertMemo(step, origin, modify); break;
-                case { UpsertWorkflowSearchAttributesCommandAttributes: { } upsert }: UpsertSearchAttributes(step, origin, upsert); break;
+                case { UpsertWorkflowSearchAttributesCommandAttributes: { } upsert }:
+                    UpsertSearchAttributes(step, origin, upsert);
+                    break;
                 default: throw new InvalidOperationException($"No rule applies {command.AttributesCase}.");
             }
         }
@@ -81,7 +89,8 @@ internal static class Commands
             },
         }));
 
-    private static void UpsertSearchAttributes(Step step, CommandOrigin origin, UpsertWorkflowSearchAttributesCommandAttributes command) =>
+    private static void UpsertSearchAttributes(
+        Step step, CommandOrigin origin, UpsertWorkflowSearchAttributesCommandAttributes command) =>
         step.Append(EventType.UpsertWorkflowSearchAttributes, origin.Mark(new()
         {
             UpsertWorkflowSearchAttributesEventAttributes = new()

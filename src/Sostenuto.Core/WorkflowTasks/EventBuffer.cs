@@ -14,7 +14,8 @@ internal sealed class EventBuffer(PartLedger ledger)
 
     public void Add(HistoryEvent @event) => _byArrival.Put(_byArrival.Keys.DefaultIfEmpty().Max() + 1, @event);
 
-    public void Remove(Func<HistoryEvent, bool> match) => _byArrival.Remove(_byArrival.Keys.Single(key => match(_byArrival[key])));
+    public void Remove(Func<HistoryEvent, bool> match) =>
+        _byArrival.Remove(_byArrival.Keys.Single(key => match(_byArrival[key])));
 
     public List<HistoryEvent> TakeInOrder()
     {

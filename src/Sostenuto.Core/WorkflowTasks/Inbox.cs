@@ -25,7 +25,8 @@ internal static class Inbox
     }
 
     public static bool IsOverfull(Step step) =>
-        step.Run.Buffer.Count > step.Limits.BufferedEvents || step.Run.Buffer.Events.Sum(e => (long)e.CalculateSize()) > step.Limits.BufferedBytes;
+        step.Run.Buffer.Count > step.Limits.BufferedEvents
+            || step.Run.Buffer.Events.Sum(e => (long)e.CalculateSize()) > step.Limits.BufferedBytes;
 
     private static void Append(Step step, HistoryEvent @event)
     {

@@ -7,8 +7,11 @@ using Sostenuto.Core.Time;
 
 namespace Sostenuto.Core.WorkflowTasks;
 
-/// <summary>The reply to a completion. A <paramref name="Refusal"/> is for the worker, once the step that failed its task is stored.</summary>
-internal sealed record CompletionReply(StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null);
+/// <summary>
+/// The reply to a completion. A <paramref name="Refusal"/> is for the worker, once the step that failed its task is stored.
+/// </summary>
+internal sealed record CompletionReply(
+    StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null);
 
 /// <summary>A worker hands back a workflow task with the commands that the workflow produced.</summary>
 internal static class WorkflowTaskCompletion
@@ -20,9 +23,13 @@ internal static class WorkflowTaskCompletion
     {
         var run = step.Run;
         Require.OptionalName(request.Identity, "identity", step.Limits);
-        Require.OptionalName(request.StickyAttributes?.WorkerTaskQueue?.Name ?? "", "sticky_attributes.worker_task_queue.name", step.Limits);
+        Require.OptionalName(
+            request.StickyAttributes?.WorkerTaskQueue?.Name ?? "", "sticky_attributes.worker_task_queue.name", step.Limits);
         Require.NotNegative(request.StickyAttributes?.ScheduleToStartTimeout, "sticky_attributes.schedule_to_start_timeout");
-        if (request.IntermediatePage || request.PageNumber != 0) throw RefusalException.Unimplemented("workflow task completions in pages");
+        if (request.IntermediatePage || request.PageNumber != 0)
+        {
+            throw RefusalException.Unimplemented("workflow task completions in pages");
+        }
         var task = WorkflowTaskFailures.FindStarted(run, claim);
         if (CommandCheck.FindFault(step, request) is { } fault) return Refuse(step, task, fault, request.Identity);
 
@@ -32,7 +39,10 @@ internal static class WorkflowTaskCompletion
         {
             WorkflowTaskFailures.TimeOut(step, task, TimeoutType.StartToClose);
             WorkflowTaskScheduling.Retry(step, task);
-            return new(null, [], RefusalException.NotFound("Workflow task not found: it sent heartbeats without any command for 30 minutes."));
+            return new(
+                null,
+                [],
+                RefusalException.NotFound("Workflow task not found: it sent heartbeats without any command for 30 minutes."));
         }
 
         var completedEventId = Record(step, task, request);
@@ -43,12 +53,22 @@ internal static class WorkflowTaskCompletion
 
         var lastCommandEventId = completedEventId + request.Commands.Count;
         Inbox.Flush(step);
-        if (run.Record.LastEventId > lastCommandEventId || request.ForceCreateNewWorkflowTask) WorkflowTaskScheduling.Ensure(step);
-        else WorkflowTaskScheduling.EnforceHistoryLimits(step);
+        if (run.Record.LastEventId > lastCommandEventId || request.ForceCreateNewWorkflowTask)
+        {
+            WorkflowTaskScheduling.Ensure(step);
+        }
+        else
+        {
+            WorkflowTaskScheduling.EnforceHistoryLimits(step);
+        }
 
         return new(
             request.ReturnNewWorkflowTask ? WorkflowTaskStart.TakeInline(step, request.Identity) : null,
-            [.. eager.Where(activity => activity.Attempt.Offer is not null).Select(activity => ActivityAttempts.Start(step, activity, request.Identity))]);
+            [
+                .. eager
+                    .Where(activity => activity.Attempt.Offer is not null)
+                    .Select(activity => ActivityAttempts.Start(step, activity, request.Identity)),
+            ]);
     }
 
     private static CompletionReply Refuse(Step step, PendingWorkflowTask task, CommandFault fault, string identity)
@@ -87,8 +107,14 @@ internal static class WorkflowTaskCompletion
     private static void Stick(Run run, RespondWorkflowTaskCompletedRequest request)
     {
         // Any worker may poll the normal queue, so it can never be the sticky one.
-        if (request.StickyAttributes is not { WorkerTaskQueue.Name: { Length: > 0 } queue } sticky || queue == run.Record.TaskQueue) return;
+        if (request.StickyAttributes is not { WorkerTaskQueue.Name: { Length: > 0 } queue } sticky
+            || queue == run.Record.TaskQueue)
+        {
+            return;
+        }
         run.TaskDelivery.StickyQueue = queue;
-        run.TaskDelivery.StickyTimeoutMicros = Micros.Of(sticky.ScheduleToStartTimeout) is > 0 and var asked ? asked : DefaultStickyTimeout;
+        run.TaskDelivery.StickyTimeoutMicros = Micros.Of(sticky.ScheduleToStartTimeout) is > 0 and var asked
+            ? asked
+            : DefaultStickyTimeout;
     }
 }

@@ -11,7 +11,9 @@ internal static class WorkflowTaskFailures
     public static PendingWorkflowTask FindStarted(Run run, TaskClaim claim)
     {
         run.RequireOpen();
-        return run.WorkflowTask is { StartedEventId: > 0 } task && task.Ticket == claim.Ticket && task.ScheduledEventId == claim.ScheduledEventId
+        return run.WorkflowTask is { StartedEventId: > 0 } task
+            && task.Ticket == claim.Ticket
+            && task.ScheduledEventId == claim.ScheduledEventId
             ? task
             : throw RefusalException.NotFound("Workflow task not found: it has completed, failed or timed out.");
     }
@@ -38,7 +40,8 @@ internal static class WorkflowTaskFailures
         WorkflowTaskScheduling.LeaveStickyQueue(step);
     }
 
-    public static void Fail(Step step, PendingWorkflowTask task, WorkflowTaskFailedCause cause, Failure? failure, string identity) =>
+    public static void Fail(
+        Step step, PendingWorkflowTask task, WorkflowTaskFailedCause cause, Failure? failure, string identity) =>
         End(step, EventType.WorkflowTaskFailed, new()
         {
             WorkflowTaskFailedEventAttributes = new()
@@ -54,7 +57,12 @@ internal static class WorkflowTaskFailures
     public static void TimeOut(Step step, PendingWorkflowTask task, TimeoutType type) =>
         End(step, EventType.WorkflowTaskTimedOut, new()
         {
-            WorkflowTaskTimedOutEventAttributes = new() { ScheduledEventId = task.ScheduledEventId, StartedEventId = task.StartedEventId, TimeoutType = type },
+            WorkflowTaskTimedOutEventAttributes = new()
+            {
+                ScheduledEventId = task.ScheduledEventId,
+                StartedEventId = task.StartedEventId,
+                TimeoutType = type,
+            },
         });
 
     private static void End(Step step, EventType type, HistoryEvent @event)

@@ -51,7 +51,9 @@ internal static class WorkflowTaskScheduling
 
         TransientTasks.Schedule(run, ScheduledEvent(step, failed.Attempt + 1));
         // Without a pause, a worker that reports each failure at once would spin with the server.
-        var retryAt = failed.Attempt == 1 ? 0 : failed.StartedAt + Math.Min(FirstBackoff << Math.Min(failed.Attempt - 2, 10), LongestBackoff);
+        var retryAt = failed.Attempt == 1
+            ? 0
+            : failed.StartedAt + Math.Min(FirstBackoff << Math.Min(failed.Attempt - 2, 10), LongestBackoff);
         if (retryAt > step.Now) run.TaskDelivery.RetryAt = retryAt;
         else Offer(step);
     }
@@ -61,11 +63,17 @@ internal static class WorkflowTaskScheduling
         var (record, limits) = (step.Run.Record, step.Limits);
         if (record.LastEventId > limits.HistoryEvents)
         {
-            RunClosing.Terminate(step, $"Workflow history count exceeds limit: it has {record.LastEventId} events, and the limit is {limits.HistoryEvents}.");
+            RunClosing.Terminate(
+                step,
+                "Workflow history count exceeds limit: " +
+                $"it has {record.LastEventId} events, and the limit is {limits.HistoryEvents}.");
         }
         else if (record.HistoryBytes > limits.HistoryBytes)
         {
-            RunClosing.Terminate(step, $"Workflow history size exceeds limit: it is {record.HistoryBytes} bytes, and the limit is {limits.HistoryBytes}.");
+            RunClosing.Terminate(
+                step,
+                "Workflow history size exceeds limit: " +
+                $"it is {record.HistoryBytes} bytes, and the limit is {limits.HistoryBytes}.");
         }
     }
 
@@ -85,7 +93,8 @@ internal static class WorkflowTaskScheduling
     {
         var delivery = step.Run.TaskDelivery;
         delivery.RetryAt = 0;
-        delivery.Offer = step.Offer(TaskKind.Workflow, delivery.StickyQueue.Length > 0 ? delivery.StickyQueue : step.Run.Record.TaskQueue, 0);
+        var queue = delivery.StickyQueue.Length > 0 ? delivery.StickyQueue : step.Run.Record.TaskQueue;
+        delivery.Offer = step.Offer(TaskKind.Workflow, queue, 0);
     }
 
     public static void WithdrawOffer(Step step)

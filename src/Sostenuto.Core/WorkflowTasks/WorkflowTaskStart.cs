@@ -19,13 +19,18 @@ internal static class WorkflowTaskStart
             ? Start(step, worker, workerHasState: WorkflowTaskScheduling.IsSticky(step.Run, offer.Queue))
             : null;
 
-    /// <summary>Starts the offered task, if there is one, for the caller itself: an eager starter, or a worker that asked for the next task.</summary>
+    /// <summary>
+    /// Starts the offered task, if there is one, for the caller itself: an eager starter, or a worker that asked
+    /// for the next task.
+    /// </summary>
     public static StartedWorkflowTask? TakeInline(Step step, string worker) =>
         step.Run.TaskDelivery.Offer is null ? null : Start(step, worker, workerHasState: true);
 
     /// <summary>The first task again, for an eager starter who missed the reply. Null once that task is over.</summary>
     public static StartedWorkflowTask? RepeatFirst(Run run) =>
-        run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task } ? Describe(run, task, firstEventId: 1) : null;
+        run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task }
+            ? Describe(run, task, firstEventId: 1)
+            : null;
 
     /// <summary>The fields that a task shares with a query that is sent on its own.</summary>
     public static PollWorkflowTaskQueueResponse Envelope(Run run, ByteString token) => new()
@@ -62,14 +67,21 @@ internal static class WorkflowTaskStart
     private static void SuggestContinueAsNew(Step step, WorkflowTaskStartedEventAttributes started)
     {
         var (record, reasons) = (step.Run.Record, started.SuggestContinueAsNewReasons);
-        if (record.HistoryBytes >= step.Limits.SuggestContinueAsNewBytes) reasons.Add(SuggestContinueAsNewReason.HistorySizeTooLarge);
-        if (record.LastEventId + 1 >= step.Limits.SuggestContinueAsNewEvents) reasons.Add(SuggestContinueAsNewReason.TooManyHistoryEvents);
+        if (record.HistoryBytes >= step.Limits.SuggestContinueAsNewBytes)
+        {
+            reasons.Add(SuggestContinueAsNewReason.HistorySizeTooLarge);
+        }
+        if (record.LastEventId + 1 >= step.Limits.SuggestContinueAsNewEvents)
+        {
+            reasons.Add(SuggestContinueAsNewReason.TooManyHistoryEvents);
+        }
         started.SuggestContinueAsNew = reasons.Count > 0;
     }
 
     private static StartedWorkflowTask Describe(Run run, PendingWorkflowTask task, long firstEventId)
     {
-        var response = Envelope(run, TaskTokens.Issue(TaskToken.Types.Purpose.WorkflowTask, run, task.ScheduledEventId, task.Ticket));
+        var token = TaskTokens.Issue(TaskToken.Types.Purpose.WorkflowTask, run, task.ScheduledEventId, task.Ticket);
+        var response = Envelope(run, token);
         response.StartedEventId = task.StartedEventId;
         response.Attempt = task.Attempt;
         response.ScheduledTime = Micros.ToTimestamp(task.ScheduledAt);

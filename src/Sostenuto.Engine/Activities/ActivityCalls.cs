@@ -7,13 +7,16 @@ using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Activities;
 
-/// <summary>The calls with which a worker takes activity tasks, and with which anyone reports on them by token or by id.</summary>
+/// <summary>
+/// The calls with which a worker takes activity tasks, and with which anyone reports on them by token or by id.
+/// </summary>
 internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, HistoryReader history)
 {
     public async Task<PollActivityTaskQueueResponse> PollAsync(PollActivityTaskQueueRequest request, Caller caller)
     {
         var space = namespaces.Require(request.Namespace);
-        var poll = Poll.Of(space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Poll.Of(
+            space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
         if (await polls.WaitAsync(poll, caller.Patience) is not ActivityTaskDraft draft) return new();
 
         var delivered = false;
@@ -34,15 +37,20 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
         new() { CancelRequested = await HeartbeatAsync(ByToken(r.Namespace, r.TaskToken, r.Identity), r.Details) };
 
     public async Task<RecordActivityTaskHeartbeatByIdResponse> HeartbeatByIdAsync(RecordActivityTaskHeartbeatByIdRequest r) =>
-        new() { CancelRequested = await HeartbeatAsync(ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), r.Details) };
+        new()
+        {
+            CancelRequested = await HeartbeatAsync(ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), r.Details),
+        };
 
     public Task<RespondActivityTaskCompletedResponse> CompleteAsync(RespondActivityTaskCompletedRequest r) =>
         ReportAsync<RespondActivityTaskCompletedResponse>(
-            ByToken(r.Namespace, r.TaskToken, r.Identity), (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
+            ByToken(r.Namespace, r.TaskToken, r.Identity),
+            (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
 
     public Task<RespondActivityTaskCompletedByIdResponse> CompleteByIdAsync(RespondActivityTaskCompletedByIdRequest r) =>
         ReportAsync<RespondActivityTaskCompletedByIdResponse>(
-            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
+            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity),
+            (step, reporter) => ActivityReports.Complete(step, reporter, r.Result));
 
     public Task<RespondActivityTaskFailedResponse> FailAsync(RespondActivityTaskFailedRequest r) =>
         ReportAsync<RespondActivityTaskFailedResponse>(
@@ -60,7 +68,8 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
 
     public Task<RespondActivityTaskCanceledByIdResponse> CancelByIdAsync(RespondActivityTaskCanceledByIdRequest r) =>
         ReportAsync<RespondActivityTaskCanceledByIdResponse>(
-            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
+            ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity),
+            (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
 
     private Task ReleaseAsync(Namespace space, ActivityTaskDraft draft)
     {
@@ -71,7 +80,8 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
     private Task<bool> HeartbeatAsync(Target target, Temporalio.Api.Common.V1.Payloads? details) =>
         runs.StepAsync(target.Address, step => ActivityReports.Heartbeat(step.Core, target.Reporter, details));
 
-    private Task<TResponse> ReportAsync<TResponse>(Target target, Action<Step, ActivityReporter> report) where TResponse : new() =>
+    private Task<TResponse> ReportAsync<TResponse>(Target target, Action<Step, ActivityReporter> report)
+        where TResponse : new() =>
         runs.StepAsync(target.Address, step =>
         {
             report(step.Core, target.Reporter);

@@ -76,7 +76,10 @@ internal sealed class GroupCommitter : IDisposable
         }
         catch (Exception failure) when (failure is StoreUnavailableException || batch.Count == 1)
         {
-            if (failure is StoreUnavailableException && !Interlocked.Exchange(ref _storeIsFailing, true)) _logger.CommitsFailing(failure.Message);
+            if (failure is StoreUnavailableException && !Interlocked.Exchange(ref _storeIsFailing, true))
+            {
+                _logger.CommitsFailing(failure.Message);
+            }
             foreach (var pending in batch) pending.SetException(failure);
             return;
         }

@@ -10,7 +10,12 @@ namespace Sostenuto.Engine.Commits;
 
 /// <summary>Finishes the steps of a turn, commits them once, and only then acts on them.</summary>
 internal sealed class StepCommitter(
-    GroupCommitter committer, ShardLeases shards, TaskQueues queues, WakeupScheduler wakeups, EngineSettings settings, ILogger logger)
+    GroupCommitter committer,
+    ShardLeases shards,
+    TaskQueues queues,
+    WakeupScheduler wakeups,
+    EngineSettings settings,
+    ILogger logger)
 {
     public async Task CommitAsync(WorkflowSlot slot, IReadOnlyList<RunStep> steps)
     {
@@ -48,7 +53,10 @@ internal sealed class StepCommitter(
         }
 
         handoffs.Deliver();
-        if (writes.Exists(write => write.History.Any(batch => batch.Data.Length > settings.LargeEventBytes))) WarnOfLargeEvents(steps);
+        if (writes.Exists(write => write.History.Any(batch => batch.Data.Length > settings.LargeEventBytes)))
+        {
+            WarnOfLargeEvents(steps);
+        }
     }
 
     private void WarnOfLargeEvents(IReadOnlyList<RunStep> steps)

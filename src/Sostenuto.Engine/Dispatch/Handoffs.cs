@@ -7,7 +7,9 @@ using Sostenuto.Engine.WorkflowTasks;
 
 namespace Sostenuto.Engine.Dispatch;
 
-/// <summary>Starts tasks for waiting pollers in the very step that schedules them, which saves a backlog row and a commit.</summary>
+/// <summary>
+/// Starts tasks for waiting pollers in the very step that schedules them, which saves a backlog row and a commit.
+/// </summary>
 internal sealed class Handoffs(TaskQueues queues)
 {
     private readonly List<Poller> _pollers = [];
@@ -21,7 +23,10 @@ internal sealed class Handoffs(TaskQueues queues)
     {
         if (step.Core.Offered.Count == 0) return;
         var run = step.Core.Run;
-        if (step.Core.Offered.Any(offer => IsStrandedOnStickyQueue(run, offer))) WorkflowTaskScheduling.LeaveStickyQueue(step.Core);
+        if (step.Core.Offered.Any(offer => IsStrandedOnStickyQueue(run, offer)))
+        {
+            WorkflowTaskScheduling.LeaveStickyQueue(step.Core);
+        }
 
         foreach (var offer in step.Core.Offered.ToArray())
         {

@@ -35,7 +35,9 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
         return new Nothing();
     }
 
-    /// <summary>Ends the worker's polls, including those still on their way here: it waits for all of them before it exits.</summary>
+    /// <summary>
+    /// Ends the worker's polls, including those still on their way here: it waits for all of them before it exits.
+    /// </summary>
     public void Depart(Namespace space, string workerKey)
     {
         if (workerKey.Length == 0 || !settings.CancelPollsOnWorkerShutdown) return;
@@ -44,7 +46,8 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
     }
 
     private bool HasDeparted(Poll poll) =>
-        _departures.TryGet((poll.Namespace.Id, poll.WorkerKey), out var departedAt) && clock.GetUtcNow() - departedAt < DepartureMemory;
+        _departures.TryGet((poll.Namespace.Id, poll.WorkerKey), out var departedAt)
+            && clock.GetUtcNow() - departedAt < DepartureMemory;
 
     private async Task<Assignment?> StartAsync(Poll poll, FromBacklog offered)
     {

@@ -42,7 +42,8 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
             if (_retired) return null;
             if (_pollers.Count >= MostPollers)
             {
-                throw RefusalException.Exhausted(ResourceExhaustedCause.ConcurrentLimit, $"The task queue has {MostPollers} open polls, which is the limit.");
+                throw RefusalException.Exhausted(
+                    ResourceExhaustedCause.ConcurrentLimit, $"The task queue has {MostPollers} open polls, which is the limit.");
             }
 
             _abandoned = false;
@@ -85,7 +86,9 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
         }
     }
 
-    /// <summary>Takes the longest-waiting poller for a task that is about to be committed, unless older tasks come first.</summary>
+    /// <summary>
+    /// Takes the longest-waiting poller for a task that is about to be committed, unless older tasks come first.
+    /// </summary>
     public Poller? Claim()
     {
         lock (_lock) return _backlog.IsEmpty && _pollers.First is { } place ? Remove(place) : null;

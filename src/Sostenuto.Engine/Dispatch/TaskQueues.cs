@@ -15,7 +15,8 @@ internal sealed class TaskQueues(IStore store, TimeProvider clock)
 
     public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
 
-    public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) => _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);
+    public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) =>
+        _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);
 
     /// <summary>Takes a place in a queue. <paramref name="enter"/> returns null if the queue was retired just before.</summary>
     public (TaskQueue Queue, TPlace Place) Enter<TPlace>(QueueKey key, Func<TaskQueue, TPlace?> enter) where TPlace : class
@@ -47,7 +48,10 @@ internal sealed class TaskQueues(IStore store, TimeProvider clock)
             if (_queues.Count >= _sweepAt)
             {
                 var crowded = _queues.Count >= MostWithoutPolls;
-                foreach (var entry in _queues.Where(entry => entry.Value.TryRetire(evenIfAttended: crowded))) _queues.TryRemove(entry);
+                foreach (var entry in _queues.Where(entry => entry.Value.TryRetire(evenIfAttended: crowded)))
+                {
+                    _queues.TryRemove(entry);
+                }
                 _sweepAt = Math.Max(FewestBeforeSweep, 2 * _queues.Count);
             }
 

@@ -21,42 +21,60 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
         if (follows) return await FollowAsync(seen, nextEventId, request.MaximumPageSize);
 
         var (lastEventId, transient) = cursor is { LastEventId: > 0 }
-            ? (Math.Min(cursor.LastEventId, seen.LastEventId), [.. (Opaque.Parse(cursor.TransientEvents, History.Parser) ?? throw BadToken()).Events])
+            ? (Math.Min(cursor.LastEventId, seen.LastEventId),
+                [.. (Opaque.Parse(cursor.TransientEvents, History.Parser) ?? throw BadToken()).Events])
             : (seen.LastEventId, seen.TransientEvents);
-        var (page, token) = await reader.ReadPageAsync(seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly ? [] : transient, request.MaximumPageSize);
+        var (page, token) = await reader.ReadPageAsync(
+            seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly ? [] : transient, request.MaximumPageSize);
         return new() { History = page, NextPageToken = token };
     }
 
-    public async Task<GetWorkflowExecutionHistoryReverseResponse> GetReverseAsync(GetWorkflowExecutionHistoryReverseRequest request)
+    public async Task<GetWorkflowExecutionHistoryReverseResponse> GetReverseAsync(
+        GetWorkflowExecutionHistoryReverseRequest request)
     {
         var (address, cursor) = Resume(namespaces.Locate(request.Namespace, request.Execution), request.NextPageToken);
         var seen = await LookAsync(address, default, CancellationToken.None);
         var fromEventId = Math.Min(cursor?.NextEventId ?? long.MaxValue, seen.LastEventId);
         var events = await reader.ReadAsync(seen.RunId, seen.Tail, fromEventId, toEventId: 1, request.MaximumPageSize);
         var nextEventId = fromEventId - events.Count;
-        return new() { History = new() { Events = { events } }, NextPageToken = nextEventId == 0 ? ByteString.Empty : Token(seen, nextEventId) };
+        return new()
+        {
+            History = new() { Events = { events } },
+            NextPageToken = nextEventId == 0 ? ByteString.Empty : Token(seen, nextEventId),
+        };
     }
 
     private static (RunAddress, HistoryCursor?) Resume(RunAddress address, ByteString token)
     {
         if (token.IsEmpty) return (address, null);
-        return Opaque.Parse(token, HistoryCursor.Parser) is { NextEventId: > 0, LastEventId: >= 0 } cursor && Guid.TryParse(cursor.RunId, out var runId)
+        return Opaque.Parse(token, HistoryCursor.Parser) is { NextEventId: > 0, LastEventId: >= 0 } cursor
+            && Guid.TryParse(cursor.RunId, out var runId)
             ? (address with { RunId = runId }, cursor)
             : throw BadToken();
     }
 
-    private static RefusalException BadToken() => RefusalException.Invalid("next_page_token is not a token that this server issued.");
+    private static RefusalException BadToken() =>
+        RefusalException.Invalid("next_page_token is not a token that this server issued.");
 
     private static ByteString Token(Sighting seen, long nextEventId) =>
         new HistoryCursor { RunId = seen.RunId.ToString(), NextEventId = nextEventId }.ToByteString();
 
-    /// <summary>A follower gets a token for as long as more may come, even with no events. Transient events would be a lie to it.</summary>
+    /// <summary>
+    /// A follower gets a token for as long as more may come, even with no events. Transient events would be a lie to it.
+    /// </summary>
     private async Task<GetWorkflowExecutionHistoryResponse> FollowAsync(Sighting seen, long nextEventId, int pageSize)
     {
         var page = new History();
-        if (nextEventId <= seen.LastEventId) page.Events.Add(await reader.ReadAsync(seen.RunId, seen.Tail, nextEventId, seen.LastEventId, pageSize));
+        if (nextEventId <= seen.LastEventId)
+        {
+            page.Events.Add(await reader.ReadAsync(seen.RunId, seen.Tail, nextEventId, seen.LastEventId, pageSize));
+        }
         nextEventId += page.Events.Count;
-        return new() { History = page, NextPageToken = seen.IsOpen || nextEventId <= seen.LastEventId ? Token(seen, nextEventId) : ByteString.Empty };
+        return new()
+        {
+            History = page,
+            NextPageToken = seen.IsOpen || nextEventId <= seen.LastEventId ? Token(seen, nextEventId) : ByteString.Empty,
+        };
     }
 
     private async Task<Sighting> LookAsync(RunAddress address, Interest interest, CancellationToken patience)
@@ -84,5 +102,6 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
 
     private readonly record struct Interest(bool Waits, bool CloseOnly, long NextEventId);
 
-    private sealed record Sighting(Guid RunId, bool IsOpen, long LastEventId, HistoryTail Tail, IReadOnlyList<HistoryEvent> TransientEvents);
+    private sealed record Sighting(
+        Guid RunId, bool IsOpen, long LastEventId, HistoryTail Tail, IReadOnlyList<HistoryEvent> TransientEvents);
 }

@@ -15,15 +15,19 @@ internal sealed class HistoryReader(IStore store)
         (await ReadAsync(runId, tail, eventId, eventId, pageSize: 1))[0];
 
     /// <summary>Reads at least one event and at most a page, forwards or backwards.</summary>
-    public async ValueTask<List<HistoryEvent>> ReadAsync(Guid runId, HistoryTail tail, long fromEventId, long toEventId, int pageSize)
+    public async ValueTask<List<HistoryEvent>> ReadAsync(
+        Guid runId, HistoryTail tail, long fromEventId, long toEventId, int pageSize)
     {
         var direction = toEventId < fromEventId ? -1 : 1;
-        var count = (int)Math.Min(Math.Abs(toEventId - fromEventId) + 1, pageSize is > 0 and < MostEventsPerPage ? pageSize : MostEventsPerPage);
+        var mostEvents = pageSize is > 0 and < MostEventsPerPage ? pageSize : MostEventsPerPage;
+        var count = (int)Math.Min(Math.Abs(toEventId - fromEventId) + 1, mostEvents);
         toEventId = fromEventId + (direction * (count - 1));
 
         var stored = tail.Covers(fromEventId, toEventId)
             ? null
-            : (await store.ReadHistoryAsync(runId, fromEventId, toEventId, EnoughBytesPerPage)).SelectMany(b => b.Events()).ToDictionary(e => e.EventId);
+            : (await store.ReadHistoryAsync(runId, fromEventId, toEventId, EnoughBytesPerPage))
+                .SelectMany(b => b.Events())
+                .ToDictionary(e => e.EventId);
 
         var page = new List<HistoryEvent>(count);
         for (var (eventId, bytes) = (fromEventId, 0); page.Count < count && bytes < EnoughBytesPerPage; eventId += direction)
@@ -33,12 +37,19 @@ internal sealed class HistoryReader(IStore store)
             bytes += @event.CalculateSize();
         }
 
-        return page.Count > 0 ? page : throw new InvalidDataException($"Event {fromEventId} of run {runId} is missing from the store.");
+        return page.Count > 0
+            ? page
+            : throw new InvalidDataException($"Event {fromEventId} of run {runId} is missing from the store.");
     }
 
     /// <summary>Reads the next page of a stretch with a fixed end. The token is empty after the last page.</summary>
     public async ValueTask<(History Page, ByteString NextPageToken)> ReadPageAsync(
-        Guid runId, HistoryTail tail, long fromEventId, long lastEventId, IReadOnlyList<HistoryEvent> transientEvents, int pageSize = 0)
+        Guid runId,
+        HistoryTail tail,
+        long fromEventId,
+        long lastEventId,
+        IReadOnlyList<HistoryEvent> transientEvents,
+        int pageSize = 0)
     {
         var page = new History();
         if (fromEventId <= lastEventId) page.Events.Add(await ReadAsync(runId, tail, fromEventId, lastEventId, pageSize));

@@ -2,7 +2,9 @@ using Temporalio.Api.History.V1;
 
 namespace Sostenuto.Engine.Histories;
 
-/// <summary>A run's latest events, kept so that its next task needs no read. Immutable, so it can be used after the turn.</summary>
+/// <summary>
+/// A run's latest events, kept so that its next task needs no read. Immutable, so it can be used after the turn.
+/// </summary>
 internal sealed class HistoryTail
 {
     private const int MostEvents = 256;
@@ -28,7 +30,9 @@ internal sealed class HistoryTail
 
     /// <summary>Adds those of a step's events that are not here yet.</summary>
     public HistoryTail Extend(IReadOnlyList<HistoryEvent> events) =>
-        events.Count == 0 || events[^1].EventId == LastEventId ? this : new([.. _events, .. events.Where(e => e.EventId > LastEventId)]);
+        events.Count == 0 || events[^1].EventId == LastEventId
+            ? this
+            : new([.. _events, .. events.Where(e => e.EventId > LastEventId)]);
 
     /// <summary>Keeps as much from <paramref name="firstEventId"/> on as is worth the memory.</summary>
     public HistoryTail From(long firstEventId)

@@ -12,16 +12,22 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
 
     /// <summary>Registers the namespace unless it exists.</summary>
     public Task EnsureAsync(string name) =>
-        registry.WriteAsync(name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings.Limits) : null);
+        registry.WriteAsync(
+            name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings.Limits) : null);
 
     public async Task<RegisterNamespaceResponse> RegisterAsync(RegisterNamespaceRequest request)
     {
         var record = NamespaceRules.Create(request, settings.Limits);
         await registry.WriteAsync(record.Name, existing =>
         {
-            if (existing is not null) throw new RefusalException(RefusalCode.AlreadyExists, "Namespace already exists.", new NamespaceAlreadyExistsFailure());
+            if (existing is not null)
+            {
+                throw new RefusalException(
+                    RefusalCode.AlreadyExists, "Namespace already exists.", new NamespaceAlreadyExistsFailure());
+            }
             if (registry.All.Count() < MostNamespaces) return record;
-            throw new RefusalException(RefusalCode.FailedPrecondition, $"The server has {MostNamespaces} namespaces, which is the limit.");
+            throw new RefusalException(
+                RefusalCode.FailedPrecondition, $"The server has {MostNamespaces} namespaces, which is the limit.");
         });
         return new();
     }
@@ -29,7 +35,8 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
     public async Task<UpdateNamespaceResponse> UpdateAsync(UpdateNamespaceRequest request)
     {
         var name = Require.Name(request.Namespace, "namespace", settings.Limits);
-        var updated = Describe(await registry.WriteAsync(name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request)));
+        var updated = Describe(await registry.WriteAsync(
+            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request)));
         return new()
         {
             NamespaceInfo = updated.NamespaceInfo,
@@ -41,8 +48,13 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
 
     public Task<DescribeNamespaceResponse> DescribeAsync(DescribeNamespaceRequest request)
     {
-        if (request.Namespace.Length > 0 || request.Id.Length == 0) return Task.FromResult(Describe(registry.Require(request.Namespace)));
-        return Guid.TryParse(request.Id, out var id) ? Task.FromResult(Describe(registry.Require(id))) : throw RefusalException.Invalid("id is not a UUID.");
+        if (request.Namespace.Length > 0 || request.Id.Length == 0)
+        {
+            return Task.FromResult(Describe(registry.Require(request.Namespace)));
+        }
+        return Guid.TryParse(request.Id, out var id)
+            ? Task.FromResult(Describe(registry.Require(id)))
+            : throw RefusalException.Invalid("id is not a UUID.");
     }
 
     /// <summary>The page token is the last name of the page before.</summary>
@@ -69,7 +81,11 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
             OwnerEmail = space.Record.OwnerEmail,
             Data = { space.Record.Data },
             // Workers change their behaviour on each of these, so only what works is advertised.
-            Capabilities = new() { EagerWorkflowStart = true, WorkerPollCompleteOnShutdown = settings.CancelPollsOnWorkerShutdown },
+            Capabilities = new()
+            {
+                EagerWorkflowStart = true,
+                WorkerPollCompleteOnShutdown = settings.CancelPollsOnWorkerShutdown,
+            },
             Limits = new() { BlobSizeLimitError = space.Limits.PayloadBytes, MemoSizeLimitError = space.Limits.MemoBytes },
         },
         Config = new()
@@ -82,7 +98,10 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
         ReplicationConfig = new()
         {
             ActiveClusterName = NamespaceRules.ClusterName,
-            Clusters = { new Temporalio.Api.Replication.V1.ClusterReplicationConfig { ClusterName = NamespaceRules.ClusterName } },
+            Clusters =
+            {
+                new Temporalio.Api.Replication.V1.ClusterReplicationConfig { ClusterName = NamespaceRules.ClusterName },
+            },
             State = ReplicationState.Normal,
         },
         FailoverVersion = space.FailoverVersion,

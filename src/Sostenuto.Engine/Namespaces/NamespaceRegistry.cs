@@ -24,30 +24,46 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
     public Namespace Require(Guid id) => _known.ById.GetValueOrDefault(id) ?? throw NotFound(id.ToString());
 
     /// <summary>A namespace in which new workflows may start.</summary>
-    public Namespace RequireActive(string name) => Require(name) is { Record.Deprecated: false } space ? space : throw new RefusalException(
-        RefusalCode.FailedPrecondition,
-        $"Namespace {name} is deprecated, so no workflow can start in it.",
-        new NamespaceInvalidStateFailure { Namespace = name, State = NamespaceState.Deprecated, AllowedStates = { NamespaceState.Registered } });
+    public Namespace RequireActive(string name) =>
+        Require(name) is { Record.Deprecated: false } space ? space : throw new RefusalException(
+            RefusalCode.FailedPrecondition,
+            $"Namespace {name} is deprecated, so no workflow can start in it.",
+            new NamespaceInvalidStateFailure
+            {
+                Namespace = name,
+                State = NamespaceState.Deprecated,
+                AllowedStates = { NamespaceState.Registered },
+            });
 
-    public RunAddress Locate(string name, WorkflowExecution? execution) => RunAddress.Of(Require(name), execution?.WorkflowId, execution?.RunId);
+    public RunAddress Locate(string name, WorkflowExecution? execution) =>
+        RunAddress.Of(Require(name), execution?.WorkflowId, execution?.RunId);
 
     /// <summary>A token knows its namespace, so the request need not name it. If it does, the two must agree.</summary>
     public (RunAddress Address, TaskClaim Claim) Locate(string name, ByteString token, TaskToken.Types.Purpose purpose)
     {
         var claim = TaskTokens.Read(token, purpose);
         var space = name.Length > 0 ? Require(name) : Require(claim.Workflow.NamespaceId);
-        if (space.Id != claim.Workflow.NamespaceId) throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
-        return (new(space, Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", limits), claim.RunId), claim);
+        if (space.Id != claim.Workflow.NamespaceId)
+        {
+            throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
+        }
+        var workflowId = Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", limits);
+        return (new(space, workflowId, claim.RunId), claim);
     }
 
-    /// <summary>Stores what <paramref name="change"/> makes of the namespace, which it gets as null if there is none. Null stores nothing.</summary>
+    /// <summary>
+    /// Stores what <paramref name="change"/> makes of the namespace, which it gets as null if there is none. Null stores nothing.
+    /// </summary>
     public async Task<Namespace> WriteAsync(string name, Func<NamespaceRecord?, NamespaceRecord?> change)
     {
         await _writing.WaitAsync();
         try
         {
             // A write that reported failure may have gone through, and must not be repeated under another id.
-            if (_inDoubt) foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
+            if (_inDoubt)
+            {
+                foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
+            }
             _inDoubt = false;
             if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
 
@@ -74,5 +90,6 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         return space;
     }
 
-    private sealed record Snapshot(ImmutableSortedDictionary<string, Namespace> ByName, ImmutableDictionary<Guid, Namespace> ById);
+    private sealed record Snapshot(
+        ImmutableSortedDictionary<string, Namespace> ByName, ImmutableDictionary<Guid, Namespace> ById);
 }

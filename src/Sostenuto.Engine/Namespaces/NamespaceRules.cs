@@ -44,14 +44,20 @@ internal static class NamespaceRules
     public static NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request)
     {
         if (request.PromoteNamespace) throw RefusalException.Unimplemented("global namespaces");
-        if (request.DeleteBadBinary.Length > 0 || request.Config?.BadBinaries?.Binaries.Count > 0) throw RefusalException.Unimplemented("bad binaries");
+        if (request.DeleteBadBinary.Length > 0 || request.Config?.BadBinaries?.Binaries.Count > 0)
+        {
+            throw RefusalException.Unimplemented("bad binaries");
+        }
         if (request.ReplicationConfig is { } replication) RequireLocal(replication.ActiveClusterName, replication.Clusters);
 
         if (request.Config is { } config)
         {
             if (config.CustomSearchAttributeAliases.Count > 0) throw RefusalException.Unimplemented("search attribute aliases");
             RequireNoArchival(config.HistoryArchivalState, config.VisibilityArchivalState);
-            if (config.WorkflowExecutionRetentionTtl is { } retention) record.RetentionMicros = Retention(retention, "config.workflow_execution_retention_ttl");
+            if (config.WorkflowExecutionRetentionTtl is { } retention)
+            {
+                record.RetentionMicros = Retention(retention, "config.workflow_execution_retention_ttl");
+            }
         }
 
         if (request.UpdateInfo is { } info)
@@ -64,7 +70,8 @@ internal static class NamespaceRules
                 NamespaceState.Unspecified => record.Deprecated,
                 NamespaceState.Registered => false,
                 NamespaceState.Deprecated => true,
-                _ => throw RefusalException.Invalid($"update_info.state can be set to Registered or Deprecated, but not to {info.State}."),
+                _ => throw RefusalException.Invalid(
+                    $"update_info.state can be set to Registered or Deprecated, but not to {info.State}."),
             };
         }
 
@@ -80,7 +87,9 @@ internal static class NamespaceRules
     private static long Retention(Duration retention, string field)
     {
         Require.NotNegative(retention, field);
-        return Micros.Of(retention) is >= ShortestRetention and var micros ? micros : throw RefusalException.Invalid($"{field} must be at least 1 hour.");
+        return Micros.Of(retention) is >= ShortestRetention and var micros
+            ? micros
+            : throw RefusalException.Invalid($"{field} must be at least 1 hour.");
     }
 
     private static void RequireLocal(string activeCluster, IEnumerable<ClusterReplicationConfig> clusters)
@@ -93,6 +102,9 @@ internal static class NamespaceRules
 
     private static void RequireNoArchival(ArchivalState history, ArchivalState visibility)
     {
-        if (history == ArchivalState.Enabled || visibility == ArchivalState.Enabled) throw RefusalException.Unimplemented("archival");
+        if (history == ArchivalState.Enabled || visibility == ArchivalState.Enabled)
+        {
+            throw RefusalException.Unimplemented("archival");
+        }
     }
 }

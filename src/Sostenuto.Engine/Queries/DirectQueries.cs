@@ -22,10 +22,14 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         {
             if (direct.Sticky is { } sticky && IsAttended(direct.Workflow, sticky.Queue))
             {
-                await OfferAsync(direct, sticky, direct.StickyTimeout < LongestStickyWait ? direct.StickyTimeout : LongestStickyWait, patience);
+                var stickyWait = direct.StickyTimeout < LongestStickyWait ? direct.StickyTimeout : LongestStickyWait;
+                await OfferAsync(direct, sticky, stickyWait, patience);
             }
 
-            if (!query.Task.IsCompleted && !patience.IsCancellationRequested) await OfferAsync(direct, direct.Normal, Timeout.InfiniteTimeSpan, patience);
+            if (!query.Task.IsCompleted && !patience.IsCancellationRequested)
+            {
+                await OfferAsync(direct, direct.Normal, Timeout.InfiniteTimeSpan, patience);
+            }
             if (!query.Task.IsCompleted) throw Unanswered(direct.Workflow, direct.Normal.Queue);
         }
         finally
@@ -37,8 +41,17 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
     public Task<RespondQueryTaskCompletedResponse> AnswerAsync(RespondQueryTaskCompletedRequest request)
     {
         var (_, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.QueryTask);
-        if (!_asked.TryGetValue(claim.Ticket, out var query)) throw RefusalException.NotFound("Query task not found: it was answered, or its caller has gone.");
-        query.TrySetResult(new() { ResultType = request.CompletedType, Answer = request.QueryResult, ErrorMessage = request.ErrorMessage, Failure = request.Failure });
+        if (!_asked.TryGetValue(claim.Ticket, out var query))
+        {
+            throw RefusalException.NotFound("Query task not found: it was answered, or its caller has gone.");
+        }
+        query.TrySetResult(new()
+        {
+            ResultType = request.CompletedType,
+            Answer = request.QueryResult,
+            ErrorMessage = request.ErrorMessage,
+            Failure = request.Failure,
+        });
         return Task.FromResult(new RespondQueryTaskCompletedResponse());
     }
 
@@ -46,13 +59,15 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         ? new(RefusalCode.DeadlineExceeded, "No worker answered the query in time.")
         : QueryRules.NotReady($"no worker is polling task queue {queue}");
 
-    private bool IsAttended(WorkflowKey workflow, string queue) => queues.Find(new(workflow.NamespaceId, TaskKind.Workflow, queue)) is { IsAttended: true };
+    private bool IsAttended(WorkflowKey workflow, string queue) =>
+        queues.Find(new(workflow.NamespaceId, TaskKind.Workflow, queue)) is { IsAttended: true };
 
     private async Task OfferAsync(DirectQuery direct, QueuedQuery form, TimeSpan timeout, CancellationToken patience)
     {
         // The wait begins before the task is visible, so that its timeout counts from no later than that.
         Task answered = direct.Query.Task.WaitAsync(timeout, clock, patience);
-        var (queue, place) = queues.Enter(new(direct.Workflow.NamespaceId, TaskKind.Workflow, form.Queue), queue => queue.Post(form.Task));
+        var (queue, place) = queues.Enter(
+            new(direct.Workflow.NamespaceId, TaskKind.Workflow, form.Queue), queue => queue.Post(form.Task));
         await answered.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         queue.Recall(place);
     }

@@ -11,18 +11,27 @@ namespace Sostenuto.Engine.Queries;
 /// <param name="Normal">For any worker: it carries the whole history.</param>
 /// <param name="Sticky">For the worker that has the workflow in memory, if there is one: it carries none.</param>
 /// <param name="StickyTimeout">How long that worker has to answer.</param>
-internal sealed record DirectQuery(PendingQuery Query, WorkflowKey Workflow, QueuedQuery Normal, QueuedQuery? Sticky, TimeSpan StickyTimeout)
+internal sealed record DirectQuery(
+    PendingQuery Query, WorkflowKey Workflow, QueuedQuery Normal, QueuedQuery? Sticky, TimeSpan StickyTimeout)
 {
     public static DirectQuery Of(LoadedRun loaded, PendingQuery query)
     {
         var run = loaded.Run;
         var delivery = run.TaskDelivery;
-        var sticky = delivery.StickyQueue.Length > 0 ? Form(delivery.StickyQueue, firstEventId: run.Record.LastEventId + 1) : null;
-        return new(query, run.Workflow, Form(run.Record.TaskQueue, firstEventId: 1), sticky, TimeSpan.FromMicroseconds(delivery.StickyTimeoutMicros));
+        var sticky = delivery.StickyQueue.Length > 0
+            ? Form(delivery.StickyQueue, firstEventId: run.Record.LastEventId + 1)
+            : null;
+        return new(
+            query,
+            run.Workflow,
+            Form(run.Record.TaskQueue, firstEventId: 1),
+            sticky,
+            TimeSpan.FromMicroseconds(delivery.StickyTimeoutMicros));
 
         QueuedQuery Form(string queue, long firstEventId)
         {
-            var response = WorkflowTaskStart.Envelope(run, TaskTokens.Issue(TaskToken.Types.Purpose.QueryTask, run, scheduledEventId: 0, query.Id));
+            var token = TaskTokens.Issue(TaskToken.Types.Purpose.QueryTask, run, scheduledEventId: 0, query.Id);
+            var response = WorkflowTaskStart.Envelope(run, token);
             response.Query = query.Query;
             return new(queue, new(run.Id, new(response, firstEventId, run.Record.LastEventId, []), loaded.Tail));
         }

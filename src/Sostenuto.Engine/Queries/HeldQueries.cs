@@ -3,7 +3,8 @@ using Temporalio.Api.Query.V1;
 namespace Sostenuto.Engine.Queries;
 
 /// <summary>A query whose caller waits for a worker's answer.</summary>
-internal sealed class PendingQuery(WorkflowQuery query) : TaskCompletionSource<WorkflowQueryResult>(TaskCreationOptions.RunContinuationsAsynchronously)
+internal sealed class PendingQuery(WorkflowQuery query)
+    : TaskCompletionSource<WorkflowQueryResult>(TaskCreationOptions.RunContinuationsAsynchronously)
 {
     public string Id { get; } = Guid.NewGuid().ToString();
 
@@ -22,7 +23,8 @@ internal sealed class HeldQueries
         _held ??= [];
         if (_held.Count >= MostHeld && !_held.ContainsKey(query.Id))
         {
-            throw RefusalException.Exhausted(ResourceExhaustedCause.BusyWorkflow, $"{MostHeld} queries already wait for the workflow, which is the limit.");
+            throw RefusalException.Exhausted(
+                ResourceExhaustedCause.BusyWorkflow, $"{MostHeld} queries already wait for the workflow, which is the limit.");
         }
 
         _held[query.Id] = (runId.ToString(), query);

@@ -48,7 +48,10 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
                 break;
             }
 
-            if (changed is not null) await changed.WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (changed is not null)
+            {
+                await changed.WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            }
         }
 
         return QueryRules.Answer(await query.Task, limits);

@@ -2,7 +2,9 @@ using System.Text.Json;
 
 namespace Sostenuto.Engine.Settings;
 
-/// <summary>The settings by the names under which an operator gives them. Where Temporal has the same setting, the name is Temporal's.</summary>
+/// <summary>
+/// The settings by the names under which an operator gives them. Where Temporal has the same setting, the name is Temporal's.
+/// </summary>
 internal static class SettingKeys
 {
     private static readonly Dictionary<string, Setter> Setters = new(StringComparer.OrdinalIgnoreCase)
@@ -20,14 +22,17 @@ internal static class SettingKeys
         ["limit.historySize.error"] = Limit((limits, n) => limits with { HistoryBytes = n }),
         ["limit.historyCount.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewEvents = n }),
         ["limit.historySize.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewBytes = n }),
-        ["frontend.enableCancelWorkerPollsOnShutdown"] = Switch((settings, on) => settings with { CancelPollsOnWorkerShutdown = on }),
+        ["frontend.enableCancelWorkerPollsOnShutdown"] =
+            Switch((settings, on) => settings with { CancelPollsOnWorkerShutdown = on }),
         ["sostenuto.runCacheBytes"] = Number((settings, n) => settings with { RunCacheBytes = n }),
         ["sostenuto.wakeupWindowCapacity"] = Number((settings, n) => settings with { WakeupWindowCapacity = n }),
     };
 
     public static IEnumerable<string> Names => Setters.Keys;
 
-    /// <summary>Reads assignments of the form KEY=JSON. Keys that are not ours are returned and not refused: SDKs pass many of Temporal's.</summary>
+    /// <summary>
+    /// Reads assignments of the form KEY=JSON. Keys that are not ours are returned and not refused: SDKs pass many of Temporal's.
+    /// </summary>
     public static (EngineSettings Settings, List<string> UnknownKeys) Read(IEnumerable<string> assignments)
     {
         var (settings, unknownKeys) = (new EngineSettings(), new List<string>());
@@ -38,8 +43,15 @@ internal static class SettingKeys
                 throw new StartupException($"The setting '{assignment}' is not of the form KEY=JSON.");
             }
 
-            if (!Setters.TryGetValue(key, out var setter)) unknownKeys.Add(key);
-            else settings = setter.Apply(settings, Parse(json)) ?? throw new StartupException($"The setting {key} must be {setter.Expects}, but is '{json}'.");
+            if (!Setters.TryGetValue(key, out var setter))
+            {
+                unknownKeys.Add(key);
+            }
+            else
+            {
+                settings = setter.Apply(settings, Parse(json))
+                    ?? throw new StartupException($"The setting {key} must be {setter.Expects}, but is '{json}'.");
+            }
         }
 
         return (settings, unknownKeys);
@@ -57,15 +69,18 @@ internal static class SettingKeys
         }
     }
 
-    private static Setter Limit(Func<Limits, int, Limits> set) => Number((settings, n) => settings with { Limits = set(settings.Limits, n) });
+    private static Setter Limit(Func<Limits, int, Limits> set) =>
+        Number((settings, n) => settings with { Limits = set(settings.Limits, n) });
 
     private static Setter Number(Func<EngineSettings, int, EngineSettings> set) => new(
         $"a whole number from 1 to {int.MaxValue}",
-        (settings, json) => json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var n) && n > 0 ? set(settings, n) : null);
+        (settings, json) =>
+            json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var n) && n > 0 ? set(settings, n) : null);
 
     private static Setter Switch(Func<EngineSettings, bool, EngineSettings> set) => new(
         "true or false",
-        (settings, json) => json.ValueKind is JsonValueKind.True or JsonValueKind.False ? set(settings, json.GetBoolean()) : null);
+        (settings, json) =>
+            json.ValueKind is JsonValueKind.True or JsonValueKind.False ? set(settings, json.GetBoolean()) : null);
 
     private sealed record Setter(string Expects, Func<EngineSettings, JsonElement, EngineSettings?> Apply);
 }

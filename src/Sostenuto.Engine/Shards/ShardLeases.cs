@@ -15,7 +15,8 @@ internal sealed class ShardLeases(long[] epochs)
     public static int ShardOf(string workflowId) => (int)(XxHash32.HashToUInt32(Encoding.UTF8.GetBytes(workflowId)) % ShardCount);
 
     /// <summary>Throws if the shard is lost, so that a deposed owner neither writes nor answers from its cache.</summary>
-    public long RequireEpoch(int shard) => Volatile.Read(ref epochs[shard]) is not Lost and var epoch ? epoch : throw new ShardLostException(shard);
+    public long RequireEpoch(int shard) =>
+        Volatile.Read(ref epochs[shard]) is not Lost and var epoch ? epoch : throw new ShardLostException(shard);
 
     /// <summary>Returns whether the shard was owned until now.</summary>
     public bool Lose(int shard) => Interlocked.Exchange(ref epochs[shard], Lost) != Lost;

@@ -6,5 +6,7 @@ namespace Sostenuto.Engine.Storage;
 internal sealed record BacklogTask(WorkflowKey Workflow, Guid RunId, TaskOffer Offer) : IComparable<BacklogTask>
 {
     public int CompareTo(BacklogTask? other) =>
-        other is null ? 1 : (Offer.OfferedAt, RunId, Offer.Number).CompareTo((other.Offer.OfferedAt, other.RunId, other.Offer.Number));
+        other is null
+            ? 1
+            : (Offer.OfferedAt, RunId, Offer.Number).CompareTo((other.Offer.OfferedAt, other.RunId, other.Offer.Number));
 }

@@ -5,7 +5,9 @@ namespace Sostenuto.Engine.Storage;
 /// <summary>All that one step of one workflow stores. It changes two runs when it ends one to start the next.</summary>
 internal sealed record StepWrite(WorkflowKey Workflow, int Shard, long Epoch, IReadOnlyList<RunWrite> Runs);
 
-/// <summary>The change to one run. Revision 1 creates it as the workflow's current run; any other must follow the stored revision.</summary>
+/// <summary>
+/// The change to one run. Revision 1 creates it as the workflow's current run; any other must follow the stored revision.
+/// </summary>
 internal sealed record RunWrite(
     Guid RunId,
     long Revision,

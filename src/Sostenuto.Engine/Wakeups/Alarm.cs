@@ -21,7 +21,8 @@ internal sealed class Alarm(TimeProvider clock, Action ring) : IDisposable
             var delay = Math.Min(instant - now + Micros.Millisecond - 1, Micros.Day) / Micros.Millisecond;
             _timer.Change(TimeSpan.FromMilliseconds(delay), Timeout.InfiniteTimeSpan);
 
-            // The delay counts from the moment it is set. If the clock jumped since we read it, the alarm would be late by the jump.
+            // The delay counts from the moment it is set.
+            // If the clock jumped since we read it, the alarm would be late by the jump.
             if (Micros.Of(clock.GetUtcNow()) - now >= Micros.Millisecond) continue;
             _setFor = instant;
             return true;

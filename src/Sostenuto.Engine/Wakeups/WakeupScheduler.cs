@@ -50,7 +50,10 @@ internal sealed class WakeupScheduler : IAsyncDisposable
 
     public void Doubt(RunWrite write)
     {
-        if (write.WakeAt != 0 && write.WakeAt != write.PreviousWakeAt) Update(() => _window.PullBack(new(write.WakeAt, write.RunId)));
+        if (write.WakeAt != 0 && write.WakeAt != write.PreviousWakeAt)
+        {
+            Update(() => _window.PullBack(new(write.WakeAt, write.RunId)));
+        }
     }
 
     public async ValueTask DisposeAsync()
@@ -75,7 +78,10 @@ internal sealed class WakeupScheduler : IAsyncDisposable
 
     private void StartDueWork(Func<Wakeup, Task> wake, long now)
     {
-        while (_inFlight < MostInFlight && (_window.TakeDue(now) ?? TakeRetry(now)) is { } wakeup) Launch(() => WakeAsync(wake, wakeup));
+        while (_inFlight < MostInFlight && (_window.TakeDue(now) ?? TakeRetry(now)) is { } wakeup)
+        {
+            Launch(() => WakeAsync(wake, wakeup));
+        }
         if (now >= _readPausedUntil && _window.BeginRead(now) is { } read) Launch(() => ReadAsync(read));
     }
 
@@ -86,7 +92,8 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         return _inFlight < MostInFlight ? Math.Min(Math.Min(_window.NextDueAt, retry), read) : read;
     }
 
-    private Wakeup? TakeRetry(long now) => _retries.TryPeek(out var first) && first.RetryAt <= now ? _retries.Dequeue().Wakeup : null;
+    private Wakeup? TakeRetry(long now) =>
+        _retries.TryPeek(out var first) && first.RetryAt <= now ? _retries.Dequeue().Wakeup : null;
 
     private void Launch(Func<Task> work)
     {

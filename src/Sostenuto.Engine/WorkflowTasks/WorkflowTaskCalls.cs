@@ -8,12 +8,14 @@ using Sostenuto.Engine.Workflows;
 namespace Sostenuto.Engine.WorkflowTasks;
 
 /// <summary>The calls with which a worker takes workflow tasks and hands them back.</summary>
-internal sealed class WorkflowTaskCalls(NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, TaskQueues queues, HistoryReader history)
+internal sealed class WorkflowTaskCalls(
+    NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, TaskQueues queues, HistoryReader history)
 {
     public async Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller)
     {
         var space = namespaces.Require(request.Namespace);
-        var poll = Poll.Of(space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Poll.Of(
+            space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
         // SDKs recognise an empty poll by its being equal to the default message.
         if (await polls.WaitAsync(poll, caller.Patience) is not WorkflowTaskDraft draft) return new();
         var response = await draft.CompleteAsync(history);
@@ -34,7 +36,8 @@ internal sealed class WorkflowTaskCalls(NamespaceRegistry namespaces, WorkflowRu
             // Taken before the commit, which would send the queries that are still held along with the next task.
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
-            response.ActivityTasks.Add(reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.ScheduledEventId])));
+            response.ActivityTasks.Add(
+                reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.ScheduledEventId])));
             await turn.CommitAsync();
 
             if (reply.Refusal is not null) throw reply.Refusal;

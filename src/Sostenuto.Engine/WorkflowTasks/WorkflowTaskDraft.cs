@@ -18,7 +18,8 @@ internal sealed record WorkflowTaskDraft(Guid RunId, StartedWorkflowTask Task, H
     public async ValueTask<PollWorkflowTaskQueueResponse> CompleteAsync(HistoryReader history)
     {
         var response = Task.Response;
-        (response.History, response.NextPageToken) = await history.ReadPageAsync(RunId, Tail, Task.FirstEventId, Task.LastEventId, Task.TransientEvents);
+        (response.History, response.NextPageToken) =
+            await history.ReadPageAsync(RunId, Tail, Task.FirstEventId, Task.LastEventId, Task.TransientEvents);
         return response;
     }
 }

@@ -19,7 +19,8 @@ internal sealed class LoadedRun(Run run)
 
     public HistoryTail Tail { get; set; } = HistoryTail.Empty;
 
-    public long EstimatedBytes => BytesPerRun + (2 * run.Ledger.StoredBytes) + ((long)BytesPerPart * run.Ledger.StoredCount) + Tail.EstimatedBytes;
+    public long EstimatedBytes =>
+        BytesPerRun + (2 * run.Ledger.StoredBytes) + ((long)BytesPerPart * run.Ledger.StoredCount) + Tail.EstimatedBytes;
 
     public static LoadedRun From(WorkflowKey workflow, StoredRun stored)
     {

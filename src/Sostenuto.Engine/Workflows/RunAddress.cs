@@ -9,6 +9,8 @@ internal readonly record struct RunAddress(Namespace Namespace, string WorkflowI
     {
         var id = Require.Name(workflowId, "workflow_id", space.Limits);
         if (string.IsNullOrEmpty(runId)) return new(space, id, null);
-        return Guid.TryParse(runId, out var parsed) ? new(space, id, parsed) : throw RefusalException.Invalid("run_id is not a UUID.");
+        return Guid.TryParse(runId, out var parsed)
+            ? new(space, id, parsed)
+            : throw RefusalException.Invalid("run_id is not a UUID.");
     }
 }

@@ -26,15 +26,20 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         }
 
         if (runId is not { } id || slot.Current is null || slot.Current.Run.Id == id) return slot.Current;
-        return await services.Store.ReadRunAsync(slot.Workflow, id) is { } earlier ? LoadedRun.From(slot.Workflow, earlier) : null;
+        return await services.Store.ReadRunAsync(slot.Workflow, id) is { } earlier
+            ? LoadedRun.From(slot.Workflow, earlier)
+            : null;
     }
 
     public async ValueTask<LoadedRun> RequireAsync(Guid? runId) => await FindAsync(runId) ?? throw RefusalException.NotFound(
-        runId is null ? $"workflow not found for ID: {slot.Workflow.WorkflowId}" : $"workflow execution not found: {slot.Workflow.WorkflowId} has no run {runId}.");
+        runId is null
+            ? $"workflow not found for ID: {slot.Workflow.WorkflowId}"
+            : $"workflow execution not found: {slot.Workflow.WorkflowId} has no run {runId}.");
 
     public RunStep Begin(LoadedRun run)
     {
-        var step = new RunStep(slot, run, new(space.Name, space.FailoverVersion, space.Limits, Micros.Of(services.Clock.GetUtcNow()), Guid.NewGuid));
+        var step = new RunStep(
+            slot, run, new(space.Name, space.FailoverVersion, space.Limits, Micros.Of(services.Clock.GetUtcNow()), Guid.NewGuid));
         _uncommitted.Add(step);
         return step;
     }

@@ -17,13 +17,15 @@ internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns r
 
     public async Task<RequestCancelWorkflowExecutionResponse> RequestCancelAsync(RequestCancelWorkflowExecutionRequest request)
     {
-        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.RequestCancel(step, request));
+        await runs.ApplyAsync(
+            namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.RequestCancel(step, request));
         return new();
     }
 
     public async Task<TerminateWorkflowExecutionResponse> TerminateAsync(TerminateWorkflowExecutionRequest request)
     {
-        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.Terminate(step, request));
+        await runs.ApplyAsync(
+            namespaces.Locate(request.Namespace, request.WorkflowExecution), step => RunClosing.Terminate(step, request));
         return new();
     }
 
@@ -36,7 +38,8 @@ internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns r
         var description = RunDescription.Of(loaded.Run);
         if (loaded.Run.Record.HasUserMetadata)
         {
-            description.ExecutionConfig.UserMetadata = (await history.ReadEventAsync(loaded.Run.Id, loaded.Tail, eventId: 1)).UserMetadata;
+            description.ExecutionConfig.UserMetadata =
+                (await history.ReadEventAsync(loaded.Run.Id, loaded.Tail, eventId: 1)).UserMetadata;
         }
 
         return description;

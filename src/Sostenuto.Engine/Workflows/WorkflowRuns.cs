@@ -21,11 +21,13 @@ internal sealed class WorkflowRuns(WorkflowSlots slots, TurnServices services)
         return true;
     });
 
-    public WorkflowVisit Visit(Namespace space, string workflowId) => new(slots, slots.Pin(new(space.Id, workflowId)), space, services);
+    public WorkflowVisit Visit(Namespace space, string workflowId) =>
+        new(slots, slots.Pin(new(space.Id, workflowId)), space, services);
 }
 
 /// <summary>Keeps a workflow's slot in memory, so that a call can wait for a change between its turns.</summary>
-internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, Namespace space, TurnServices services) : IDisposable
+internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, Namespace space, TurnServices services)
+    : IDisposable
 {
     public async ValueTask<Turn> TakeTurnAsync()
     {

@@ -4,8 +4,11 @@ using Sostenuto.Engine.Shards;
 
 namespace Sostenuto.Engine.Workflows;
 
-/// <summary>All that a node holds in memory for one workflow id. Only the holder of <see cref="Gate"/> may touch the rest.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to dispose unless its wait handle is asked for.")]
+/// <summary>
+/// All that a node holds in memory for one workflow id. Only the holder of <see cref="Gate"/> may touch the rest.
+/// </summary>
+[SuppressMessage(
+    "Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to dispose unless its wait handle is asked for.")]
 internal sealed class WorkflowSlot(WorkflowKey workflow)
 {
     private TaskCompletionSource? _changed;

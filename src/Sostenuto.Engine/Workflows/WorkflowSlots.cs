@@ -20,7 +20,9 @@ internal sealed class WorkflowSlots(long budgetBytes)
             if (!_entries.TryGetValue(workflow, out var entry)) _entries[workflow] = entry = new(new(workflow));
             if (entry.Pins >= MostCallsPerWorkflow)
             {
-                throw RefusalException.Exhausted(ResourceExhaustedCause.BusyWorkflow, $"The workflow has {MostCallsPerWorkflow} calls in progress, which is the limit.");
+                throw RefusalException.Exhausted(
+                    ResourceExhaustedCause.BusyWorkflow,
+                    $"The workflow has {MostCallsPerWorkflow} calls in progress, which is the limit.");
             }
 
             LeaveIdle(entry);

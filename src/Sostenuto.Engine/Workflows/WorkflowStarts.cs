@@ -18,7 +18,8 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         return response;
     }
 
-    public async Task<SignalWithStartWorkflowExecutionResponse> SignalWithStartAsync(SignalWithStartWorkflowExecutionRequest request)
+    public async Task<SignalWithStartWorkflowExecutionResponse> SignalWithStartAsync(
+        SignalWithStartWorkflowExecutionRequest request)
     {
         var space = namespaces.RequireActive(request.Namespace);
         var (start, signal) = SignalWithStart.Split(request);
@@ -29,21 +30,31 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         using var turn = await visit.TakeTurnAsync();
         var current = await turn.FindAsync(runId: null);
         var decision = IdPolicies.Decide(current?.Run, start, signal);
-        var step = current is null || decision == StartDecision.StartNew ? Create(turn, current, start, signal) : turn.Begin(current);
+        var step = current is null || decision == StartDecision.StartNew
+            ? Create(turn, current, start, signal)
+            : turn.Begin(current);
         if (decision == StartDecision.UseCurrent) WorkflowSignals.Deliver(step.Core, signal, endsStartDelay: true);
         await turn.CommitAsync();
 
         var run = step.Core.Run;
-        return new() { RunId = run.Id.ToString(), FirstExecutionRunId = run.Record.FirstRunId, Started = decision != StartDecision.UseCurrent };
+        return new()
+        {
+            RunId = run.Id.ToString(),
+            FirstExecutionRunId = run.Record.FirstRunId,
+            Started = decision != StartDecision.UseCurrent,
+        };
     }
 
-    private async Task<(StartWorkflowExecutionResponse, WorkflowTaskDraft?)> StartInTurnAsync(Namespace space, StartWorkflowExecutionRequest request)
+    private async Task<(StartWorkflowExecutionResponse, WorkflowTaskDraft?)> StartInTurnAsync(
+        Namespace space, StartWorkflowExecutionRequest request)
     {
         using var visit = runs.Visit(space, request.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
         var current = await turn.FindAsync(runId: null);
         var decision = IdPolicies.Decide(current?.Run, request, signal: null);
-        var step = current is null || decision == StartDecision.StartNew ? Create(turn, current, request, signal: null) : turn.Begin(current);
+        var step = current is null || decision == StartDecision.StartNew
+            ? Create(turn, current, request, signal: null)
+            : turn.Begin(current);
         var run = step.Core.Run;
         var eagerTask = !RunStart.IsEager(request) ? null : WorkflowTaskDraft.Of(step, decision switch
         {
@@ -63,9 +74,13 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         return (response, eagerTask);
     }
 
-    private static RunStep Create(Turn turn, LoadedRun? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
+    private static RunStep Create(
+        Turn turn, LoadedRun? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
     {
-        if (current is { Run.IsOpen: true }) RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
+        if (current is { Run.IsOpen: true })
+        {
+            RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
+        }
         var step = turn.BeginNewRun();
         RunStart.Begin(step.Core, request, signal);
         return step;

@@ -18,7 +18,8 @@ internal sealed partial class EmbeddedServer : IHostedLifecycleService, IAsyncDi
     private readonly ILogger _logger;
     private readonly string _database;
 
-    public EmbeddedServer(IOptions<SostenutoOptions> options, IOptions<TemporalClientConnectOptions> clientOptions, ILoggerFactory logging)
+    public EmbeddedServer(
+        IOptions<SostenutoOptions> options, IOptions<TemporalClientConnectOptions> clientOptions, ILoggerFactory logging)
     {
         var server = options.Value;
         _logger = logging.CreateLogger("Sostenuto");

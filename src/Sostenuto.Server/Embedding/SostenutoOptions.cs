@@ -5,7 +5,9 @@ namespace Sostenuto;
 /// <summary>How an embedded server stores and listens.</summary>
 public sealed class SostenutoOptions
 {
-    /// <summary>The SQLite file, which is created if it is missing. The default is <c>sostenuto.db</c> in the working directory.</summary>
+    /// <summary>
+    /// The SQLite file, which is created if it is missing. The default is <c>sostenuto.db</c> in the working directory.
+    /// </summary>
     public string Database { get; set; } = "sostenuto.db";
 
     /// <summary>The port to listen on. The default, 0, takes a free one. Set it if other processes are to connect.</summary>

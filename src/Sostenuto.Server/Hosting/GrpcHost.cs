@@ -10,7 +10,9 @@ using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
 
-/// <summary>A web host of the server's own. It shares no configuration, endpoints or signals with an application around it.</summary>
+/// <summary>
+/// A web host of the server's own. It shares no configuration, endpoints or signals with an application around it.
+/// </summary>
 internal static class GrpcHost
 {
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(10);
@@ -18,14 +20,17 @@ internal static class GrpcHost
     public static WebApplication Build(Socket listener, IPEndPoint endpoint, WorkflowService service)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
-        builder.WebHost.UseKestrelCore().UseSockets(sockets => sockets.CreateBoundListenSocket = _ => listener).ConfigureKestrel(kestrel =>
-        {
-            kestrel.AddServerHeader = false;
-            // An SDK sends all of its calls over one connection, and each long poll keeps a stream open.
-            kestrel.Limits.Http2.MaxStreamsPerConnection = 10_000;
-            kestrel.Limits.MaxRequestBodySize = null;
-            kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2);
-        });
+        builder.WebHost
+            .UseKestrelCore()
+            .UseSockets(sockets => sockets.CreateBoundListenSocket = _ => listener)
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.AddServerHeader = false;
+                // An SDK sends all of its calls over one connection, and each long poll keeps a stream open.
+                kestrel.Limits.Http2.MaxStreamsPerConnection = 10_000;
+                kestrel.Limits.MaxRequestBodySize = null;
+                kestrel.Listen(endpoint, listen => listen.Protocols = HttpProtocols.Http2);
+            });
 
         builder.Services
             .AddSingleton<IHostLifetime, OwnerControlledLifetime>()

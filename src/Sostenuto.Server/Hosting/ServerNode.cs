@@ -20,7 +20,9 @@ internal sealed class ServerNode : IAsyncDisposable
     private WorkflowEngine? _engine;
     private WebApplication? _web;
 
-    /// <summary>Takes the port at once: the address is then known, and a port in use is found before any file is touched.</summary>
+    /// <summary>
+    /// Takes the port at once: the address is then known, and a port in use is found before any file is touched.
+    /// </summary>
     public ServerNode(ServerPlan plan)
     {
         _plan = plan;
@@ -45,7 +47,9 @@ internal sealed class ServerNode : IAsyncDisposable
         ? new IPEndPoint(IPAddress.Loopback, Endpoint.Port)
         : Endpoint).ToString();
 
-    /// <summary>The first call is answered only when the namespaces exist. If this throws, the port and the file are free again.</summary>
+    /// <summary>
+    /// The first call is answered only when the namespaces exist. If this throws, the port and the file are free again.
+    /// </summary>
     public async Task StartAsync()
     {
         try
@@ -81,7 +85,9 @@ internal sealed class ServerNode : IAsyncDisposable
         catch (SocketException failure)
         {
             socket?.Dispose();
-            var cause = failure.SocketErrorCode == SocketError.AddressAlreadyInUse ? "the port is already in use" : failure.Message;
+            var cause = failure.SocketErrorCode == SocketError.AddressAlreadyInUse
+                ? "the port is already in use"
+                : failure.Message;
             throw new StartupException($"Cannot listen on {endpoint}: {cause}.", failure);
         }
     }

@@ -24,7 +24,8 @@ internal sealed class BoundedGzip : ICompressionProvider
             {
                 if (unpacked.Length + count > RequestGate.MostRequestBytes)
                 {
-                    throw new RpcException(new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {unpacked.Length + count}")));
+                    throw new RpcException(
+                        new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {unpacked.Length + count}")));
                 }
 
                 unpacked.Write(chunk, 0, count);

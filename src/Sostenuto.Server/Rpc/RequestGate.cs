@@ -5,7 +5,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>Answers the two kinds of request that the gRPC library would refuse in words of its own: unknown and oversized.</summary>
+/// <summary>
+/// Answers the two kinds of request that the gRPC library would refuse in words of its own: unknown and oversized.
+/// </summary>
 internal static class RequestGate
 {
     public const int MostRequestBytes = 4 * 1024 * 1024;
@@ -25,7 +27,8 @@ internal static class RequestGate
         else if (http.GetEndpoint() is null)
         {
             var path = http.Request.Path.Value ?? "";
-            await RefuseAsync(http, StatusCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
+            await RefuseAsync(
+                http, StatusCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
         }
         else if (await PeekLengthAsync(http.Request) is > MostRequestBytes and var length)
         {

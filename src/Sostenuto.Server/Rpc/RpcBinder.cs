@@ -9,14 +9,17 @@ using Sostenuto.Server.Hosting;
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>Binds handlers to a gRPC service without generated stubs. A method is named after its request type.</summary>
-internal sealed class RpcBinder<TService>(ServiceMethodProviderContext<TService> context, string service, Draining draining, ILogger logger)
+internal sealed class RpcBinder<TService>(
+    ServiceMethodProviderContext<TService> context, string service, Draining draining, ILogger logger)
     where TService : class
 {
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>((request, _) => handler(request));
 
-    /// <summary>Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.</summary>
+    /// <summary>
+    /// Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.
+    /// </summary>
     public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>(async (request, call) =>
@@ -27,7 +30,9 @@ internal sealed class RpcBinder<TService>(ServiceMethodProviderContext<TService>
             {
                 return await handler(request, new(patience.Token, call.CancellationToken));
             }
-            catch (RefusalException refusal) when (draining.Token.IsCancellationRequested && refusal.Code is RefusalCode.DeadlineExceeded or RefusalCode.FailedPrecondition)
+            catch (RefusalException refusal) when (
+                draining.Token.IsCancellationRequested
+                && refusal.Code is RefusalCode.DeadlineExceeded or RefusalCode.FailedPrecondition)
             {
                 // The wait was cut short, so its outcome says nothing about the workflow. The SDK will ask the next server.
                 throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
@@ -55,7 +60,8 @@ internal sealed class RpcBinder<TService>(ServiceMethodProviderContext<TService>
             }
             catch (InvalidProtocolBufferException malformed)
             {
-                throw new RpcException(new(StatusCode.InvalidArgument, $"The request is not a valid {typeof(T).Name}: {malformed.Message}"));
+                throw new RpcException(
+                    new(StatusCode.InvalidArgument, $"The request is not a valid {typeof(T).Name}: {malformed.Message}"));
             }
         }
     }
@@ -64,7 +70,8 @@ internal sealed class RpcBinder<TService>(ServiceMethodProviderContext<TService>
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var name = typeof(TRequest).Name[..^"Request".Length];
-        var method = new Method<TRequest, TResponse>(MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
+        var method = new Method<TRequest, TResponse>(
+            MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
         context.AddUnaryMethod(method, [], async (_, request, call) =>
         {
             try

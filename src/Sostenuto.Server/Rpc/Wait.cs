@@ -20,7 +20,9 @@ internal sealed record Wait(TimeSpan Longest, TimeSpan? ShortestDeadline = null)
 
         if (left < ShortestDeadline)
         {
-            throw new RefusalException(RefusalCode.FailedPrecondition, $"A poll needs a deadline of at least {ShortestDeadline.Value.TotalSeconds} seconds.");
+            throw new RefusalException(
+                RefusalCode.FailedPrecondition,
+                $"A poll needs a deadline of at least {ShortestDeadline.Value.TotalSeconds} seconds.");
         }
 
         // With a short deadline, the margin would leave no time to wait at all, and the caller would spin.

@@ -6,7 +6,9 @@ using Temporalio.Api.WorkflowService.V1;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>The calls of Temporal's WorkflowService that are built, each bound to the part of the engine that answers it.</summary>
+/// <summary>
+/// The calls of Temporal's WorkflowService that are built, each bound to the part of the engine that answers it.
+/// </summary>
 internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system, Draining draining, ILogger logger)
     : IServiceMethodProvider<WorkflowService>
 {
@@ -23,13 +25,17 @@ internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system,
         rpc.Bind<UpdateNamespaceRequest, UpdateNamespaceResponse>(engine.Namespaces.UpdateAsync);
 
         rpc.Bind<StartWorkflowExecutionRequest, StartWorkflowExecutionResponse>(engine.Starts.StartAsync);
-        rpc.Bind<SignalWithStartWorkflowExecutionRequest, SignalWithStartWorkflowExecutionResponse>(engine.Starts.SignalWithStartAsync);
+        rpc.Bind<SignalWithStartWorkflowExecutionRequest, SignalWithStartWorkflowExecutionResponse>(
+            engine.Starts.SignalWithStartAsync);
         rpc.Bind<SignalWorkflowExecutionRequest, SignalWorkflowExecutionResponse>(engine.Workflows.SignalAsync);
-        rpc.Bind<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(engine.Workflows.RequestCancelAsync);
+        rpc.Bind<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(
+            engine.Workflows.RequestCancelAsync);
         rpc.Bind<TerminateWorkflowExecutionRequest, TerminateWorkflowExecutionResponse>(engine.Workflows.TerminateAsync);
         rpc.Bind<DescribeWorkflowExecutionRequest, DescribeWorkflowExecutionResponse>(engine.Workflows.DescribeAsync);
-        rpc.Bind<GetWorkflowExecutionHistoryRequest, GetWorkflowExecutionHistoryResponse>(engine.Histories.GetAsync, Wait.History);
-        rpc.Bind<GetWorkflowExecutionHistoryReverseRequest, GetWorkflowExecutionHistoryReverseResponse>(engine.Histories.GetReverseAsync);
+        rpc.Bind<GetWorkflowExecutionHistoryRequest, GetWorkflowExecutionHistoryResponse>(
+            engine.Histories.GetAsync, Wait.History);
+        rpc.Bind<GetWorkflowExecutionHistoryReverseRequest, GetWorkflowExecutionHistoryReverseResponse>(
+            engine.Histories.GetReverseAsync);
         rpc.Bind<QueryWorkflowRequest, QueryWorkflowResponse>(engine.Queries.QueryAsync, Wait.Query);
         rpc.Bind<RespondQueryTaskCompletedRequest, RespondQueryTaskCompletedResponse>(engine.DirectQueries.AnswerAsync);
 
@@ -41,12 +47,15 @@ internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system,
 
         rpc.Bind<PollActivityTaskQueueRequest, PollActivityTaskQueueResponse>(engine.Activities.PollAsync, Wait.TaskPoll);
         rpc.Bind<RecordActivityTaskHeartbeatRequest, RecordActivityTaskHeartbeatResponse>(engine.Activities.HeartbeatAsync);
-        rpc.Bind<RecordActivityTaskHeartbeatByIdRequest, RecordActivityTaskHeartbeatByIdResponse>(engine.Activities.HeartbeatByIdAsync);
+        rpc.Bind<RecordActivityTaskHeartbeatByIdRequest, RecordActivityTaskHeartbeatByIdResponse>(
+            engine.Activities.HeartbeatByIdAsync);
         rpc.Bind<RespondActivityTaskCompletedRequest, RespondActivityTaskCompletedResponse>(engine.Activities.CompleteAsync);
-        rpc.Bind<RespondActivityTaskCompletedByIdRequest, RespondActivityTaskCompletedByIdResponse>(engine.Activities.CompleteByIdAsync);
+        rpc.Bind<RespondActivityTaskCompletedByIdRequest, RespondActivityTaskCompletedByIdResponse>(
+            engine.Activities.CompleteByIdAsync);
         rpc.Bind<RespondActivityTaskFailedRequest, RespondActivityTaskFailedResponse>(engine.Activities.FailAsync);
         rpc.Bind<RespondActivityTaskFailedByIdRequest, RespondActivityTaskFailedByIdResponse>(engine.Activities.FailByIdAsync);
         rpc.Bind<RespondActivityTaskCanceledRequest, RespondActivityTaskCanceledResponse>(engine.Activities.CancelAsync);
-        rpc.Bind<RespondActivityTaskCanceledByIdRequest, RespondActivityTaskCanceledByIdResponse>(engine.Activities.CancelByIdAsync);
+        rpc.Bind<RespondActivityTaskCanceledByIdRequest, RespondActivityTaskCanceledByIdResponse>(
+            engine.Activities.CancelByIdAsync);
     }
 }

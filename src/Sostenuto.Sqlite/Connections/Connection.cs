@@ -14,7 +14,8 @@ internal sealed class Connection : IDisposable
 
     public Connection(string dataSource, SqliteOpenMode mode)
     {
-        _connection = new(new SqliteConnectionStringBuilder { DataSource = dataSource, Mode = mode, Pooling = false }.ConnectionString);
+        _connection = new(
+            new SqliteConnectionStringBuilder { DataSource = dataSource, Mode = mode, Pooling = false }.ConnectionString);
         _connection.Open();
         _handle = _connection.Handle ?? throw new InvalidOperationException("An open connection has no handle.");
         // Only another program, such as a backup, can make us wait.

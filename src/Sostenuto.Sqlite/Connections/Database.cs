@@ -62,7 +62,8 @@ internal sealed class Database : IDisposable
         {
             return connection.InTransaction(writes, work);
         }
-        catch (SqliteException failure) when (failure.SqliteErrorCode is not (raw.SQLITE_CONSTRAINT or raw.SQLITE_TOOBIG or raw.SQLITE_CORRUPT))
+        catch (SqliteException failure)
+            when (failure.SqliteErrorCode is not (raw.SQLITE_CONSTRAINT or raw.SQLITE_TOOBIG or raw.SQLITE_CORRUPT))
         {
             // The codes left out are about the rows in hand. Any other is about the database as a whole.
             throw new StoreUnavailableException($"The database is unavailable: {failure.Message}", failure);

@@ -14,7 +14,9 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
     public Statement With(string value) => Bound(raw.sqlite3_bind_text(statement, bound + 1, value));
 
     public Statement With(ReadOnlySpan<byte> value) =>
-        Bound(value.IsEmpty ? raw.sqlite3_bind_zeroblob(statement, bound + 1, 0) : raw.sqlite3_bind_blob(statement, bound + 1, value));
+        Bound(value.IsEmpty
+            ? raw.sqlite3_bind_zeroblob(statement, bound + 1, 0)
+            : raw.sqlite3_bind_blob(statement, bound + 1, value));
 
     /// <summary>Big-endian, so that SQLite orders ids as .NET does.</summary>
     public Statement With(Guid value)

@@ -5,7 +5,9 @@ using Sostenuto.Sqlite.Connections;
 
 namespace Sostenuto.Sqlite.Format;
 
-/// <summary>This process's sole claim on a database file that is new, or ours and not too new. Taking it changes nothing in the file.</summary>
+/// <summary>
+/// This process's sole claim on a database file that is new, or ours and not too new. Taking it changes nothing in the file.
+/// </summary>
 internal sealed class DatabaseFile : IDisposable
 {
     private const int HeaderBytes = 100;
@@ -21,11 +23,16 @@ internal sealed class DatabaseFile : IDisposable
     public static DatabaseFile Claim(string path)
     {
         var file = new FileInfo(path);
-        if (Directory.Exists(file.FullName)) throw new StartupException($"{file.FullName} is a folder. The database must be a file.");
+        if (Directory.Exists(file.FullName))
+        {
+            throw new StartupException($"{file.FullName} is a folder. The database must be a file.");
+        }
         if (file.Directory is not { Exists: true }) throw new StartupException($"The folder for {file.FullName} does not exist.");
 
         // Two names for one file must meet at one lock.
-        var target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+        var target = file.LinkTarget is null
+            ? file.FullName
+            : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
         var claim = new DatabaseFile(target, Lock(target));
         try
         {
@@ -47,7 +54,13 @@ internal sealed class DatabaseFile : IDisposable
     {
         try
         {
-            return new($"{path}.lock", FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.None, bufferSize: 0, FileOptions.DeleteOnClose);
+            return new(
+                $"{path}.lock",
+                FileMode.OpenOrCreate,
+                FileAccess.ReadWrite,
+                FileShare.None,
+                bufferSize: 0,
+                FileOptions.DeleteOnClose);
         }
         catch (IOException failure) when (File.Exists($"{path}.lock"))
         {
@@ -60,8 +73,12 @@ internal sealed class DatabaseFile : IDisposable
     {
         if (new FileInfo(Path) is not { Exists: true, Length: > 0 }) return;
         var header = new byte[HeaderBytes];
-        using (var file = File.OpenHandle(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)) RandomAccess.Read(file, header, 0);
-        if (!header.AsSpan().StartsWith("SQLite format 3\0"u8) || BinaryPrimitives.ReadInt32BigEndian(header.AsSpan(ApplicationIdOffset)) != Schema.ApplicationId)
+        using (var file = File.OpenHandle(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite))
+        {
+            RandomAccess.Read(file, header, 0);
+        }
+        if (!header.AsSpan().StartsWith("SQLite format 3\0"u8)
+            || BinaryPrimitives.ReadInt32BigEndian(header.AsSpan(ApplicationIdOffset)) != Schema.ApplicationId)
         {
             throw new StartupException($"{Path} is not a Sostenuto database.");
         }
@@ -76,7 +93,9 @@ internal sealed class DatabaseFile : IDisposable
 
         if (version > Schema.Version)
         {
-            throw new StartupException($"{Path} was written by a newer Sostenuto: its format is version {version}, and this one reads up to {Schema.Version}.");
+            throw new StartupException(
+                $"{Path} was written by a newer Sostenuto: " +
+                $"its format is version {version}, and this one reads up to {Schema.Version}.");
         }
     }
 }

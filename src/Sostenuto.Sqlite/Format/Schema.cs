@@ -38,12 +38,14 @@ internal static class Schema
         ) STRICT;
 
         CREATE TABLE history (
-            run_id BLOB NOT NULL, first_event_id INTEGER NOT NULL, last_event_id INTEGER NOT NULL, shard INTEGER NOT NULL, events BLOB NOT NULL,
+            run_id BLOB NOT NULL, first_event_id INTEGER NOT NULL, last_event_id INTEGER NOT NULL,
+            shard INTEGER NOT NULL, events BLOB NOT NULL,
             UNIQUE (run_id, first_event_id)
         ) STRICT;
 
         CREATE TABLE wakeups (
-            due_at INTEGER NOT NULL, run_id BLOB NOT NULL, shard INTEGER NOT NULL, namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
+            due_at INTEGER NOT NULL, run_id BLOB NOT NULL, shard INTEGER NOT NULL,
+            namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
             PRIMARY KEY (due_at, run_id)
         ) STRICT, WITHOUT ROWID;
 

@@ -8,7 +8,8 @@ namespace Sostenuto.Sqlite.Tables;
 internal static class BacklogTable
 {
     private const string Delete =
-        "DELETE FROM backlog WHERE namespace_id = ? AND kind = ? AND queue = ? AND offered_at = ? AND run_id = ? AND offer_number = ?";
+        "DELETE FROM backlog " +
+        "WHERE namespace_id = ? AND kind = ? AND queue = ? AND offered_at = ? AND run_id = ? AND offer_number = ?";
 
     private const string Insert = """
         INSERT INTO backlog (namespace_id, kind, queue, offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id)
@@ -18,10 +19,15 @@ internal static class BacklogTable
     public static void Write(Connection db, StepWrite step, RunWrite run)
     {
         foreach (var offer in run.Withdrawn) WithKey(Delete, offer).Execute();
-        foreach (var offer in run.Offered) WithKey(Insert, offer).With(step.Shard).With(step.Workflow.WorkflowId).With(offer.ScheduledEventId).Execute();
+        foreach (var offer in run.Offered)
+        {
+            WithKey(Insert, offer).With(step.Shard).With(step.Workflow.WorkflowId).With(offer.ScheduledEventId).Execute();
+        }
 
         Statement WithKey(string sql, TaskOffer offer) =>
-            db.Prepare(sql).With(step.Workflow.NamespaceId).With((int)offer.Kind).With(offer.Queue).With(offer.OfferedAt).With(run.RunId).With(offer.Number);
+            db.Prepare(sql)
+                .With(step.Workflow.NamespaceId).With((int)offer.Kind).With(offer.Queue)
+                .With(offer.OfferedAt).With(run.RunId).With(offer.Number);
     }
 
     public static IReadOnlyList<BacklogTask> Read(Connection db, QueueKey queue, int limit) =>
@@ -31,5 +37,8 @@ internal static class BacklogTable
             ORDER BY offered_at, run_id, offer_number LIMIT ?
             """)
             .With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name).With(limit)
-            .ReadAll(row => new BacklogTask(new(queue.NamespaceId, row.Text(0)), row.Id(1), new(queue.Kind, queue.Name, row.Number(2), row.Number(3), row.Number(4))));
+            .ReadAll(row => new BacklogTask(
+                new(queue.NamespaceId, row.Text(0)),
+                row.Id(1),
+                new(queue.Kind, queue.Name, row.Number(2), row.Number(3), row.Number(4))));
 }

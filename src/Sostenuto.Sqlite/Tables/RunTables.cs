@@ -16,11 +16,14 @@ internal static class RunTables
         {
             if (part.Data is null)
             {
-                db.Prepare("DELETE FROM run_parts WHERE run_id = ? AND kind = ? AND key = ?").With(run.RunId).With((int)part.Kind).With(part.Key).Execute();
+                db.Prepare("DELETE FROM run_parts WHERE run_id = ? AND kind = ? AND key = ?")
+                    .With(run.RunId).With((int)part.Kind).With(part.Key).Execute();
             }
             else
             {
-                db.Prepare("INSERT INTO run_parts (run_id, kind, key, shard, data) VALUES (?, ?, ?, ?, ?) ON CONFLICT DO UPDATE SET data = excluded.data")
+                db.Prepare(
+                    "INSERT INTO run_parts (run_id, kind, key, shard, data) VALUES (?, ?, ?, ?, ?) " +
+                    "ON CONFLICT DO UPDATE SET data = excluded.data")
                     .With(run.RunId).With((int)part.Kind).With(part.Key).With(step.Shard).With(part.Data).Execute();
             }
         }
@@ -48,7 +51,9 @@ internal static class RunTables
         var (namespaceId, workflowId) = step.Workflow;
         db.Prepare("INSERT INTO runs (run_id, shard, namespace_id, workflow_id, revision, head) VALUES (?, ?, ?, ?, 1, ?)")
             .With(run.RunId).With(step.Shard).With(namespaceId).With(workflowId).With(run.Head).Execute();
-        db.Prepare("INSERT INTO current_runs (namespace_id, workflow_id, shard, run_id) VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET run_id = excluded.run_id")
+        db.Prepare(
+            "INSERT INTO current_runs (namespace_id, workflow_id, shard, run_id) VALUES (?, ?, ?, ?) " +
+            "ON CONFLICT DO UPDATE SET run_id = excluded.run_id")
             .With(namespaceId).With(workflowId).With(step.Shard).With(run.RunId).Execute();
     }
 
@@ -56,6 +61,9 @@ internal static class RunTables
     {
         var changed = db.Prepare("UPDATE runs SET revision = ?1, head = ?2 WHERE run_id = ?3 AND revision = ?1 - 1")
             .With(run.Revision).With(run.Head).With(run.RunId).Execute();
-        if (changed != 1) throw new InvalidOperationException($"Revision {run.Revision} of run {run.RunId} does not follow the stored one.");
+        if (changed != 1)
+        {
+            throw new InvalidOperationException($"Revision {run.Revision} of run {run.RunId} does not follow the stored one.");
+        }
     }
 }

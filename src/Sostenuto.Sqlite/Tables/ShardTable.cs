@@ -11,7 +11,9 @@ internal static class ShardTable
         return [.. db.Prepare("SELECT epoch FROM shards ORDER BY shard").ReadAll(row => row.Number(0))];
     }
 
-    /// <summary>The transaction holds SQLite's only write lock, so the epoch cannot change between this check and the commit.</summary>
+    /// <summary>
+    /// The transaction holds SQLite's only write lock, so the epoch cannot change between this check and the commit.
+    /// </summary>
     public static void Fence(Connection db, StepWrite step)
     {
         using var row = db.Prepare("SELECT epoch FROM shards WHERE shard = ?").With(step.Shard);

@@ -16,7 +16,8 @@ internal static class WakeupTable
         if (run.WakeAt != 0)
         {
             db.Prepare("INSERT INTO wakeups (due_at, run_id, shard, namespace_id, workflow_id) VALUES (?, ?, ?, ?, ?)")
-                .With(run.WakeAt).With(run.RunId).With(step.Shard).With(step.Workflow.NamespaceId).With(step.Workflow.WorkflowId).Execute();
+                .With(run.WakeAt).With(run.RunId).With(step.Shard)
+                .With(step.Workflow.NamespaceId).With(step.Workflow.WorkflowId).Execute();
         }
     }
 

@@ -13,7 +13,12 @@ public sealed class ActivityOutcomeTests
     public void An_activity_that_no_worker_holds_is_cancelled_at_once_and_its_id_is_free() => _run
         .Signal().PollTask()
         .Complete(CancelActivity(ScheduledEventId), ScheduleActivity("a"))
-        .Writes(WorkflowTaskCompleted, ActivityTaskCancelRequested, ActivityTaskScheduled, ActivityTaskCanceled, WorkflowTaskScheduled)
+        .Writes(
+            WorkflowTaskCompleted,
+            ActivityTaskCancelRequested,
+            ActivityTaskScheduled,
+            ActivityTaskCanceled,
+            WorkflowTaskScheduled)
         .CompleteActivity(ById).Writes(ActivityTaskStarted, ActivityTaskCompleted);
 
     [Fact]
@@ -21,7 +26,8 @@ public sealed class ActivityOutcomeTests
     {
         _run.PollActivity();
         Scenario.Refused(RefusalCode.InvalidArgument, () => _run.ReportCanceled());
-        _run.Signal().PollTask().Complete(CancelActivity(ScheduledEventId)).Writes(WorkflowTaskCompleted, ActivityTaskCancelRequested);
+        _run.Signal().PollTask().Complete(CancelActivity(ScheduledEventId))
+            .Writes(WorkflowTaskCompleted, ActivityTaskCancelRequested);
         Assert.True(_run.Heartbeat());
         _run.ReportCanceled().Writes(ActivityTaskStarted, ActivityTaskCanceled, WorkflowTaskScheduled);
     }
@@ -30,7 +36,12 @@ public sealed class ActivityOutcomeTests
     public void Cancelling_an_activity_whose_outcome_is_buffered_only_records_the_request() => _run
         .PollActivity().Signal().PollTask().CompleteActivity()
         .Complete(CancelActivity(ScheduledEventId))
-        .Writes(WorkflowTaskCompleted, ActivityTaskCancelRequested, ActivityTaskStarted, ActivityTaskCompleted, WorkflowTaskScheduled);
+        .Writes(
+            WorkflowTaskCompleted,
+            ActivityTaskCancelRequested,
+            ActivityTaskStarted,
+            ActivityTaskCompleted,
+            WorkflowTaskScheduled);
 
     [Fact]
     public void An_activity_ends_once_even_while_its_outcome_is_buffered()
@@ -50,7 +61,8 @@ public sealed class ActivityOutcomeTests
     [Fact]
     public void An_oversized_result_fails_the_activity_for_good()
     {
-        _run.PollActivity().CompleteActivity(result: new('x', 200)).Writes(ActivityTaskStarted, ActivityTaskFailed, WorkflowTaskScheduled);
+        _run.PollActivity().CompleteActivity(result: new('x', 200))
+            .Writes(ActivityTaskStarted, ActivityTaskFailed, WorkflowTaskScheduled);
         Assert.Equal(RetryState.NonRetryableFailure, _run.Last(ActivityTaskFailed).ActivityTaskFailedEventAttributes.RetryState);
     }
 
@@ -66,7 +78,8 @@ public sealed class ActivityOutcomeTests
     [Fact]
     public void Only_the_activities_that_were_asked_for_are_dispatched_eagerly()
     {
-        _run.Signal().PollTask().Complete(ScheduleActivity("eager", a => a.RequestEagerExecution = true), ScheduleActivity("queued"));
+        _run.Signal().PollTask()
+            .Complete(ScheduleActivity("eager", a => a.RequestEagerExecution = true), ScheduleActivity("queued"));
         Assert.Equal("eager", Assert.Single(_run.Reply.EagerActivities).Response.ActivityId);
         Assert.Equal(2, _run.World.Backlog.Count);
     }

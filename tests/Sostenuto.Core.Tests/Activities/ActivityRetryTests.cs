@@ -30,7 +30,13 @@ public sealed class ActivityRetryTests
     [Fact]
     public void The_policy_sets_the_backoff_and_the_number_of_attempts()
     {
-        var run = Running(new() { InitialInterval = Seconds(2), BackoffCoefficient = 3, MaximumInterval = Seconds(10), MaximumAttempts = 4 });
+        var run = Running(new()
+        {
+            InitialInterval = Seconds(2),
+            BackoffCoefficient = 3,
+            MaximumInterval = Seconds(10),
+            MaximumAttempts = 4,
+        });
         foreach (var interval in new[] { 2, 6, 10 }) AssertRetriedAfter(run.FailActivity(Error("Earlier")), interval);
         AssertFailedFor(run.FailActivity(), RetryState.MaximumAttemptsReached);
 
@@ -60,7 +66,8 @@ public sealed class ActivityRetryTests
 
     [Fact]
     public void A_request_to_cancel_stops_the_retries() =>
-        AssertFailedFor(Running(policy: null).Signal().PollTask().Complete(CancelActivity(5)).FailActivity(), RetryState.CancelRequested);
+        AssertFailedFor(
+            Running(policy: null).Signal().PollTask().Complete(CancelActivity(5)).FailActivity(), RetryState.CancelRequested);
 
     [Fact]
     public void The_token_of_an_earlier_attempt_is_stale()
@@ -78,7 +85,9 @@ public sealed class ActivityRetryTests
     {
         var run = Running(new() { InitialInterval = Seconds(7) }).FailActivity(new(Error()) { StackTrace = new('s', 100_000) });
         var pending = run.Description.PendingActivities.Single();
-        Assert.Equal((2, "Boom", Seconds(7)), (pending.Attempt, pending.LastFailure.ApplicationFailureInfo.Type, pending.CurrentRetryInterval));
+        Assert.Equal(
+            (2, "Boom", Seconds(7)),
+            (pending.Attempt, pending.LastFailure.ApplicationFailureInfo.Type, pending.CurrentRetryInterval));
         Assert.InRange(pending.LastFailure.CalculateSize(), 1, 4096);
     }
 }

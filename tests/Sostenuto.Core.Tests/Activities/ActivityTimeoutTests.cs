@@ -5,7 +5,8 @@ namespace Sostenuto.Core.Tests.Activities;
 
 public sealed class ActivityTimeoutTests
 {
-    private static Scenario Scheduled(Action<ScheduleActivityTaskCommandAttributes> adjust) => Scenario.InFirstTask().Complete(ScheduleActivity(adjust: adjust));
+    private static Scenario Scheduled(Action<ScheduleActivityTaskCommandAttributes> adjust) =>
+        Scenario.InFirstTask().Complete(ScheduleActivity(adjust: adjust));
 
     private static Failure AssertTimedOut(Scenario run, TimeoutType type, RetryState state)
     {
@@ -35,24 +36,29 @@ public sealed class ActivityTimeoutTests
 
     [Fact]
     public void A_timeout_can_be_listed_as_non_retryable() => AssertTimedOut(
-        Scheduled(a => a.RetryPolicy = new() { NonRetryableErrorTypes = { "TemporalTimeout:StartToClose" } }).PollActivity().Pass(30),
+        Scheduled(a => a.RetryPolicy = new() { NonRetryableErrorTypes = { "TemporalTimeout:StartToClose" } })
+            .PollActivity().Pass(30),
         TimeoutType.StartToClose,
         RetryState.NonRetryableFailure);
 
     [Fact]
     public void Schedule_to_close_spans_all_attempts() => AssertTimedOut(
-        Scheduled(a => a.ScheduleToCloseTimeout = Seconds(40)).PollActivity().Pass(31).PollActivity().Pass(8.9).WritesNothing().Pass(0.1),
+        Scheduled(a => a.ScheduleToCloseTimeout = Seconds(40))
+            .PollActivity().Pass(31).PollActivity().Pass(8.9).WritesNothing().Pass(0.1),
         TimeoutType.ScheduleToClose,
         RetryState.Timeout);
 
     [Fact]
     public void A_timeout_that_leaves_no_time_to_retry_counts_as_schedule_to_close() => AssertTimedOut(
-        Scheduled(a => a.ScheduleToCloseTimeout = Seconds(30.5)).PollActivity().Pass(30), TimeoutType.ScheduleToClose, RetryState.Timeout);
+        Scheduled(a => a.ScheduleToCloseTimeout = Seconds(30.5)).PollActivity().Pass(30),
+        TimeoutType.ScheduleToClose,
+        RetryState.Timeout);
 
     [Fact]
     public void Heartbeats_put_off_their_timeout_and_pass_their_details_on()
     {
-        var run = Scheduled(a => (a.HeartbeatTimeout, a.RetryPolicy) = (Seconds(3), new() { MaximumAttempts = 2 })).PollActivity();
+        var run = Scheduled(a => (a.HeartbeatTimeout, a.RetryPolicy) = (Seconds(3), new() { MaximumAttempts = 2 }))
+            .PollActivity();
         for (var i = 0; i < 5; i++) Assert.False(run.Pass(2).Heartbeat(Text($"{i}")));
 
         run.Pass(3 + 1).PollActivity();
@@ -68,7 +74,12 @@ public sealed class ActivityTimeoutTests
             .Complete(ScheduleActivity(adjust: a => a.HeartbeatTimeout = Seconds(25)))
             .Last(ActivityTaskScheduled).ActivityTaskScheduledEventAttributes;
         Assert.All(
-            [scheduled.ScheduleToCloseTimeout, scheduled.ScheduleToStartTimeout, scheduled.StartToCloseTimeout, scheduled.HeartbeatTimeout],
+            [
+                scheduled.ScheduleToCloseTimeout,
+                scheduled.ScheduleToStartTimeout,
+                scheduled.StartToCloseTimeout,
+                scheduled.HeartbeatTimeout,
+            ],
             timeout => Assert.Equal(Seconds(20), timeout));
     }
 

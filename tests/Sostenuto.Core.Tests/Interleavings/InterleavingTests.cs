@@ -10,7 +10,8 @@ public sealed class InterleavingTests
     private const int InputsPerSeed = 90;
 
     // For a longer search: SOSTENUTO_SEEDS=20000 dotnet test --filter Interleaving
-    private static readonly int Seeds = int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "500", CultureInfo.InvariantCulture);
+    private static readonly int Seeds =
+        int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "500", CultureInfo.InvariantCulture);
 
     /// <summary>
     /// After every input, <see cref="Invariants"/> checks that the history is well formed, that the state rebuilt from it
@@ -42,8 +43,8 @@ public sealed class InterleavingTests
         Assert.Superset(
             new HashSet<string>
             {
-                "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId", "task StartTimerDuplicateId",
-                "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
+                "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId",
+                "task StartTimerDuplicateId", "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
                 "activity ScheduleToStart", "activity ScheduleToClose", "activity StartToClose", "activity Heartbeat",
                 "ActivityTaskCanceled", "ActivityTaskFailed", "ActivityTaskCompleted", "TimerFired", "TimerCanceled",
                 "WorkflowExecutionCompleted", "WorkflowExecutionTimedOut", "WorkflowExecutionCancelRequested",
@@ -54,13 +55,16 @@ public sealed class InterleavingTests
     private static void CheckSignalsAndTimers(RandomScript script)
     {
         var history = script.Scenario.World.History;
-        var signals = history.Where(e => e.EventType == WorkflowExecutionSignaled).Select(e => e.WorkflowExecutionSignaledEventAttributes.RequestId);
+        var signals = history
+            .Where(e => e.EventType == WorkflowExecutionSignaled)
+            .Select(e => e.WorkflowExecutionSignaledEventAttributes.RequestId);
         Assert.Equal(script.AcknowledgedSignals.Order(), signals.Order());
 
         foreach (var fired in history.Where(e => e.EventType == TimerFired))
         {
             var started = history[(int)fired.TimerFiredEventAttributes.StartedEventId - 1];
-            Assert.True(Micros.Of(fired.EventTime) >= Micros.Of(started.EventTime) + Micros.Of(started.TimerStartedEventAttributes.StartToFireTimeout));
+            var delay = Micros.Of(started.TimerStartedEventAttributes.StartToFireTimeout);
+            Assert.True(Micros.Of(fired.EventTime) >= Micros.Of(started.EventTime) + delay);
         }
     }
 

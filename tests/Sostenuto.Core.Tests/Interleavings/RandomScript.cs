@@ -7,7 +7,9 @@ using Temporalio.Api.Command.V1;
 
 namespace Sostenuto.Core.Tests.Interleavings;
 
-/// <summary>Feeds a run whatever the world might: fresh inputs, repeats of old ones, stale tokens, bad commands, and time.</summary>
+/// <summary>
+/// Feeds a run whatever the world might: fresh inputs, repeats of old ones, stale tokens, bad commands, and time.
+/// </summary>
 internal sealed class RandomScript(PCG random)
 {
     private static readonly double[] Waits = [0.2, 1, 2, 5, 11, 40];
@@ -55,7 +57,9 @@ internal sealed class RandomScript(PCG random)
             case < 63 when _activities.Count > 0: Scenario.FailActivity(Error(nonRetryable: Chance(20)), Reporter()); break;
             case < 66 when _activities.Count > 0: Scenario.Heartbeat(Text("half"), Reporter()); break;
             case < 69 when _activities.Count > 0: Scenario.ReportCanceled(Reporter()); break;
-            case < 70 when _activities.Count > 0: Scenario.Step(step => ActivityAttempts.Release(step, Scenario.Holder(Recent(_activities)).Claim)); break;
+            case < 70 when _activities.Count > 0:
+                Scenario.Step(step => ActivityAttempts.Release(step, Scenario.Holder(Recent(_activities)).Claim));
+                break;
             case < 79: Signal($"request-{random.Next(12)}"); break;
             case < 89: Scenario.Pass(Any(Waits)); break;
             case < 92: Scenario.Stall(Any(Waits)); break;
@@ -79,7 +83,9 @@ internal sealed class RandomScript(PCG random)
         {
             ForceCreateNewWorkflowTask = Chance(15),
             ReturnNewWorkflowTask = Chance(50),
-            StickyAttributes = Chance(50) ? new() { WorkerTaskQueue = new() { Name = Scenario.StickyQueue }, ScheduleToStartTimeout = Seconds(5) } : null,
+            StickyAttributes = Chance(50)
+                ? new() { WorkerTaskQueue = new() { Name = Scenario.StickyQueue }, ScheduleToStartTimeout = Seconds(5) }
+                : null,
         };
         for (var count = random.Next(4); count > 0; count--) request.Commands.Add(Command());
         if (Chance(8)) request.Commands.Add(Any([CompleteWorkflow(), FailWorkflow(), CancelWorkflow()]));
@@ -109,7 +115,8 @@ internal sealed class RandomScript(PCG random)
         };
     }
 
-    private ActivityReporter Reporter() => Chance(20) ? new("caller", null, $"a{random.Next(8)}") : Scenario.Holder(Recent(_activities));
+    private ActivityReporter Reporter() =>
+        Chance(20) ? new("caller", null, $"a{random.Next(8)}") : Scenario.Holder(Recent(_activities));
 
     private bool Chance(int percent) => random.Next(100) < percent;
 

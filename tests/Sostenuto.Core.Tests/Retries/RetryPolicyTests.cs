@@ -27,14 +27,18 @@ public sealed class RetryPolicyTests
     public void A_backoff_that_overflows_stays_at_the_maximum()
     {
         var policy = RetryPolicies.WithDefaults(new() { BackoffCoefficient = 1e300 });
-        Assert.Equal((RetryState.InProgress, 100_000_000), RetryPolicies.Decide(policy, attempt: 5_000, Error(), now: 0, expiresAt: 0));
+        Assert.Equal(
+            (RetryState.InProgress, 100_000_000),
+            RetryPolicies.Decide(policy, attempt: 5_000, Error(), now: 0, expiresAt: 0));
     }
 
     [Fact]
     public void A_chain_of_causes_is_cut_before_it_makes_its_history_unreadable()
     {
         var failure = Enumerable.Range(0, 98).Aggregate(Error(), (cause, _) => new(Error()) { Cause = cause });
-        var run = Scenario.InFirstTask().Complete(ScheduleActivity(adjust: a => a.RetryPolicy = new() { MaximumAttempts = 1 })).PollActivity().FailActivity(failure);
+        var run = Scenario.InFirstTask()
+            .Complete(ScheduleActivity(adjust: a => a.RetryPolicy = new() { MaximumAttempts = 1 }))
+            .PollActivity().FailActivity(failure);
 
         var task = new PollWorkflowTaskQueueResponse { History = new History { Events = { run.World.History } } };
         Assert.Equal(task, PollWorkflowTaskQueueResponse.Parser.ParseFrom(task.ToByteArray()));

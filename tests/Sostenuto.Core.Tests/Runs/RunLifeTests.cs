@@ -26,7 +26,8 @@ public sealed class RunLifeTests
 
     [Fact]
     public void A_start_delay_outlasts_a_signal_and_postpones_the_timeouts() => new Scenario()
-        .Start(s => (s.WorkflowStartDelay, s.WorkflowExecutionTimeout) = (Seconds(60), Seconds(10))).Writes(WorkflowExecutionStarted)
+        .Start(s => (s.WorkflowStartDelay, s.WorkflowExecutionTimeout) = (Seconds(60), Seconds(10)))
+        .Writes(WorkflowExecutionStarted)
         .Signal().Writes(WorkflowExecutionSignaled)
         .Pass(59).WritesNothing()
         .Pass(1).Writes(WorkflowTaskScheduled)
@@ -71,14 +72,19 @@ public sealed class RunLifeTests
     public void Termination_is_refused_for_another_chain()
     {
         var run = new Scenario().Start();
-        Scenario.Refused(RefusalCode.NotFound, () => run.Step(step => RunClosing.Terminate(step, new TerminateWorkflowExecutionRequest { FirstExecutionRunId = "x" })));
+        Scenario.Refused(RefusalCode.NotFound, () =>
+            run.Step(step => RunClosing.Terminate(step, new TerminateWorkflowExecutionRequest { FirstExecutionRunId = "x" })));
     }
 
     [Fact]
-    public void After_an_outage_deadlines_are_met_in_their_order() => Scenario.InFirstTask(s => s.WorkflowRunTimeout = Seconds(30))
-        .Complete(StartTimer("late", 40), StartTimer("early", 20), ScheduleActivity(adjust: a => a.ScheduleToStartTimeout = Seconds(10)))
-        .Stall(60)
-        .Step(Deadlines.Wake).Writes(ActivityTaskTimedOut, WorkflowTaskScheduled, TimerFired, WorkflowExecutionTimedOut);
+    public void After_an_outage_deadlines_are_met_in_their_order() =>
+        Scenario.InFirstTask(s => s.WorkflowRunTimeout = Seconds(30))
+            .Complete(
+                StartTimer("late", 40),
+                StartTimer("early", 20),
+                ScheduleActivity(adjust: a => a.ScheduleToStartTimeout = Seconds(10)))
+            .Stall(60)
+            .Step(Deadlines.Wake).Writes(ActivityTaskTimedOut, WorkflowTaskScheduled, TimerFired, WorkflowExecutionTimedOut);
 
     [Fact]
     public void A_history_over_the_limit_ends_the_run()
@@ -86,14 +92,16 @@ public sealed class RunLifeTests
         var run = new Scenario(new() { HistoryEvents = 3 }).Start()
             .Signal().Writes(WorkflowExecutionSignaled)
             .Signal().Writes(WorkflowExecutionSignaled, WorkflowExecutionTerminated);
-        Assert.Contains("the limit is 3", run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes.Reason);
+        Assert.Contains(
+            "the limit is 3", run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes.Reason);
     }
 
     [Fact]
     public void The_task_timeout_has_a_default_and_a_cap()
     {
         Assert.Equal(Seconds(10), new Scenario().Start().Description.ExecutionConfig.DefaultWorkflowTaskTimeout);
-        Assert.Equal(Seconds(120), new Scenario().Start(s => s.WorkflowTaskTimeout = Seconds(999)).Description.ExecutionConfig.DefaultWorkflowTaskTimeout);
+        var capped = new Scenario().Start(s => s.WorkflowTaskTimeout = Seconds(999));
+        Assert.Equal(Seconds(120), capped.Description.ExecutionConfig.DefaultWorkflowTaskTimeout);
     }
 
     [Fact]

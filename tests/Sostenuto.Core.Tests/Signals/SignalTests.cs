@@ -18,11 +18,13 @@ public sealed class SignalTests
 
     [Fact]
     public void The_signal_of_a_signal_with_start_precedes_the_first_task() => new Scenario()
-        .Start(signal: new() { SignalName = "poke" }).Writes(WorkflowExecutionStarted, WorkflowExecutionSignaled, WorkflowTaskScheduled);
+        .Start(signal: new() { SignalName = "poke" })
+        .Writes(WorkflowExecutionStarted, WorkflowExecutionSignaled, WorkflowTaskScheduled);
 
     [Fact]
     public void A_second_signal_with_start_ends_the_start_delay() => new Scenario()
-        .Start(s => s.WorkflowStartDelay = Seconds(60), new() { SignalName = "poke" }).Writes(WorkflowExecutionStarted, WorkflowExecutionSignaled)
+        .Start(s => s.WorkflowStartDelay = Seconds(60), new() { SignalName = "poke" })
+        .Writes(WorkflowExecutionStarted, WorkflowExecutionSignaled)
         .Step(step => WorkflowSignals.Deliver(step, new() { SignalName = "poke" }, endsStartDelay: true))
         .Writes(WorkflowExecutionSignaled, WorkflowTaskScheduled);
 

@@ -12,8 +12,9 @@ internal sealed class HistoryGrammar
     private long _taskStarted;
     private long _commandsOf;
 
-    public static bool IsNews(HistoryEvent e) => e.EventType is WorkflowExecutionSignaled or WorkflowExecutionCancelRequested or TimerFired
-        or ActivityTaskCompleted or ActivityTaskFailed or ActivityTaskTimedOut or ActivityTaskCanceled;
+    public static bool IsNews(HistoryEvent e) =>
+        e.EventType is WorkflowExecutionSignaled or WorkflowExecutionCancelRequested or TimerFired
+            or ActivityTaskCompleted or ActivityTaskFailed or ActivityTaskTimedOut or ActivityTaskCanceled;
 
     public static void Check(List<HistoryEvent> history)
     {
@@ -96,9 +97,15 @@ internal sealed class HistoryGrammar
                 Assert.Contains(a.ScheduledEventId, _activityStarts.Keys);
                 _cancelRequested.Add(a.ScheduledEventId);
                 break;
-            case { ActivityTaskCompletedEventAttributes: { } a }: End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: true); break;
-            case { ActivityTaskFailedEventAttributes: { } a }: End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: true); break;
-            case { ActivityTaskTimedOutEventAttributes: { } a }: End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: false); break;
+            case { ActivityTaskCompletedEventAttributes: { } a }:
+                End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: true);
+                break;
+            case { ActivityTaskFailedEventAttributes: { } a }:
+                End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: true);
+                break;
+            case { ActivityTaskTimedOutEventAttributes: { } a }:
+                End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: false);
+                break;
             case { ActivityTaskCanceledEventAttributes: { } a }:
                 Assert.Contains(a.ScheduledEventId, _cancelRequested);
                 End(a.ScheduledEventId, a.StartedEventId, mustHaveStarted: false);
@@ -119,6 +126,7 @@ internal sealed class HistoryGrammar
         if (e.TimerCanceledEventAttributes is { } canceled) End(canceled.TimerId, canceled.StartedEventId);
         if (e.TimerFiredEventAttributes is { } fired) End(fired.TimerId, fired.StartedEventId);
 
-        void End(string timerId, long startedEventId) => Assert.True(_timers.Remove(timerId, out var recorded) && recorded == startedEventId);
+        void End(string timerId, long startedEventId) =>
+            Assert.True(_timers.Remove(timerId, out var recorded) && recorded == startedEventId);
     }
 }

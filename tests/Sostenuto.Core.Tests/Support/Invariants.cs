@@ -29,7 +29,8 @@ internal static class Invariants
         .. Parts(run, activity => new(activity) { Attempt = null }, timer => new(timer) { Fired = false }),
     ];
 
-    private static IEnumerable<string> Parts(Run run, Func<PendingActivity, PendingActivity> activity, Func<PendingTimer, PendingTimer> timer) =>
+    private static IEnumerable<string> Parts(
+        Run run, Func<PendingActivity, PendingActivity> activity, Func<PendingTimer, PendingTimer> timer) =>
         run.Activities.All.Select(a => $"activity {run.Activities.Find(a.ActivityId)?.ScheduledEventId} {Bytes(activity(a))}")
             .Concat(run.Timers.Values.Select(t => $"timer {Bytes(timer(t))}"))
             .Concat(run.SignalRequests.Keys.Select(id => $"signal {id}"))
@@ -43,7 +44,8 @@ internal static class Invariants
     {
         var offers = 0;
         void WakesBy(long deadline) => Assert.InRange(world.WakeAt, 1, deadline);
-        bool IsOffered(TaskKind kind, long eventId) => world.Backlog.Exists(o => o.Kind == kind && o.ScheduledEventId == eventId) && ++offers > 0;
+        bool IsOffered(TaskKind kind, long eventId) =>
+            world.Backlog.Exists(o => o.Kind == kind && o.ScheduledEventId == eventId) && ++offers > 0;
 
         if (run.Record.RunExpiresAt != 0) WakesBy(run.Record.RunExpiresAt);
         if (!run.HasStartedWorkflowTask) Assert.Equal(0, run.Buffer.Count);
@@ -71,7 +73,9 @@ internal static class Invariants
             if (!run.Buffer.Events.Any(e => e.TimerFiredEventAttributes?.TimerId == timer.TimerId)) WakesBy(timer.FireAt);
         }
 
-        foreach (var activity in run.Activities.All.Where(a => !run.Buffer.Events.Any(e => ActivityEvents.EndedBy(e) == a.ScheduledEventId)))
+        var notEnded = run.Activities.All
+            .Where(a => !run.Buffer.Events.Any(e => ActivityEvents.EndedBy(e) == a.ScheduledEventId));
+        foreach (var activity in notEnded)
         {
             var attempt = activity.Attempt;
             if (activity.ScheduleToCloseMicros != 0) WakesBy(activity.ScheduledAt + activity.ScheduleToCloseMicros);

@@ -15,8 +15,11 @@ internal static class Make
 
     public static Payloads Text(string text) => new() { Payloads_ = { Json(text) } };
 
-    public static Failure Error(string type = "Boom", bool nonRetryable = false, Duration nextRetryDelay = null) =>
-        new() { Message = type, ApplicationFailureInfo = new() { Type = type, NonRetryable = nonRetryable, NextRetryDelay = nextRetryDelay } };
+    public static Failure Error(string type = "Boom", bool nonRetryable = false, Duration nextRetryDelay = null) => new()
+    {
+        Message = type,
+        ApplicationFailureInfo = new() { Type = type, NonRetryable = nonRetryable, NextRetryDelay = nextRetryDelay },
+    };
 
     public static Command ScheduleActivity(string id = "a", Action<ScheduleActivityTaskCommandAttributes> adjust = null)
     {
@@ -36,10 +39,17 @@ internal static class Make
         RequestCancelActivityTaskCommandAttributes = new() { ScheduledEventId = scheduledEventId },
     };
 
-    public static Command StartTimer(string id, double seconds) =>
-        new() { CommandType = CommandType.StartTimer, StartTimerCommandAttributes = new() { TimerId = id, StartToFireTimeout = Seconds(seconds) } };
+    public static Command StartTimer(string id, double seconds) => new()
+    {
+        CommandType = CommandType.StartTimer,
+        StartTimerCommandAttributes = new() { TimerId = id, StartToFireTimeout = Seconds(seconds) },
+    };
 
-    public static Command CancelTimer(string id) => new() { CommandType = CommandType.CancelTimer, CancelTimerCommandAttributes = new() { TimerId = id } };
+    public static Command CancelTimer(string id) => new()
+    {
+        CommandType = CommandType.CancelTimer,
+        CancelTimerCommandAttributes = new() { TimerId = id },
+    };
 
     public static Command Marker(string name = "m") =>
         new() { CommandType = CommandType.RecordMarker, RecordMarkerCommandAttributes = new() { MarkerName = name } };
@@ -50,11 +60,17 @@ internal static class Make
         ModifyWorkflowPropertiesCommandAttributes = new() { UpsertedMemo = new() { Fields = { [key] = Json(json) } } },
     };
 
-    public static Command CompleteWorkflow(string result = "1") =>
-        new() { CommandType = CommandType.CompleteWorkflowExecution, CompleteWorkflowExecutionCommandAttributes = new() { Result = Text(result) } };
+    public static Command CompleteWorkflow(string result = "1") => new()
+    {
+        CommandType = CommandType.CompleteWorkflowExecution,
+        CompleteWorkflowExecutionCommandAttributes = new() { Result = Text(result) },
+    };
 
-    public static Command FailWorkflow() =>
-        new() { CommandType = CommandType.FailWorkflowExecution, FailWorkflowExecutionCommandAttributes = new() { Failure = Error() } };
+    public static Command FailWorkflow() => new()
+    {
+        CommandType = CommandType.FailWorkflowExecution,
+        FailWorkflowExecutionCommandAttributes = new() { Failure = Error() },
+    };
 
     public static Command CancelWorkflow() =>
         new() { CommandType = CommandType.CancelWorkflowExecution, CancelWorkflowExecutionCommandAttributes = new() };

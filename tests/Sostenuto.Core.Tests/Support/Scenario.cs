@@ -47,7 +47,8 @@ internal sealed class Scenario(Limits limits = null)
     public static Scenario InFirstTask(Action<StartWorkflowExecutionRequest> adjust = null, Limits limits = null) =>
         new Scenario(limits).Start(adjust).PollTask();
 
-    public static ActivityReporter Holder(PollActivityTaskQueueResponse task) => new("worker", TaskTokens.Read(task.TaskToken, Purpose.ActivityTask));
+    public static ActivityReporter Holder(PollActivityTaskQueueResponse task) =>
+        new("worker", TaskTokens.Read(task.TaskToken, Purpose.ActivityTask));
 
     public static TaskClaim Claim(StartedWorkflowTask task) => TaskTokens.Read(task.Response.TaskToken, Purpose.WorkflowTask);
 
@@ -139,7 +140,8 @@ internal sealed class Scenario(Limits limits = null)
         else Activity = ActivityAttempts.Accept(step, offer, "worker")?.Response ?? Activity;
     });
 
-    public Scenario Complete(params Command[] commands) => Complete(new RespondWorkflowTaskCompletedRequest { Commands = { commands } });
+    public Scenario Complete(params Command[] commands) =>
+        Complete(new RespondWorkflowTaskCompletedRequest { Commands = { commands } });
 
     public Scenario CompleteSticky(params Command[] commands) => Complete(new RespondWorkflowTaskCompletedRequest
     {

@@ -10,24 +10,32 @@ public sealed class BadCommandTests
     private static readonly Dictionary<string, (Cause Cause, Command[] Commands)> ByMessage = new()
     {
         ["activity_id is not set"] = (Cause.BadScheduleActivityAttributes, [ScheduleActivity("")]),
-        ["needs a start_to_close_timeout"] = (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.StartToCloseTimeout = null)]),
-        ["heartbeat_timeout cannot be negative"] = (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.HeartbeatTimeout = Seconds(-1))]),
+        ["needs a start_to_close_timeout"] =
+            (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.StartToCloseTimeout = null)]),
+        ["heartbeat_timeout cannot be negative"] =
+            (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.HeartbeatTimeout = Seconds(-1))]),
         ["retry_policy.backoff_coefficient"] =
-            (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.RetryPolicy = new() { BackoffCoefficient = 0.5 })]),
-        ["input exceeds size limit"] = (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.Input = Text(Large))]),
+            (Cause.BadScheduleActivityAttributes,
+                [ScheduleActivity(adjust: a => a.RetryPolicy = new() { BackoffCoefficient = 0.5 })]),
+        ["input exceeds size limit"] =
+            (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.Input = Text(Large))]),
         ["activity_id a belongs"] = (Cause.ScheduleActivityDuplicateId, [ScheduleActivity("a"), ScheduleActivity("a")]),
-        ["more than 2 pending"] = (Cause.PendingActivitiesLimitExceeded, [ScheduleActivity("a"), ScheduleActivity("b"), ScheduleActivity("c")]),
+        ["more than 2 pending"] =
+            (Cause.PendingActivitiesLimitExceeded, [ScheduleActivity("a"), ScheduleActivity("b"), ScheduleActivity("c")]),
         ["scheduled_event_id 99"] = (Cause.BadRequestCancelActivityAttributes, [CancelActivity(99)]),
         ["greater than zero"] = (Cause.BadStartTimerAttributes, [StartTimer("t", 0)]),
         ["timer_id t belongs"] = (Cause.StartTimerDuplicateId, [StartTimer("t", 1), StartTimer("t", 1)]),
-        ["not that of a pending timer"] = (Cause.BadCancelTimerAttributes, [StartTimer("t", 1), CancelTimer("t"), CancelTimer("t")]),
+        ["not that of a pending timer"] =
+            (Cause.BadCancelTimerAttributes, [StartTimer("t", 1), CancelTimer("t"), CancelTimer("t")]),
         ["marker_name is not set"] = (Cause.BadRecordMarkerAttributes, [Marker("")]),
-        ["memo exceeds size limit"] = (Cause.BadModifyWorkflowPropertiesAttributes, [UpsertMemo("a", Large[..40]), UpsertMemo("b", Large[..40])]),
+        ["memo exceeds size limit"] =
+            (Cause.BadModifyWorkflowPropertiesAttributes, [UpsertMemo("a", Large[..40]), UpsertMemo("b", Large[..40])]),
         ["result exceeds size limit"] = (Cause.BadCompleteWorkflowExecutionAttributes, [CompleteWorkflow(Large)]),
         ["must be the last"] = (Cause.BadCompleteWorkflowExecutionAttributes, [CompleteWorkflow(), Marker()]),
         ["has no attributes"] = (Cause.WorkflowWorkerUnhandledFailure, [new() { CommandType = CommandType.StartTimer }]),
         ["does not support the ScheduleNexusOperation command"] =
-            (Cause.FeatureDisabled, [new() { CommandType = CommandType.ScheduleNexusOperation, ScheduleNexusOperationCommandAttributes = new() }]),
+            (Cause.FeatureDisabled,
+                [new() { CommandType = CommandType.ScheduleNexusOperation, ScheduleNexusOperationCommandAttributes = new() }]),
     };
 
     public static TheoryData<string> Messages => [.. ByMessage.Keys];

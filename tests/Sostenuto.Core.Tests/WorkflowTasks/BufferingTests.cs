@@ -10,7 +10,14 @@ public sealed class BufferingTests
         .Signal().WritesNothing()
         .Pass(1).WritesNothing()
         .Complete(Marker())
-        .Writes(WorkflowTaskCompleted, MarkerRecorded, ActivityTaskStarted, WorkflowExecutionSignaled, TimerFired, ActivityTaskCompleted, WorkflowTaskScheduled);
+        .Writes(
+            WorkflowTaskCompleted,
+            MarkerRecorded,
+            ActivityTaskStarted,
+            WorkflowExecutionSignaled,
+            TimerFired,
+            ActivityTaskCompleted,
+            WorkflowTaskScheduled);
 
     [Fact]
     public void A_workflow_cannot_close_over_a_signal_that_it_has_not_seen()
@@ -30,7 +37,15 @@ public sealed class BufferingTests
     {
         var run = Scenario.InFirstTask(limits: new() { BufferedEvents = 2 })
             .Signal().Signal().WritesNothing()
-            .Signal().Writes(WorkflowTaskFailed, WorkflowExecutionSignaled, WorkflowExecutionSignaled, WorkflowExecutionSignaled, WorkflowTaskScheduled);
-        Assert.Equal(WorkflowTaskFailedCause.ForceCloseCommand, run.Last(WorkflowTaskFailed).WorkflowTaskFailedEventAttributes.Cause);
+            .Signal()
+            .Writes(
+                WorkflowTaskFailed,
+                WorkflowExecutionSignaled,
+                WorkflowExecutionSignaled,
+                WorkflowExecutionSignaled,
+                WorkflowTaskScheduled);
+        Assert.Equal(
+            WorkflowTaskFailedCause.ForceCloseCommand,
+            run.Last(WorkflowTaskFailed).WorkflowTaskFailedEventAttributes.Cause);
     }
 }

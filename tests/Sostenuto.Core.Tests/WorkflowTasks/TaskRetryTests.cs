@@ -13,7 +13,8 @@ public sealed class TaskRetryTests
         var seen = run.Task.TransientEvents;
         Assert.Equal((3, 6L), (run.Task.Response.Attempt, run.Task.Response.StartedEventId));
 
-        run.Pass(1).Complete(CompleteWorkflow()).Writes(WorkflowTaskScheduled, WorkflowTaskStarted, WorkflowTaskCompleted, WorkflowExecutionCompleted);
+        run.Pass(1).Complete(CompleteWorkflow())
+            .Writes(WorkflowTaskScheduled, WorkflowTaskStarted, WorkflowTaskCompleted, WorkflowExecutionCompleted);
         Assert.Equal(seen, run.World.History[4..6]);
     }
 
@@ -60,9 +61,16 @@ public sealed class TaskRetryTests
     [Fact]
     public void A_heartbeat_gets_the_next_task_inline_for_half_an_hour()
     {
-        var heartbeat = new RespondWorkflowTaskCompletedRequest { ForceCreateNewWorkflowTask = true, ReturnNewWorkflowTask = true };
+        var heartbeat = new RespondWorkflowTaskCompletedRequest
+        {
+            ForceCreateNewWorkflowTask = true,
+            ReturnNewWorkflowTask = true,
+        };
         var run = Scenario.InFirstTask(s => s.WorkflowTaskTimeout = Seconds(120));
-        for (var i = 0; i < 18; i++) run.Pass(100).Complete(heartbeat).Writes(WorkflowTaskCompleted, WorkflowTaskScheduled, WorkflowTaskStarted);
+        for (var i = 0; i < 18; i++)
+        {
+            run.Pass(100).Complete(heartbeat).Writes(WorkflowTaskCompleted, WorkflowTaskScheduled, WorkflowTaskStarted);
+        }
         Assert.Equal(run.Task.Response.PreviousStartedEventId + 1, run.Task.FirstEventId);
 
         run.Pass(100).Complete(heartbeat).Writes(WorkflowTaskTimedOut);

@@ -17,7 +17,10 @@ public sealed class ActivityOutcomeTests : ActivityTest
     {
         var workflow = await StartAsync(new(Retry: new() { MaximumAttempts = 1 }), LeaveOpen);
         var attempt = await NextAttemptAsync();
-        return (workflow, byId ? Client.GetAsyncActivityHandle(workflow.Id, runId: null, "work") : Client.GetAsyncActivityHandle(attempt.TaskToken));
+        var activity = byId
+            ? Client.GetAsyncActivityHandle(workflow.Id, runId: null, "work")
+            : Client.GetAsyncActivityHandle(attempt.TaskToken);
+        return (workflow, activity);
     }
 
     [ServerTheory]
@@ -28,7 +31,9 @@ public sealed class ActivityOutcomeTests : ActivityTest
         var (workflow, activity) = await LeftOpenAsync(byId);
         await activity.HeartbeatAsync(new() { Details = ["working"] });
         var pending = await workflow.PendingActivityAsync();
-        Assert.Equal((PendingActivityState.Started, "\"working\""), (pending.State, pending.HeartbeatDetails.Payloads_[0].Data.ToStringUtf8()));
+        Assert.Equal(
+            (PendingActivityState.Started, "\"working\""),
+            (pending.State, pending.HeartbeatDetails.Payloads_[0].Data.ToStringUtf8()));
 
         await activity.CompleteAsync("from outside");
         Assert.Equal("from outside", await workflow.GetResultAsync());
@@ -41,7 +46,9 @@ public sealed class ActivityOutcomeTests : ActivityTest
     {
         var (workflow, activity) = await LeftOpenAsync(byId);
         await activity.FailAsync(new ApplicationFailureException("from outside"));
-        Assert.Equal("from outside", (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.MaximumAttemptsReached)).Message);
+        Assert.Equal(
+            "from outside",
+            (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.MaximumAttemptsReached)).Message);
     }
 
     [ServerTheory]
@@ -56,7 +63,8 @@ public sealed class ActivityOutcomeTests : ActivityTest
         await workflow.EventAsync(EventType.ActivityTaskCancelRequested);
         await Assert.ThrowsAsync<AsyncActivityCanceledException>(() => activity.HeartbeatAsync());
         await activity.ReportCancellationAsync(new() { Details = ["cleaned up"] });
-        var canceled = Assert.IsType<CanceledFailureException>((await workflow.FailureAsync<ActivityFailureException>()).InnerException);
+        var canceled = Assert.IsType<CanceledFailureException>(
+            (await workflow.FailureAsync<ActivityFailureException>()).InnerException);
         Assert.Equal("cleaned up", canceled.Details.ElementAt<string>(0));
     }
 
@@ -92,7 +100,10 @@ public sealed class ActivityOutcomeTests : ActivityTest
         await Manual.StartAsync();
         var command = ManualWorker.Activity();
         command.ScheduleActivityTaskCommandAttributes.RequestEagerExecution = true;
-        command.ScheduleActivityTaskCommandAttributes.Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = ByteString.CopyFromUtf8("in") } } };
+        command.ScheduleActivityTaskCommandAttributes.Input = new()
+        {
+            Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = ByteString.CopyFromUtf8("in") } },
+        };
 
         var task = Assert.Single((await Manual.CompleteAsync(await Manual.PollAsync(), command)).ActivityTasks);
         Assert.Equal(command.ScheduleActivityTaskCommandAttributes.Input, task.Input);

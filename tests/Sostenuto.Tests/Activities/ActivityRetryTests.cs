@@ -21,9 +21,12 @@ public sealed class ActivityRetryTests : ActivityTest
     public async Task A_failure_may_set_its_own_delay_and_the_attempts_run_out()
     {
         var workflow = await StartAsync(
-            new(Retry: new() { MaximumAttempts = 2 }), () => throw new ApplicationFailureException("busy", nextRetryDelay: TimeSpan.FromHours(3)));
+            new(Retry: new() { MaximumAttempts = 2 }),
+            () => throw new ApplicationFailureException("busy", nextRetryDelay: TimeSpan.FromHours(3)));
         await PassBackoffAsync(workflow, attempt: 2, seconds: 3 * 3600);
-        Assert.Equal("busy", (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.MaximumAttemptsReached)).Message);
+        Assert.Equal(
+            "busy",
+            (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.MaximumAttemptsReached)).Message);
     }
 
     [ServerTheory]
@@ -32,8 +35,11 @@ public sealed class ActivityRetryTests : ActivityTest
     public async Task A_non_retryable_failure_ends_the_activity(string type, bool flag)
     {
         var workflow = await StartAsync(
-            new(Retry: new() { NonRetryableErrorTypes = ["Listed"] }), () => throw new ApplicationFailureException("never", type, nonRetryable: flag));
-        Assert.Equal(type, (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.NonRetryableFailure)).ErrorType);
+            new(Retry: new() { NonRetryableErrorTypes = ["Listed"] }),
+            () => throw new ApplicationFailureException("never", type, nonRetryable: flag));
+        Assert.Equal(
+            type,
+            (await ActivityFailureAsync<ApplicationFailureException>(workflow, RetryState.NonRetryableFailure)).ErrorType);
     }
 
     [ServerFact]
@@ -54,7 +60,8 @@ public sealed class ActivityRetryTests : ActivityTest
     [ServerFact]
     public async Task A_bad_policy_fails_the_workflow_task_with_the_name_of_the_field()
     {
-        var workflow = await StartAsync(new(Retry: new() { InitialInterval = Seconds(5), MaximumInterval = Seconds(1) }), LeaveOpen);
+        var workflow = await StartAsync(
+            new(Retry: new() { InitialInterval = Seconds(5), MaximumInterval = Seconds(1) }), LeaveOpen);
         var failed = (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes;
         Assert.Equal(WorkflowTaskFailedCause.BadScheduleActivityAttributes, failed.Cause);
         Assert.Contains("retry_policy.maximum_interval", failed.Failure.Message);

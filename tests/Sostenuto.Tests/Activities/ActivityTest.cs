@@ -33,7 +33,8 @@ public abstract class ActivityTest : ServerTest
         return Client.StartWorkflowAsync((OneActivity w) => w.RunAsync(plan), Options());
     }
 
-    protected async Task<ActivityInfo> NextAttemptAsync() => await _attempts.Reader.ReadAsync(TestContext.Current.CancellationToken);
+    protected async Task<ActivityInfo> NextAttemptAsync() =>
+        await _attempts.Reader.ReadAsync(TestContext.Current.CancellationToken);
 
     /// <summary>Waits until the server has scheduled the attempt, checks its backoff, and lets that pass.</summary>
     protected async Task PassBackoffAsync(WorkflowHandle workflow, int attempt, double seconds)

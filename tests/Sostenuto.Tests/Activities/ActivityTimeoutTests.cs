@@ -35,11 +35,14 @@ public sealed class ActivityTimeoutTests : ActivityTest
     public async Task Schedule_to_close()
     {
         var workflow = await StartAsync(
-            new(StartToClose: 0, ScheduleToClose: 60), () => Context.Info.Attempt == 1 ? throw new ApplicationFailureException("first") : LeaveOpen());
+            new(StartToClose: 0, ScheduleToClose: 60),
+            () => Context.Info.Attempt == 1 ? throw new ApplicationFailureException("first") : LeaveOpen());
         await PassBackoffAsync(workflow, attempt: 2, seconds: 1);
         while ((await NextAttemptAsync()).Attempt < 2) continue;
         Clock.Advance(Seconds(59));
-        Assert.Equal("first", (await TimeoutAsync(workflow, TimeoutType.ScheduleToClose, RetryState.Timeout)).InnerException.Message);
+        Assert.Equal(
+            "first",
+            (await TimeoutAsync(workflow, TimeoutType.ScheduleToClose, RetryState.Timeout)).InnerException.Message);
     }
 
     [ServerFact]
@@ -54,7 +57,8 @@ public sealed class ActivityTimeoutTests : ActivityTest
         }
 
         Clock.Advance(Seconds(60));
-        Assert.Equal(3, (await TimeoutAsync(workflow, TimeoutType.Heartbeat, RetryState.MaximumAttemptsReached)).LastHeartbeatDetails.ElementAt<int>(0));
+        var timeout = await TimeoutAsync(workflow, TimeoutType.Heartbeat, RetryState.MaximumAttemptsReached);
+        Assert.Equal(3, timeout.LastHeartbeatDetails.ElementAt<int>(0));
         await RefusedAsync(Code.NotFound, "already completed", () => activity.HeartbeatAsync());
     }
 }

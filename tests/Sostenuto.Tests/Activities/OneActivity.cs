@@ -7,7 +7,12 @@ namespace Sostenuto.Tests.Activities;
 public sealed class OneActivity
 {
     public sealed record Plan(
-        int StartToClose = 3600, int ScheduleToClose = 0, int ScheduleToStart = 0, int Heartbeat = 0, RetryPolicy Retry = null, string Queue = null);
+        int StartToClose = 3600,
+        int ScheduleToClose = 0,
+        int ScheduleToStart = 0,
+        int Heartbeat = 0,
+        RetryPolicy Retry = null,
+        string Queue = null);
 
     private bool _cancel;
 

@@ -16,11 +16,17 @@ public sealed class ServerCommandTests : IDisposable
     [ServerFact]
     public async Task Start_says_where_it_listens_and_stores_drains_on_sigterm_and_keeps_its_work()
     {
-        string[] arguments = ["server", "start", "--port", "0", "--namespace", "shop", "-n", "bank", "--headless", "--dynamic-config-value", "no.such.key=1"];
+        string[] arguments =
+        [
+            "server", "start", "--port", "0", "--namespace", "shop", "-n", "bank", "--headless",
+            "--dynamic-config-value", "no.such.key=1",
+        ];
         using (var server = new ChildProcess(Programs.Server, arguments, _folder.Path))
         {
             Assert.StartsWith("127.0.0.1:", await server.AddressAsync());
-            Assert.EndsWith($"{Path.GetFileName(_folder.Path)}{Path.DirectorySeparatorChar}sostenuto.db", await server.LineAsync("It stores in"));
+            Assert.EndsWith(
+                $"{Path.GetFileName(_folder.Path)}{Path.DirectorySeparatorChar}sostenuto.db",
+                await server.LineAsync("It stores in"));
             var worker = await ConnectAsync(server, "shop");
             var openPoll = worker.PollActivityAsync();
             await worker.StartAsync();
@@ -49,14 +55,19 @@ public sealed class ServerCommandTests : IDisposable
             {
                 ExistingPath = Programs.Server,
                 DatabaseFilename = withFile ? _folder.Database : null,
-                ExtraArgs = ["--dynamic-config-value", "limit.blobSize.error=1000", "--dynamic-config-value", "system.anything={\"a\": [1]}"],
+                ExtraArgs =
+                [
+                    "--dynamic-config-value", "limit.blobSize.error=1000",
+                    "--dynamic-config-value", "system.anything={\"a\": [1]}",
+                ],
             },
         });
         var client = environment.Client;
         await using var worker = new RunningWorker(client, new TemporalWorkerOptions("queue").AddWorkflow<Collector>());
 
         var workflow = await client.StartWorkflowAsync((Collector w) => w.RunAsync(), new("workflow", "queue"));
-        await RefusedAsync(Code.InvalidArgument, "the limit is 1000", () => workflow.SignalAsync(w => w.AddAsync(new string('x', 2_000))));
+        await RefusedAsync(
+            Code.InvalidArgument, "the limit is 1000", () => workflow.SignalAsync(w => w.AddAsync(new string('x', 2_000))));
         await workflow.SignalAsync(w => w.FinishAsync());
         Assert.Empty(await workflow.GetResultAsync());
         Assert.Equal(withFile, File.Exists(_folder.Database));
@@ -68,11 +79,14 @@ public sealed class ServerCommandTests : IDisposable
         const string Flags = """
             -p 0 -n a --ip localhost --http-port 1 --metrics-port 2 --headless --ui-port 3 --ui-ip 127.0.0.1 --ui-public-path /ui
             --ui-asset-path x --ui-codec-endpoint x --ui-disable-news-fetch --sqlite-pragma a=b --sqlite-pragma c=d --log-config
-            --search-attribute A=Int --search-attribute B=Text --dynamic-config-value a=1 --log-level never --log-format json --env e
-            --env-file f --config-file g --profile p --disable-config-file --disable-config-env -o json --time-format iso --color never
+            --search-attribute A=Int --search-attribute B=Text --dynamic-config-value a=1
+            --log-level never --log-format json --env e
+            --env-file f --config-file g --profile p --disable-config-file --disable-config-env
+            -o json --time-format iso --color never
             --no-json-shorthand-payloads --command-timeout 0s --client-connect-timeout 0s
             """;
-        using var server = await Programs.ServeAsync(["start-dev", .. Flags.Split((char[])null, StringSplitOptions.RemoveEmptyEntries)]);
+        using var server = await Programs.ServeAsync(
+            ["start-dev", .. Flags.Split((char[])null, StringSplitOptions.RemoveEmptyEntries)]);
         Assert.Contains("It stores in memory", server.Output);
         await (await ConnectAsync(server, "a")).StartAsync();
         await UntilAsync(() => server.Errors.Contains("no effect on this server: --http-port"));

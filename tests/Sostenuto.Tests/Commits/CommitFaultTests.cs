@@ -16,12 +16,14 @@ public sealed class CommitFaultTests : ServerTest
         Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = ByteString.CopyFrom(new byte[bytes]) } } },
     };
 
-    private static async Task<int> SignalsAsync(WorkflowHandle workflow) => (await workflow.EventTypesAsync()).Count(e => e == EventType.WorkflowExecutionSignaled);
+    private static async Task<int> SignalsAsync(WorkflowHandle workflow) =>
+        (await workflow.EventTypesAsync()).Count(e => e == EventType.WorkflowExecutionSignaled);
 
     /// <summary>Holds the next commit until the returned source is completed.</summary>
     private (Task Entered, TaskCompletionSource Release) HoldNextCommit()
     {
-        var (entered, release) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        var (entered, release) =
+            (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
         Store.BeforeCommit = _ =>
         {
             Store.BeforeCommit = null;
@@ -72,7 +74,10 @@ public sealed class CommitFaultTests : ServerTest
         await entered;
 
         // Another workflow is not held up meanwhile, and its round trips give anything that leaks the time to arrive.
-        for (var i = 0; i < 20; i++) await RefusedAsync(Code.NotFound, "not found", () => Client.GetWorkflowHandle("other").DescribeAsync());
+        for (var i = 0; i < 20; i++)
+        {
+            await RefusedAsync(Code.NotFound, "not found", () => Client.GetWorkflowHandle("other").DescribeAsync());
+        }
         Assert.Equal((false, false, false), (signal.IsCompleted, poll.IsCompleted, news.IsCompleted));
         release.SetResult();
         await Task.WhenAll(signal, poll, news);
@@ -82,14 +87,18 @@ public sealed class CommitFaultTests : ServerTest
     public async Task Steps_that_gather_share_a_commit_and_a_bad_one_fails_alone()
     {
         await Manual.StartAsync();
-        Store.Run("CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' BEGIN SELECT raise(ABORT, 'refused by the test'); END");
+        Store.Run(
+            "CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' " +
+            "BEGIN SELECT raise(ABORT, 'refused by the test'); END");
         var (entered, release) = HoldNextCommit();
         var first = Service.SignalWorkflowExecutionAsync(Signal("holds the committer"));
         await entered;
 
         var (sizes, reads) = (new List<int>(), Store.RunReads);
         Store.BeforeCommit = steps => sizes.Add(steps.Count);
-        var starts = Enumerable.Range(0, 40).Select(i => Record.ExceptionAsync(() => Service.StartWorkflowExecutionAsync(Manual.Start($"w{i}"))).AsTask()).ToList();
+        var starts = Enumerable.Range(0, 40)
+            .Select(i => Record.ExceptionAsync(() => Service.StartWorkflowExecutionAsync(Manual.Start($"w{i}"))).AsTask())
+            .ToList();
         await UntilAsync(() => Store.RunReads == reads + 40);
         release.SetResult();
 
@@ -172,9 +181,14 @@ public sealed class CommitFaultTests : ServerTest
         var workflow = await Manual.StartAsync();
         Store.Run($"UPDATE shards SET epoch = epoch + 1 WHERE shard = {ShardLeases.ShardOf("workflow")}");
 
-        await RefusedAsync(Code.Unavailable, "belongs to another server", () => Service.SignalWorkflowExecutionAsync(Signal("fenced")));
+        await RefusedAsync(
+            Code.Unavailable, "belongs to another server", () => Service.SignalWorkflowExecutionAsync(Signal("fenced")));
         await RefusedAsync(Code.Unavailable, "belongs to another server", () =>
-            Service.DescribeWorkflowExecutionAsync(new() { Namespace = "default", Execution = new() { WorkflowId = "workflow" } }));
+            Service.DescribeWorkflowExecutionAsync(new()
+            {
+                Namespace = "default",
+                Execution = new() { WorkflowId = "workflow" },
+            }));
         await Manual.StartAsync("on another shard");
 
         await RestartAsync();

@@ -22,7 +22,8 @@ public sealed class KillTests
             var client = await TemporalClient.ConnectAsync(new($"127.0.0.1:{port}"));
             var load = new TallyLoad(client, "tally", Workflows);
             await load.StartAllAsync();
-            await using var worker = new RunningWorker(client, new TemporalWorkerOptions("tally").AddWorkflow<Tally>().AddAllActivities(load.Adder));
+            await using var worker = new RunningWorker(
+                client, new TemporalWorkerOptions("tally").AddWorkflow<Tally>().AddAllActivities(load.Adder));
 
             // Kills are paced by progress and not by time, so each one lands among calls in flight on a machine of any speed.
             var signalling = load.SignalAllAsync();

@@ -10,7 +10,9 @@ public sealed class Adder
     public int Add(int sum, int more)
     {
         Interlocked.Increment(ref _attempts);
-        return more == 1 && ActivityExecutionContext.Current.Info.Attempt == 1 ? throw new ApplicationFailureException("The first attempt fails.") : sum + more;
+        return more == 1 && ActivityExecutionContext.Current.Info.Attempt == 1
+            ? throw new ApplicationFailureException("The first attempt fails.")
+            : sum + more;
     }
 }
 

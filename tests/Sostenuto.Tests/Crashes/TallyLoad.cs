@@ -3,7 +3,9 @@ using Temporalio.Converters;
 
 namespace Sostenuto.Tests.Crashes;
 
-/// <summary>Drives many <see cref="Tally"/> workflows as a careful client does: a call that fails is sent again under its request id.</summary>
+/// <summary>
+/// Drives many <see cref="Tally"/> workflows as a careful client does: a call that fails is sent again under its request id.
+/// </summary>
 internal sealed class TallyLoad(ITemporalClient client, string queue, int workflows)
 {
     private const int Lead = 300;
@@ -17,16 +19,17 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
 
     public int FailedCalls => Volatile.Read(ref _failedCalls);
 
-    public Task StartAllAsync() => ForEachAsync(number => InsistAsync(() => client.WorkflowService.StartWorkflowExecutionAsync(new()
-    {
-        Namespace = "default",
-        WorkflowId = Id(number),
-        WorkflowType = new() { Name = nameof(Tally) },
-        TaskQueue = new() { Name = queue },
-        RequestId = "start",
-        Input = Pack(number),
-        WorkflowTaskTimeout = new() { Seconds = 5 },
-    })));
+    public Task StartAllAsync() =>
+        ForEachAsync(number => InsistAsync(() => client.WorkflowService.StartWorkflowExecutionAsync(new()
+        {
+            Namespace = "default",
+            WorkflowId = Id(number),
+            WorkflowType = new() { Name = nameof(Tally) },
+            TaskQueue = new() { Name = queue },
+            RequestId = "start",
+            Input = Pack(number),
+            WorkflowTaskTimeout = new() { Seconds = 5 },
+        })));
 
     /// <summary>Stays just ahead of the worker, so that a fault at any point of the progress meets both at work.</summary>
     public async Task SignalAllAsync()
@@ -45,7 +48,8 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
     public async Task FinishAndCheckAllAsync()
     {
         await ForEachAsync(number => SignalAsync(number, 0));
-        await ForEachAsync(number => InsistAsync(async () => Assert.Equal(Tally.Expected(number), await Handle(number).GetResultAsync<string>())));
+        await ForEachAsync(number =>
+            InsistAsync(async () => Assert.Equal(Tally.Expected(number), await Handle(number).GetResultAsync<string>())));
     }
 
     public async Task<List<Temporalio.Common.WorkflowHistory>> HistoriesAsync() =>
@@ -58,7 +62,10 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
     private WorkflowHandle Handle(int number) => client.GetWorkflowHandle(Id(number));
 
     private Task ForEachAsync(Func<int, Task> act) => Parallel.ForAsync(
-        0, workflows, new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = TestContext.Current.CancellationToken }, async (number, _) => await act(number));
+        0,
+        workflows,
+        new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = TestContext.Current.CancellationToken },
+        async (number, _) => await act(number));
 
     private Task SignalAsync(int number, int note) => InsistAsync(() => client.WorkflowService.SignalWorkflowExecutionAsync(new()
     {
@@ -76,7 +83,8 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
             await call();
             return true;
         }
-        catch (RpcException failure) when (failure.Code is Code.Unavailable or Code.Unknown or Code.Cancelled or Code.DeadlineExceeded or Code.ResourceExhausted)
+        catch (RpcException failure) when (failure.Code
+            is Code.Unavailable or Code.Unknown or Code.Cancelled or Code.DeadlineExceeded or Code.ResourceExhausted)
         {
             Interlocked.Increment(ref _failedCalls);
             await Task.Delay(100);

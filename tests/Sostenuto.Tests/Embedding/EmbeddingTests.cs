@@ -15,8 +15,11 @@ public sealed class EmbeddingTests : IDisposable
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         // The worker comes first on purpose: the order of registration must not matter.
-        builder.Services.AddHostedTemporalWorker("queue").AddWorkflow<Collector>().ConfigureOptions(worker => worker.DebugMode = true);
-        builder.Services.AddSostenuto(options => (options.Database, options.Namespace, options.Port) = (_folder.Database, "shop", port));
+        builder.Services.AddHostedTemporalWorker("queue")
+            .AddWorkflow<Collector>()
+            .ConfigureOptions(worker => worker.DebugMode = true);
+        builder.Services.AddSostenuto(options =>
+            (options.Database, options.Namespace, options.Port) = (_folder.Database, "shop", port));
         builder.Services.Configure<TemporalClientConnectOptions>(client => client.Identity = "the application");
         return builder.Build();
     }
@@ -42,7 +45,9 @@ public sealed class EmbeddingTests : IDisposable
         var workflow = outsider.GetWorkflowHandle<Collector, List<string>>("workflow");
         await workflow.SignalAsync(w => w.FinishAsync());
         Assert.Equal(["before"], await workflow.GetResultAsync());
-        Assert.Equal("the application", (await workflow.EventAsync(EventType.WorkflowExecutionStarted)).WorkflowExecutionStartedEventAttributes.Identity);
+        Assert.Equal(
+            "the application",
+            (await workflow.EventAsync(EventType.WorkflowExecutionStarted)).WorkflowExecutionStartedEventAttributes.Identity);
         await again.StopAsync();
     }
 
@@ -52,7 +57,9 @@ public sealed class EmbeddingTests : IDisposable
         using var first = Build();
         await first.StartAsync();
         using var second = Build();
-        Assert.Contains("Another Sostenuto server", (await Assert.ThrowsAnyAsync<InvalidOperationException>(() => second.StartAsync())).Message);
+        Assert.Contains(
+            "Another Sostenuto server",
+            (await Assert.ThrowsAnyAsync<InvalidOperationException>(() => second.StartAsync())).Message);
         await first.StopAsync();
     }
 
@@ -64,7 +71,9 @@ public sealed class EmbeddingTests : IDisposable
         await using var worker = new RunningWorker(server.Client, new TemporalWorkerOptions("queue").AddWorkflow<Collector>());
 
         var workflow = await server.Client.StartWorkflowAsync((Collector w) => w.RunAsync(), new("workflow", "queue"));
-        await (await TemporalClient.ConnectAsync(new(server.Address))).GetWorkflowHandle<Collector>("workflow").SignalAsync(w => w.FinishAsync());
+        await (await TemporalClient.ConnectAsync(new(server.Address)))
+            .GetWorkflowHandle<Collector>("workflow")
+            .SignalAsync(w => w.FinishAsync());
         Assert.Empty(await workflow.GetResultAsync());
         await RefusedAsync(Code.NotFound, "not found", () => other.Client.GetWorkflowHandle("workflow").DescribeAsync());
     }

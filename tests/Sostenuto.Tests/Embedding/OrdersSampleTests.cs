@@ -14,7 +14,8 @@ public sealed class OrdersSampleTests : IDisposable
     {
         using var sample = Run();
         Assert.Equal(0, await sample.ExitCodeAsync());
-        Assert.Matches("(?s)Reserved.*attempt 1 failed.*attempt 2 failed.*attempt 3 succeeded.*durable timer.*Shipped.*Done", sample.Output);
+        Assert.Matches(
+            "(?s)Reserved.*attempt 1 failed.*attempt 2 failed.*attempt 3 succeeded.*durable timer.*Shipped.*Done", sample.Output);
         Assert.Equal("", sample.Errors);
     }
 

@@ -6,13 +6,14 @@ namespace Sostenuto.Tests.Namespaces;
 
 public sealed class NamespaceTests : ServerTest
 {
-    private Task<RegisterNamespaceResponse> RegisterAsync(string name, double retentionHours = 24) => Service.RegisterNamespaceAsync(new()
-    {
-        Namespace = name,
-        Description = "described",
-        Data = { ["kept"] = "1" },
-        WorkflowExecutionRetentionPeriod = TimeSpan.FromHours(retentionHours).ToDuration(),
-    });
+    private Task<RegisterNamespaceResponse> RegisterAsync(string name, double retentionHours = 24) =>
+        Service.RegisterNamespaceAsync(new()
+        {
+            Namespace = name,
+            Description = "described",
+            Data = { ["kept"] = "1" },
+            WorkflowExecutionRetentionPeriod = TimeSpan.FromHours(retentionHours).ToDuration(),
+        });
 
     [ServerFact]
     public async Task A_namespace_is_registered_updated_and_kept()
@@ -28,7 +29,9 @@ public sealed class NamespaceTests : ServerTest
 
         var described = await Service.DescribeNamespaceAsync(new() { Namespace = "shop" });
         var info = described.NamespaceInfo;
-        Assert.Equal(("described", "team@example.com", NamespaceState.Registered), (info.Description, info.OwnerEmail, info.State));
+        Assert.Equal(
+            ("described", "team@example.com", NamespaceState.Registered),
+            (info.Description, info.OwnerEmail, info.State));
         Assert.Equal(["added", "kept"], info.Data.Keys.Order());
         Assert.Equal(TimeSpan.FromDays(7), described.Config.WorkflowExecutionRetentionTtl.ToTimeSpan());
         Assert.Equal(described, await Service.DescribeNamespaceAsync(new() { Id = info.Id }));
@@ -57,7 +60,8 @@ public sealed class NamespaceTests : ServerTest
         await RefusedAsync(Code.InvalidArgument, "namespace is not set", () => RegisterAsync(""));
         await RefusedAsync(Code.InvalidArgument, "control character", () => RegisterAsync("two\nlines"));
         await RefusedAsync(Code.InvalidArgument, "at least 1 hour", () => RegisterAsync("brief", retentionHours: 0.5));
-        await RefusedAsync(Code.NotFound, "missing is not found", () => Service.UpdateNamespaceAsync(new() { Namespace = "missing" }));
+        await RefusedAsync(
+            Code.NotFound, "missing is not found", () => Service.UpdateNamespaceAsync(new() { Namespace = "missing" }));
         Assert.Single((await Service.ListNamespacesAsync(new())).Namespaces);
     }
 
@@ -79,14 +83,19 @@ public sealed class NamespaceTests : ServerTest
         var task = await other.PollAsync();
         Assert.Equal(theirs.ResultRunId, task.WorkflowExecution.RunId);
         await RefusedAsync(Code.InvalidArgument, "does not belong to namespace default", () => Manual.CompleteAsync(task));
-        await RefusedAsync(Code.NotFound, "has no run", () => Client.GetWorkflowHandle(ours.Id, theirs.ResultRunId).DescribeAsync());
+        await RefusedAsync(
+            Code.NotFound, "has no run", () => Client.GetWorkflowHandle(ours.Id, theirs.ResultRunId).DescribeAsync());
     }
 
     [ServerFact]
     public async Task A_deprecated_namespace_finishes_its_workflows_but_starts_none()
     {
         await Manual.StartAsync();
-        await Service.UpdateNamespaceAsync(new() { Namespace = "default", UpdateInfo = new() { State = NamespaceState.Deprecated } });
+        await Service.UpdateNamespaceAsync(new()
+        {
+            Namespace = "default",
+            UpdateInfo = new() { State = NamespaceState.Deprecated },
+        });
         await RefusedAsync(Code.FailedPrecondition, "deprecated", () => Manual.StartAsync("another"));
         await Manual.CompleteAsync(await Manual.PollAsync(), ManualWorker.Finish());
     }

@@ -2,7 +2,8 @@ namespace Sostenuto.Tests.Queries;
 
 public sealed class QueryTests : ServerTest
 {
-    private Task<WorkflowHandle<Collector, List<string>>> StartAsync() => Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options());
+    private Task<WorkflowHandle<Collector, List<string>>> StartAsync() =>
+        Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options());
 
     [ServerTheory]
     [InlineData(100)]
@@ -56,7 +57,9 @@ public sealed class QueryTests : ServerTest
         await workflow.SignalAsync(w => w.FinishAsync());
         await workflow.GetResultAsync();
 
-        Assert.Equal(["a"], await workflow.QueryAsync(w => w.Items(), new() { RejectCondition = QueryRejectCondition.NotCompletedCleanly }));
+        Assert.Equal(
+            ["a"],
+            await workflow.QueryAsync(w => w.Items(), new() { RejectCondition = QueryRejectCondition.NotCompletedCleanly }));
         var rejected = await Assert.ThrowsAsync<WorkflowQueryRejectedException>(
             () => workflow.QueryAsync(w => w.Items(), new() { RejectCondition = QueryRejectCondition.NotOpen }));
         Assert.Equal(WorkflowExecutionStatus.Completed, rejected.WorkflowStatus);
@@ -67,8 +70,11 @@ public sealed class QueryTests : ServerTest
     {
         RunWorker<Collector>();
         var workflow = await StartAsync();
-        Assert.Contains("is broken", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken()))).Message);
-        Assert.Contains("Nope", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync<int>("Nope", []))).Message);
+        Assert.Contains(
+            "is broken",
+            (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken()))).Message);
+        Assert.Contains(
+            "Nope", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync<int>("Nope", []))).Message);
     }
 
     [ServerFact]
@@ -99,7 +105,12 @@ public sealed class QueryTests : ServerTest
         Clock.Advance(Seconds(5));
         var task = await Manual.PollAsync();
         Assert.Equal(4, task.History.Events.Count);
-        var reply = new RespondQueryTaskCompletedRequest { TaskToken = task.TaskToken, CompletedType = QueryResultType.Failed, ErrorMessage = "no idea" };
+        var reply = new RespondQueryTaskCompletedRequest
+        {
+            TaskToken = task.TaskToken,
+            CompletedType = QueryResultType.Failed,
+            ErrorMessage = "no idea",
+        };
         await Service.RespondQueryTaskCompletedAsync(reply);
         Assert.Equal("no idea", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => answer)).Message);
         await RefusedAsync(Code.NotFound, "Query task not found", () => Service.RespondQueryTaskCompletedAsync(reply));

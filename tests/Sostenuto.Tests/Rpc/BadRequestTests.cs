@@ -16,7 +16,8 @@ public sealed class BadRequestTests : ServerTest
         ["workflow_start_delay is not a valid duration"] = r => r.WorkflowStartDelay = new() { Nanos = int.MaxValue },
         ["workflow_id_reuse_policy has the unknown value 99"] = r => r.WorkflowIdReusePolicy = (WorkflowIdReusePolicy)99,
         ["cannot be combined"] = r =>
-            (r.WorkflowIdReusePolicy, r.WorkflowIdConflictPolicy) = (WorkflowIdReusePolicy.RejectDuplicate, WorkflowIdConflictPolicy.TerminateExisting),
+            (r.WorkflowIdReusePolicy, r.WorkflowIdConflictPolicy) =
+                (WorkflowIdReusePolicy.RejectDuplicate, WorkflowIdConflictPolicy.TerminateExisting),
         ["input exceeds size limit"] = r => r.Input = Payloads(3_000_000),
     };
 
@@ -48,9 +49,14 @@ public sealed class BadRequestTests : ServerTest
     public async Task Unknown_workflows_and_runs_are_not_found()
     {
         await Manual.StartAsync();
-        await RefusedAsync(Code.NotFound, "workflow not found for ID: missing", () => Client.GetWorkflowHandle("missing").SignalAsync("poke", []));
-        await RefusedAsync(Code.NotFound, "has no run", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
-        await RefusedAsync(Code.InvalidArgument, "run_id is not a UUID", () => Client.GetWorkflowHandle("workflow", "run-1").TerminateAsync());
+        await RefusedAsync(
+            Code.NotFound,
+            "workflow not found for ID: missing",
+            () => Client.GetWorkflowHandle("missing").SignalAsync("poke", []));
+        await RefusedAsync(
+            Code.NotFound, "has no run", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
+        await RefusedAsync(
+            Code.InvalidArgument, "run_id is not a UUID", () => Client.GetWorkflowHandle("workflow", "run-1").TerminateAsync());
     }
 
     [ServerFact]
@@ -62,11 +68,17 @@ public sealed class BadRequestTests : ServerTest
         var commits = Store.Commits;
 
         await RefusedAsync(Code.InvalidArgument, "task_token is not set", () => Manual.CompleteActivityAsync(ByteString.Empty));
-        await RefusedAsync(Code.InvalidArgument, "not a token that this server issued", () => Manual.CompleteActivityAsync(ByteString.CopyFromUtf8("made up")));
+        await RefusedAsync(
+            Code.InvalidArgument,
+            "not a token that this server issued",
+            () => Manual.CompleteActivityAsync(ByteString.CopyFromUtf8("made up")));
         await RefusedAsync(Code.InvalidArgument, "task_token is for", () => Manual.CompleteAsync(new() { TaskToken = genuine }));
         await RefusedAsync(Code.NotFound, "not that of its current attempt", () =>
             Manual.CompleteActivityAsync(new TaskToken(token) { Ticket = Guid.NewGuid().ToString() }.ToByteString()));
-        await RefusedAsync(Code.NotFound, "activity not found", () => Manual.CompleteActivityAsync(new TaskToken(token) { ScheduledEventId = 1 }.ToByteString()));
+        await RefusedAsync(
+            Code.NotFound,
+            "activity not found",
+            () => Manual.CompleteActivityAsync(new TaskToken(token) { ScheduledEventId = 1 }.ToByteString()));
         Assert.Equal(commits, Store.Commits);
 
         await Manual.CompleteActivityAsync(genuine);
@@ -75,5 +87,6 @@ public sealed class BadRequestTests : ServerTest
 
     [ServerFact]
     public async Task A_poll_needs_time_to_wait() =>
-        await RefusedAsync(Code.FailedPrecondition, "at least 2 seconds", () => Manual.PollAsync(rpc: new() { Timeout = Seconds(1.9) }));
+        await RefusedAsync(
+            Code.FailedPrecondition, "at least 2 seconds", () => Manual.PollAsync(rpc: new() { Timeout = Seconds(1.9) }));
 }

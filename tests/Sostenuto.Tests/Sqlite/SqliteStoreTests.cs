@@ -55,6 +55,8 @@ public sealed class SqliteStoreTests : IDisposable
         var keys = Enumerable.Range(0, 100).Select(_ => new WakeupKey(5, Guid.NewGuid())).ToList();
         _store.Commit([.. keys.Select(key => Write(key.RunId, revision: 1, wakeAt: key.DueAt))]);
         keys.Sort();
-        Assert.Equal(keys[11..60], (await _store.ReadWakeupsAsync(keys[10].Successor(), keys[60], limit: 100)).Select(wakeup => wakeup.Key));
+        Assert.Equal(
+            keys[11..60],
+            (await _store.ReadWakeupsAsync(keys[10].Successor(), keys[60], limit: 100)).Select(wakeup => wakeup.Key));
     }
 }

@@ -29,7 +29,8 @@ internal sealed class ChildProcess : IDisposable
     public async Task<string> LineAsync(string text)
     {
         await UntilAsync(() => _drained.IsCompleted || Output.Contains(text));
-        return _output.FirstOrDefault(line => line.Contains(text)) ?? throw new InvalidOperationException($"It ended without printing '{text}':\n{Output}\n{Errors}");
+        return _output.FirstOrDefault(line => line.Contains(text))
+            ?? throw new InvalidOperationException($"It ended without printing '{text}':\n{Output}\n{Errors}");
     }
 
     public async Task<int> ExitCodeAsync()

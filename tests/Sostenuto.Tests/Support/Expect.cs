@@ -27,7 +27,10 @@ internal static class Expect
 
     /// <summary>Follows the history until it has its <paramref name="nth"/> event of the type.</summary>
     public static async Task<HistoryEvent> EventAsync(this WorkflowHandle workflow, EventType type, int nth = 1) =>
-        await workflow.FetchHistoryEventsAsync(new() { WaitNewEvent = true }).Where(e => e.EventType == type).Skip(nth - 1).FirstAsync();
+        await workflow.FetchHistoryEventsAsync(new() { WaitNewEvent = true })
+            .Where(e => e.EventType == type)
+            .Skip(nth - 1)
+            .FirstAsync();
 
     public static async Task<List<EventType>> EventTypesAsync(this WorkflowHandle workflow) =>
         await workflow.FetchHistoryEventsAsync().Select(e => e.EventType).ToListAsync();

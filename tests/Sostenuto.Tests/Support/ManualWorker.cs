@@ -3,28 +3,48 @@ using Temporalio.Api.Command.V1;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>A worker whose every call the test makes itself, through the stock SDK's raw service, to reach an exact order of events.</summary>
+/// <summary>
+/// A worker whose every call the test makes itself, through the stock SDK's raw service, to reach an exact order of events.
+/// </summary>
 internal sealed class ManualWorker(ITemporalClient client, string queue)
 {
     private string Namespace => client.Options.Namespace;
 
-    public static Command Timer(TimeSpan delay, string id = "timer") =>
-        new() { CommandType = CommandType.StartTimer, StartTimerCommandAttributes = new() { TimerId = id, StartToFireTimeout = delay.ToDuration() } };
+    public static Command Timer(TimeSpan delay, string id = "timer") => new()
+    {
+        CommandType = CommandType.StartTimer,
+        StartTimerCommandAttributes = new() { TimerId = id, StartToFireTimeout = delay.ToDuration() },
+    };
 
     public static Command Activity(string id = "activity") => new()
     {
         CommandType = CommandType.ScheduleActivityTask,
-        ScheduleActivityTaskCommandAttributes = new() { ActivityId = id, ActivityType = new() { Name = "Work" }, StartToCloseTimeout = new() { Seconds = 3600 } },
+        ScheduleActivityTaskCommandAttributes = new()
+        {
+            ActivityId = id,
+            ActivityType = new() { Name = "Work" },
+            StartToCloseTimeout = new() { Seconds = 3600 },
+        },
     };
 
-    public static Command Marker() => new() { CommandType = CommandType.RecordMarker, RecordMarkerCommandAttributes = new() { MarkerName = "marker" } };
+    public static Command Marker() => new()
+    {
+        CommandType = CommandType.RecordMarker,
+        RecordMarkerCommandAttributes = new() { MarkerName = "marker" },
+    };
 
-    public static Command Finish() => new() { CommandType = CommandType.CompleteWorkflowExecution, CompleteWorkflowExecutionCommandAttributes = new() };
+    public static Command Finish() => new()
+    {
+        CommandType = CommandType.CompleteWorkflowExecution,
+        CompleteWorkflowExecutionCommandAttributes = new(),
+    };
 
     public Task<WorkflowHandle> StartAsync(string id = "workflow", TimeSpan? delay = null) =>
         client.StartWorkflowAsync("Manual", [], new(id, queue) { StartDelay = delay });
 
-    /// <summary>Starts a workflow and completes its first task with the commands. It is eager, so that it works beside other workflows.</summary>
+    /// <summary>
+    /// Starts a workflow and completes its first task with the commands. It is eager, so that it works beside other workflows.
+    /// </summary>
     public async Task<WorkflowHandle> StartWithAsync(string id, params Command[] commands)
     {
         using var grpc = new RawGrpc(client.Connection.Options.TargetHost);
@@ -42,15 +62,20 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
         RequestId = Guid.NewGuid().ToString(),
     };
 
-    public Task<PollWorkflowTaskQueueResponse> PollAsync(string stickyQueue = null, string workerKey = "", RpcOptions rpc = null) =>
+    public Task<PollWorkflowTaskQueueResponse> PollAsync(
+        string stickyQueue = null, string workerKey = "", RpcOptions rpc = null) =>
         client.WorkflowService.PollWorkflowTaskQueueAsync(
-            new() { Namespace = Namespace, TaskQueue = new() { Name = stickyQueue ?? queue }, WorkerInstanceKey = workerKey }, rpc);
+            new() { Namespace = Namespace, TaskQueue = new() { Name = stickyQueue ?? queue }, WorkerInstanceKey = workerKey },
+            rpc);
 
     public Task<PollActivityTaskQueueResponse> PollActivityAsync(RpcOptions rpc = null) =>
-        client.WorkflowService.PollActivityTaskQueueAsync(new() { Namespace = Namespace, TaskQueue = new() { Name = queue } }, rpc);
+        client.WorkflowService.PollActivityTaskQueueAsync(
+            new() { Namespace = Namespace, TaskQueue = new() { Name = queue } }, rpc);
 
-    public Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(PollWorkflowTaskQueueResponse task, params Command[] commands) =>
-        client.WorkflowService.RespondWorkflowTaskCompletedAsync(new() { Namespace = Namespace, TaskToken = task.TaskToken, Commands = { commands } });
+    public Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(
+        PollWorkflowTaskQueueResponse task, params Command[] commands) =>
+        client.WorkflowService.RespondWorkflowTaskCompletedAsync(
+            new() { Namespace = Namespace, TaskToken = task.TaskToken, Commands = { commands } });
 
     public Task CompleteStickyAsync(PollWorkflowTaskQueueResponse task, string stickyQueue, params Command[] commands) =>
         client.WorkflowService.RespondWorkflowTaskCompletedAsync(new()
@@ -58,7 +83,11 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
             Namespace = Namespace,
             TaskToken = task.TaskToken,
             Commands = { commands },
-            StickyAttributes = new() { WorkerTaskQueue = new() { Name = stickyQueue }, ScheduleToStartTimeout = new() { Seconds = 5 } },
+            StickyAttributes = new()
+            {
+                WorkerTaskQueue = new() { Name = stickyQueue },
+                ScheduleToStartTimeout = new() { Seconds = 5 },
+            },
         });
 
     public Task FailAsync(PollWorkflowTaskQueueResponse task) =>

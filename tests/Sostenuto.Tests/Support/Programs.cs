@@ -27,8 +27,10 @@ internal static class Programs
         }
     }
 
-    public static async Task<string> AddressAsync(this ChildProcess server) => (await server.LineAsync("listens on")).Split(' ')[^1];
+    public static async Task<string> AddressAsync(this ChildProcess server) =>
+        (await server.LineAsync("listens on")).Split(' ')[^1];
 
     private static string Built(string project, string name) =>
-        Path.Combine(TestOutput.Parent.Parent.FullName, project, TestOutput.Name, OperatingSystem.IsWindows() ? $"{name}.exe" : name);
+        Path.Combine(
+            TestOutput.Parent.Parent.FullName, project, TestOutput.Name, OperatingSystem.IsWindows() ? $"{name}.exe" : name);
 }

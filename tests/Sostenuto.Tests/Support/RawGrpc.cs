@@ -10,9 +10,11 @@ internal sealed class RawGrpc(string address) : IDisposable
 
     private static readonly Marshaller<byte[]> Bytes = new(bytes => bytes, bytes => bytes);
 
-    private readonly GrpcChannel _channel = GrpcChannel.ForAddress($"http://{address}", new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
+    private readonly GrpcChannel _channel =
+        GrpcChannel.ForAddress($"http://{address}", new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
 
-    public async Task<Status> CallAsync(string method, byte[] request, string service = WorkflowService, CallOptions options = default)
+    public async Task<Status> CallAsync(
+        string method, byte[] request, string service = WorkflowService, CallOptions options = default)
     {
         try
         {
@@ -29,11 +31,13 @@ internal sealed class RawGrpc(string address) : IDisposable
     public async Task<PollWorkflowTaskQueueResponse> StartEagerlyAsync(StartWorkflowExecutionRequest request)
     {
         request.RequestEagerExecution = true;
-        return StartWorkflowExecutionResponse.Parser.ParseFrom(await SendAsync(WorkflowService, "StartWorkflowExecution", request.ToByteArray(), default)).EagerWorkflowTask;
+        var reply = await SendAsync(WorkflowService, "StartWorkflowExecution", request.ToByteArray(), default);
+        return StartWorkflowExecutionResponse.Parser.ParseFrom(reply).EagerWorkflowTask;
     }
 
     public void Dispose() => _channel.Dispose();
 
     private AsyncUnaryCall<byte[]> SendAsync(string service, string method, byte[] request, CallOptions options) =>
-        _channel.CreateCallInvoker().AsyncUnaryCall(new Method<byte[], byte[]>(MethodType.Unary, service, method, Bytes, Bytes), null, options, request);
+        _channel.CreateCallInvoker().AsyncUnaryCall(
+            new Method<byte[], byte[]>(MethodType.Unary, service, method, Bytes, Bytes), null, options, request);
 }

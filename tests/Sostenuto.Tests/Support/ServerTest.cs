@@ -105,9 +105,11 @@ public abstract class ServerTest : IAsyncLifetime
     private async Task ReplayEverythingAsync()
     {
         if (_definitions.Count == 0) return;
-        var runs = await Store.Inner.Database.ReadAsync(db => db.Prepare("SELECT workflow_id, run_id FROM runs").ReadAll(row => (row.Text(0), row.Id(1))));
+        var runs = await Store.Inner.Database.ReadAsync(db =>
+            db.Prepare("SELECT workflow_id, run_id FROM runs").ReadAll(row => (row.Text(0), row.Id(1))));
         var histories = new List<Temporalio.Common.WorkflowHistory>();
         foreach (var (id, runId) in runs) histories.Add(await Client.GetWorkflowHandle(id, runId.ToString()).FetchHistoryAsync());
-        await Replay.AllAsync(histories.Where(h => h.Events.Any(e => e.EventType == EventType.WorkflowTaskCompleted)), [.. _definitions.Values]);
+        await Replay.AllAsync(
+            histories.Where(h => h.Events.Any(e => e.EventType == EventType.WorkflowTaskCompleted)), [.. _definitions.Values]);
     }
 }

@@ -80,7 +80,8 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
 
     public ValueTask<long[]> TakeShardsAsync() => inner.TakeShardsAsync();
 
-    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) => inner.ReadBacklogAsync(queue, limit);
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
+        inner.ReadBacklogAsync(queue, limit);
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => inner.ReadNamespacesAsync();
 

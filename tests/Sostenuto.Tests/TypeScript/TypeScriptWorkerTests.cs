@@ -12,11 +12,14 @@ public sealed class TypeScriptWorkerTests
             .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "node.exe" : "node"))
             .FirstOrDefault(File.Exists);
         Assert.SkipWhen(node is null, "Node.js is not installed.");
-        Assert.SkipUnless(Directory.Exists(Path.Combine(Folder, "node_modules")), "The TypeScript SDK is not installed: run 'npm ci' in tests/typescript.");
+        Assert.SkipUnless(
+            Directory.Exists(Path.Combine(Folder, "node_modules")),
+            "The TypeScript SDK is not installed: run 'npm ci' in tests/typescript.");
 
         using var data = new TempFolder();
         using var server = await Programs.ServeAsync("start", "--port", "0", "--db", data.Database);
-        using var tests = new ChildProcess(node, ["--test-reporter=tap", "everyday.test.cjs", await server.AddressAsync()], Folder);
+        using var tests = new ChildProcess(
+            node, ["--test-reporter=tap", "everyday.test.cjs", await server.AddressAsync()], Folder);
 
         Assert.True(await tests.ExitCodeAsync() == 0, $"{tests.Output}\n{tests.Errors}");
         Assert.Matches(@"# pass [1-9]\d*\n# fail 0\n# cancelled 0\n# skipped 0", tests.Output);

@@ -2,12 +2,15 @@ namespace Sostenuto.Tests.Wakeups;
 
 public sealed class WakeupTests : ServerTest
 {
-    private Task<WorkflowHandle> AsleepAsync(string id, double seconds) => Manual.StartWithAsync(id, ManualWorker.Timer(Seconds(seconds)));
+    private Task<WorkflowHandle> AsleepAsync(string id, double seconds) =>
+        Manual.StartWithAsync(id, ManualWorker.Timer(Seconds(seconds)));
 
     private static async Task AssertFiresOnTimeAsync(WorkflowHandle workflow)
     {
-        var (started, fired) = (await workflow.EventAsync(EventType.TimerStarted), await workflow.EventAsync(EventType.TimerFired));
-        Assert.True((fired.EventTime - started.EventTime).ToTimeSpan() >= started.TimerStartedEventAttributes.StartToFireTimeout.ToTimeSpan());
+        var (started, fired) =
+            (await workflow.EventAsync(EventType.TimerStarted), await workflow.EventAsync(EventType.TimerFired));
+        var elapsed = (fired.EventTime - started.EventTime).ToTimeSpan();
+        Assert.True(elapsed >= started.TimerStartedEventAttributes.StartToFireTimeout.ToTimeSpan());
     }
 
     [ServerFact]
@@ -90,7 +93,8 @@ public sealed class WakeupTests : ServerTest
     [ServerFact]
     public async Task No_timer_is_lost_in_a_restart()
     {
-        var (overdue, soon, far) = (await AsleepAsync("overdue", 30), await AsleepAsync("soon", 90), await AsleepAsync("far", 86_400));
+        var (overdue, soon, far) =
+            (await AsleepAsync("overdue", 30), await AsleepAsync("soon", 90), await AsleepAsync("far", 86_400));
         await RestartAsync(downtime: Seconds(60));
         await AssertFiresOnTimeAsync(overdue);
         Assert.DoesNotContain(EventType.TimerFired, await soon.EventTypesAsync());

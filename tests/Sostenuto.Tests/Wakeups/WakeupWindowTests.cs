@@ -21,7 +21,9 @@ public sealed class WakeupWindowTests
     [Fact]
     public void The_successor_of_a_key_is_the_very_next_one()
     {
-        Assert.Equal(new(5, new("00000000-0000-0100-0000-000000000000")), new WakeupKey(5, new("00000000-0000-00ff-ffff-ffffffffffff")).Successor());
+        Assert.Equal(
+            new(5, new("00000000-0000-0100-0000-000000000000")),
+            new WakeupKey(5, new("00000000-0000-00ff-ffff-ffffffffffff")).Successor());
         Assert.Equal(new(6, Guid.Empty), new WakeupKey(5, Guid.AllBitsSet).Successor());
     }
 
@@ -38,7 +40,8 @@ public sealed class WakeupWindowTests
 
         public void Disturb()
         {
-            var wakeup = new Wakeup(new(_now + random.Next(2 * (uint)Span), new Guid((int)random.Next(), 0, 0, new byte[8])), default);
+            var wakeup = new Wakeup(
+                new(_now + random.Next(2 * (uint)Span), new Guid((int)random.Next(), 0, 0, new byte[8])), default);
             switch (random.Next(10))
             {
                 case < 3:
@@ -84,7 +87,9 @@ public sealed class WakeupWindowTests
             }
             else if (_window.BeginRead(_now) is { } read)
             {
-                _reading = (read, [.. Stored.Where(w => !(w.Key < read.From) && w.Key < read.Before).OrderBy(w => w.Key).Take(read.Limit)]);
+                _reading = (
+                    read,
+                    [.. Stored.Where(w => !(w.Key < read.From) && w.Key < read.Before).OrderBy(w => w.Key).Take(read.Limit)]);
             }
         }
 

@@ -61,7 +61,8 @@ public sealed class StickyQueueTests : ServerTest
     {
         await (await StuckToAWorkerAsync()).SignalAsync("poke", []);
         var open = Manual.PollAsync("elsewhere", workerKey: "leaving");
-        await Service.ShutdownWorkerAsync(new() { Namespace = "default", StickyTaskQueue = Sticky, WorkerInstanceKey = "leaving" });
+        await Service.ShutdownWorkerAsync(
+            new() { Namespace = "default", StickyTaskQueue = Sticky, WorkerInstanceKey = "leaving" });
 
         Assert.Equal(new(), await open);
         Assert.Equal(new(), await Manual.PollAsync(workerKey: "leaving"));
@@ -76,7 +77,8 @@ public sealed class StickyQueueTests : ServerTest
         await workflow.EventAsync(EventType.WorkflowTaskCompleted);
         await workflow.SignalAsync(w => w.AddAsync("a"));
         await workflow.EventAsync(EventType.WorkflowTaskCompleted, nth: 2);
-        Assert.Equal(TaskQueueKind.Sticky, (await workflow.EventAsync(EventType.WorkflowTaskScheduled, nth: 2)).WorkflowTaskScheduledEventAttributes.TaskQueue.Kind);
+        var scheduled = await workflow.EventAsync(EventType.WorkflowTaskScheduled, nth: 2);
+        Assert.Equal(TaskQueueKind.Sticky, scheduled.WorkflowTaskScheduledEventAttributes.TaskQueue.Kind);
 
         // The clock stands still, so no timeout can be what moves the workflow on.
         await StopWorkersAsync();
@@ -89,7 +91,8 @@ public sealed class StickyQueueTests : ServerTest
     public async Task A_worker_that_has_forgotten_a_workflow_fetches_its_history()
     {
         RunWorker<Collector>(worker => worker.MaxCachedWorkflows = 2);
-        var workflows = await Task.WhenAll(Enumerable.Range(0, 6).Select(i => Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options($"w{i}"))));
+        var workflows = await Task.WhenAll(
+            Enumerable.Range(0, 6).Select(i => Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options($"w{i}"))));
         foreach (var item in new[] { "a", "b" })
         {
             foreach (var workflow in workflows)

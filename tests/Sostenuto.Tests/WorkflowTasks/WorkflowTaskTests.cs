@@ -42,7 +42,9 @@ public sealed class WorkflowTaskTests : ServerTest
     {
         RunWorker<Buggy>();
         var workflow = await Client.StartWorkflowAsync((Buggy w) => w.RunAsync(), Options());
-        Assert.Equal("a bug", (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Failure.Message);
+        Assert.Equal(
+            "a bug",
+            (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Failure.Message);
         await UntilAsync(async () =>
         {
             Clock.Advance(Seconds(10));
@@ -100,7 +102,9 @@ public sealed class WorkflowTaskTests : ServerTest
         _release.SetResult();
 
         Assert.Equal(1, await workflow.GetResultAsync());
-        Assert.Equal(WorkflowTaskFailedCause.UnhandledCommand, (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Cause);
+        Assert.Equal(
+            WorkflowTaskFailedCause.UnhandledCommand,
+            (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Cause);
     }
 
     [ServerFact]
@@ -108,8 +112,13 @@ public sealed class WorkflowTaskTests : ServerTest
     {
         var workflow = await Manual.StartAsync();
         var task = await Manual.PollAsync();
-        await RefusedAsync(Code.InvalidArgument, "BadStartTimerAttributes: timer_id is not set", () => Manual.CompleteAsync(task, ManualWorker.Timer(Seconds(1), id: "")));
-        Assert.Equal(WorkflowTaskFailedCause.BadStartTimerAttributes, (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Cause);
+        await RefusedAsync(
+            Code.InvalidArgument,
+            "BadStartTimerAttributes: timer_id is not set",
+            () => Manual.CompleteAsync(task, ManualWorker.Timer(Seconds(1), id: "")));
+        Assert.Equal(
+            WorkflowTaskFailedCause.BadStartTimerAttributes,
+            (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Cause);
     }
 
     [ServerFact]
@@ -121,6 +130,9 @@ public sealed class WorkflowTaskTests : ServerTest
         await Manual.CompleteAsync(first);
         await workflow.SignalAsync("poke", []);
         var second = await Manual.PollAsync();
-        Assert.Equal([false, true], new[] { first, second }.Select(task => task.History.Events[^1].WorkflowTaskStartedEventAttributes.SuggestContinueAsNew));
+        Assert.Equal(
+            [false, true],
+            new[] { first, second }
+                .Select(task => task.History.Events[^1].WorkflowTaskStartedEventAttributes.SuggestContinueAsNew));
     }
 }

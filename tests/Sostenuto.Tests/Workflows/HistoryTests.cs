@@ -8,14 +8,19 @@ public sealed class HistoryTests : ServerTest
 
     private static GetWorkflowExecutionHistoryRequest Request => new() { Namespace = "default", Execution = Execution };
 
-    private Task<WorkflowHandle> WithMarkersAsync(int count) => Manual.StartWithAsync("workflow", [.. Enumerable.Repeat(ManualWorker.Marker(), count)]);
+    private Task<WorkflowHandle> WithMarkersAsync(int count) =>
+        Manual.StartWithAsync("workflow", [.. Enumerable.Repeat(ManualWorker.Marker(), count)]);
 
     private async Task<List<List<HistoryEvent>>> PagesAsync(int pageSize, ByteString token = null)
     {
         var pages = new List<List<HistoryEvent>>();
         do
         {
-            var page = await Service.GetWorkflowExecutionHistoryAsync(new(Request) { MaximumPageSize = pageSize, NextPageToken = token ?? ByteString.Empty });
+            var page = await Service.GetWorkflowExecutionHistoryAsync(new(Request)
+            {
+                MaximumPageSize = pageSize,
+                NextPageToken = token ?? ByteString.Empty,
+            });
             pages.Add([.. page.History.Events]);
             token = page.NextPageToken;
         }
@@ -31,10 +36,17 @@ public sealed class HistoryTests : ServerTest
     {
         await WithMarkersAsync(596);
         var forwards = await PagesAsync(asked);
-        Assert.Equal(Enumerable.Range(1, 600).Chunk(pageSize), forwards.Select(page => page.Select(e => (int)e.EventId).ToArray()));
+        Assert.Equal(
+            Enumerable.Range(1, 600).Chunk(pageSize),
+            forwards.Select(page => page.Select(e => (int)e.EventId).ToArray()));
 
         var backwards = new List<HistoryEvent>();
-        var request = new GetWorkflowExecutionHistoryReverseRequest { Namespace = "default", Execution = Execution, MaximumPageSize = asked };
+        var request = new GetWorkflowExecutionHistoryReverseRequest
+        {
+            Namespace = "default",
+            Execution = Execution,
+            MaximumPageSize = asked,
+        };
         do
         {
             var page = await Service.GetWorkflowExecutionHistoryReverseAsync(request);
@@ -91,7 +103,11 @@ public sealed class HistoryTests : ServerTest
     public async Task A_wait_for_the_result_that_runs_out_returns_a_token_to_wait_again()
     {
         var workflow = await Manual.StartAsync();
-        var request = new GetWorkflowExecutionHistoryRequest(Request) { WaitNewEvent = true, HistoryEventFilterType = HistoryEventFilterType.CloseEvent };
+        var request = new GetWorkflowExecutionHistoryRequest(Request)
+        {
+            WaitNewEvent = true,
+            HistoryEventFilterType = HistoryEventFilterType.CloseEvent,
+        };
         var empty = await Service.GetWorkflowExecutionHistoryAsync(request, new() { Timeout = Seconds(2.5) });
         Assert.Empty(empty.History.Events);
         Assert.False(empty.NextPageToken.IsEmpty);
@@ -111,7 +127,8 @@ public sealed class HistoryTests : ServerTest
         await Manual.StartAsync("other");
         var token = (await Service.GetWorkflowExecutionHistoryAsync(new(Request) { MaximumPageSize = 1 })).NextPageToken;
         await RefusedAsync(Code.NotFound, "has no run", () =>
-            Service.GetWorkflowExecutionHistoryAsync(new(Request) { Execution = new() { WorkflowId = "other" }, NextPageToken = token }));
+            Service.GetWorkflowExecutionHistoryAsync(
+                new(Request) { Execution = new() { WorkflowId = "other" }, NextPageToken = token }));
         await RefusedAsync(Code.InvalidArgument, "next_page_token", () => PagesAsync(0, ByteString.CopyFromUtf8("made up")));
     }
 }

@@ -20,14 +20,18 @@ public sealed class StartTests : ServerTest
         Assert.Equal(first, await Service.StartWorkflowExecutionAsync(request));
 
         request.RequestId = "another";
-        var refusal = await RefusedAsync(Code.AlreadyExists, "already running", () => Service.StartWorkflowExecutionAsync(request));
-        Assert.Equal(first.RunId, Assert.Single(refusal.GrpcStatus.Value.Details).Unpack<WorkflowExecutionAlreadyStartedFailure>().RunId);
+        var refusal = await RefusedAsync(
+            Code.AlreadyExists, "already running", () => Service.StartWorkflowExecutionAsync(request));
+        Assert.Equal(
+            first.RunId,
+            Assert.Single(refusal.GrpcStatus.Value.Details).Unpack<WorkflowExecutionAlreadyStartedFailure>().RunId);
     }
 
     [ServerFact]
     public async Task Of_many_simultaneous_starts_exactly_one_wins()
     {
-        var outcomes = await Task.WhenAll(Enumerable.Range(0, 30).Select(_ => Record.ExceptionAsync(() => StartAsync()).AsTask()));
+        var outcomes = await Task.WhenAll(
+            Enumerable.Range(0, 30).Select(_ => Record.ExceptionAsync(() => StartAsync()).AsTask()));
         Assert.Single(outcomes, outcome => outcome is null);
         Assert.Equal(29, outcomes.Count(outcome => outcome is WorkflowAlreadyStartedException));
     }
@@ -36,7 +40,9 @@ public sealed class StartTests : ServerTest
     public async Task The_conflict_policy_uses_or_replaces_an_open_run()
     {
         var first = await StartAsync();
-        Assert.Equal(first.ResultRunId, (await StartAsync(o => o.IdConflictPolicy = WorkflowIdConflictPolicy.UseExisting)).ResultRunId);
+        Assert.Equal(
+            first.ResultRunId,
+            (await StartAsync(o => o.IdConflictPolicy = WorkflowIdConflictPolicy.UseExisting)).ResultRunId);
 
         var second = await StartAsync(o => o.IdConflictPolicy = WorkflowIdConflictPolicy.TerminateExisting);
         await first.FailureAsync<TerminatedFailureException>();
@@ -49,12 +55,14 @@ public sealed class StartTests : ServerTest
     {
         RunWorker<Collector>();
         await (await StartAsync()).TerminateAsync();
-        await Assert.ThrowsAsync<WorkflowAlreadyStartedException>(() => StartAsync(o => o.IdReusePolicy = WorkflowIdReusePolicy.RejectDuplicate));
+        await Assert.ThrowsAsync<WorkflowAlreadyStartedException>(
+            () => StartAsync(o => o.IdReusePolicy = WorkflowIdReusePolicy.RejectDuplicate));
 
         var second = await StartAsync(o => o.IdReusePolicy = WorkflowIdReusePolicy.AllowDuplicateFailedOnly);
         await second.SignalAsync(w => w.FinishAsync());
         await second.GetResultAsync();
-        await Assert.ThrowsAsync<WorkflowAlreadyStartedException>(() => StartAsync(o => o.IdReusePolicy = WorkflowIdReusePolicy.AllowDuplicateFailedOnly));
+        await Assert.ThrowsAsync<WorkflowAlreadyStartedException>(
+            () => StartAsync(o => o.IdReusePolicy = WorkflowIdReusePolicy.AllowDuplicateFailedOnly));
         Assert.NotEqual(second.ResultRunId, (await StartAsync()).ResultRunId);
     }
 
@@ -78,7 +86,8 @@ public sealed class StartTests : ServerTest
         RunWorker<Collector>();
         var workflow = await StartAsync(o => o.RequestEagerStart = true);
         await workflow.EventAsync(EventType.WorkflowTaskCompleted);
-        Assert.True((await workflow.EventAsync(EventType.WorkflowExecutionStarted)).WorkflowExecutionStartedEventAttributes.EagerExecutionAccepted);
+        var started = await workflow.EventAsync(EventType.WorkflowExecutionStarted);
+        Assert.True(started.WorkflowExecutionStartedEventAttributes.EagerExecutionAccepted);
     }
 
     [ServerFact]
@@ -110,7 +119,10 @@ public sealed class StartTests : ServerTest
     {
         await RefusedAsync(Code.Unimplemented, "cron_schedule", () => StartAsync(o => o.CronSchedule = "* * * * *"));
         await RefusedAsync(Code.Unimplemented, "retry_policy", () => StartAsync(o => o.RetryPolicy = new()));
-        await RefusedAsync(Code.InvalidArgument, "retry_policy.backoff_coefficient", () => StartAsync(o => o.RetryPolicy = new() { BackoffCoefficient = 0.5f }));
+        await RefusedAsync(
+            Code.InvalidArgument,
+            "retry_policy.backoff_coefficient",
+            () => StartAsync(o => o.RetryPolicy = new() { BackoffCoefficient = 0.5f }));
     }
 
     [ServerFact]

@@ -21,7 +21,9 @@ public sealed class WorkflowLifeTests : ServerTest
         public Task<bool> RunAsync(bool fail)
         {
             Workflow.UpsertMemo(MemoUpdate.ValueSet("added", 2), MemoUpdate.ValueUnset("removed"));
-            return fail ? throw new ApplicationFailureException("it went wrong", "Wrong") : Task.FromResult(Workflow.Patched("new-way"));
+            return fail
+                ? throw new ApplicationFailureException("it went wrong", "Wrong")
+                : Task.FromResult(Workflow.Patched("new-way"));
         }
     }
 
@@ -105,7 +107,10 @@ public sealed class WorkflowLifeTests : ServerTest
         Assert.Equal(["added", "kept"], description.Memo.Keys.Order());
         Assert.Equal(2, await description.Memo["added"].ToValueAsync<int>());
         Assert.Equal("a summary", await description.GetStaticSummaryAsync());
-        Assert.Equal(["new-way"], description.TypedSearchAttributes.Get(Temporalio.Common.SearchAttributeKey.CreateKeywordList("TemporalChangeVersion")));
+        Assert.Equal(
+            ["new-way"],
+            description.TypedSearchAttributes.Get(
+                Temporalio.Common.SearchAttributeKey.CreateKeywordList("TemporalChangeVersion")));
     }
 
     [ServerFact]
@@ -120,6 +125,8 @@ public sealed class WorkflowLifeTests : ServerTest
         await workflow.SignalAsync(w => w.FinishAsync());
 
         var items = await workflow.GetResultAsync();
-        Assert.Equal("abcde".SelectMany(sender => Enumerable.Range(0, 10).Select(i => $"{sender}{i}")), items.OrderBy(item => item[0]));
+        Assert.Equal(
+            "abcde".SelectMany(sender => Enumerable.Range(0, 10).Select(i => $"{sender}{i}")),
+            items.OrderBy(item => item[0]));
     }
 }
