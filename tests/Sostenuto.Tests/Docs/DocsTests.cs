@@ -1,0 +1,46 @@
+using System.Text.RegularExpressions;
+using Grpc.Core;
+using Sostenuto.Engine.Settings;
+
+namespace Sostenuto.Tests.Docs;
+
+public sealed class DocsTests : ServerTest
+{
+    private static IEnumerable<string[]> TableRows(string page) => File.ReadLines(Path.Combine(Programs.Repository, "docs", page))
+        .Where(line => line.StartsWith('|'))
+        .Select(line => line.Split('|', StringSplitOptions.TrimEntries)[1..^1]);
+
+    [ServerFact]
+    public async Task The_compatibility_page_gives_the_true_status_of_every_rpc()
+    {
+        var documented = TableRows("compatibility.md")
+            .Where(row => row is [_, "Built" or "Not built", _])
+            .SelectMany(row => Regex.Matches(row[2], @"\w+").Select(name => $"{name.Value}: {row[1]}"));
+
+        using var grpc = new RawGrpc(Address);
+        var found = new List<string>();
+        var services = Temporalio.Api.WorkflowService.V1.ServiceReflection.Descriptor.Services
+            .Concat(Temporalio.Api.OperatorService.V1.ServiceReflection.Descriptor.Services)
+            .Concat(Temporalio.Api.TestService.V1.ServiceReflection.Descriptor.Services);
+        foreach (var method in services.SelectMany(service => service.Methods))
+        {
+            var status = await grpc.CallAsync(method.Name, [], method.Service.FullName);
+            var isBuilt = status.StatusCode != StatusCode.Unimplemented;
+            if (!isBuilt) Assert.Contains(method.Name, status.Detail);
+            found.Add($"{method.Name}: {(isBuilt ? "Built" : "Not built")}");
+        }
+
+        Assert.Equal(found.Order(), documented.Order());
+    }
+
+    [Fact]
+    public void The_server_page_gives_every_setting_with_its_default()
+    {
+        var documented = TableRows("server.md")
+            .Where(row => Regex.IsMatch(row[0], @"^`\w+\.[\w.]+`$"))
+            .ToDictionary(row => row[0].Trim('`'), row => row[1].Trim('`'));
+
+        Assert.Equal(SettingKeys.Names.Order(), documented.Keys.Order());
+        Assert.Equal(new(), SettingKeys.Read(documented.Select(setting => $"{setting.Key}={setting.Value}")).Settings);
+    }
+}
