@@ -96,9 +96,12 @@ internal static class WorkflowTaskCompletion
                 // Its flags steer replay.
                 SdkMetadata = request.SdkMetadata,
                 MeteringMetadata = request.MeteringMetadata,
-#pragma warning disable CS0612 // Deprecated, but still where SDKs put the build id that workflow code can read on replay.
+                WorkerDeploymentName = request.DeploymentOptions?.DeploymentName ?? "",
+                // Workflow code can read its build id, which replay takes from the version stamp. To a server without
+                // worker versioning, SDKs send it as the checksum.
+#pragma warning disable CS0612 // Both fields are deprecated.
                 BinaryChecksum = request.BinaryChecksum,
-                WorkerVersion = request.WorkerVersionStamp,
+                WorkerVersion = request.WorkerVersionStamp ?? new() { BuildId = request.BinaryChecksum },
 #pragma warning restore CS0612
             },
         });

@@ -27,6 +27,18 @@ public sealed class WorkflowTaskTests : ServerTest
         public Task PokeAsync() => Task.FromResult(_pokes++);
     }
 
+    [Workflow]
+    public sealed class BuildWitness
+    {
+        [WorkflowRun]
+        public async Task<string> RunAsync()
+        {
+            var first = Workflow.CurrentDeploymentVersion;
+            await Workflow.DelayAsync(Seconds(60));
+            return $"{first?.DeploymentName} {first?.BuildId}, then {Workflow.CurrentDeploymentVersion?.BuildId}";
+        }
+    }
+
     private readonly TaskCompletionSource _entered = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource _release = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
@@ -105,6 +117,19 @@ public sealed class WorkflowTaskTests : ServerTest
         Assert.Equal(
             WorkflowTaskFailedCause.UnhandledCommand,
             (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Cause);
+    }
+
+    [ServerFact]
+    public async Task On_replay_a_workflow_reads_the_build_that_ran_each_task()
+    {
+        RunWorker<BuildWitness>(worker => worker.DeploymentOptions = new(new("shop", "old"), useWorkerVersioning: false));
+        var workflow = await Client.StartWorkflowAsync((BuildWitness w) => w.RunAsync(), Options());
+        await workflow.EventAsync(EventType.TimerStarted);
+        await StopWorkersAsync();
+
+        RunWorker<BuildWitness>(worker => worker.DeploymentOptions = new(new("shop", "new"), useWorkerVersioning: false));
+        Clock.Advance(Seconds(60));
+        Assert.Equal("shop old, then new", await workflow.GetResultAsync());
     }
 
     [ServerFact]
