@@ -22,14 +22,15 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly WakeupScheduler _wakeups;
     private readonly WorkflowRuns _runs;
 
-    private WorkflowEngine(IStore store, ShardLeases shards, EngineSettings settings, TimeProvider clock, ILogger logger)
+    private WorkflowEngine(
+        IStore store, NamespaceRegistry registry, ShardLeases shards, EngineSettings settings, TimeProvider clock, ILogger logger)
     {
-        _registry = new(store, settings.Limits);
+        _registry = registry;
         _committer = new(store, logger);
         _wakeups = new(store, settings.WakeupWindowCapacity, clock, logger);
         var queues = new TaskQueues(store, clock);
         var steps = new StepCommitter(_committer, shards, queues, _wakeups, settings, logger);
-        _runs = new(new(settings.RunCacheBytes), new(store, shards, steps, clock));
+        _runs = new(store, new(settings.RunCacheBytes), shards, steps, clock);
         var polls = new Polls(queues, _runs, settings, clock, logger);
         var history = new HistoryReader(store);
 
@@ -65,7 +66,10 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public static async Task<WorkflowEngine> StartAsync(
         IStore store, IEnumerable<string> namespaces, EngineSettings settings, TimeProvider clock, ILogger logger)
     {
-        var engine = new WorkflowEngine(store, new(await store.TakeShardsAsync()), settings, clock, logger);
+        // Read before anything is written, so that a file which proves damaged is left as it is.
+        var registry = new NamespaceRegistry(store, settings.Limits);
+        await registry.LoadAsync();
+        var engine = new WorkflowEngine(store, registry, new(await store.TakeShardsAsync()), settings, clock, logger);
         try
         {
             foreach (var name in namespaces.Prepend(NamespaceRules.DefaultName)) await engine.Namespaces.EnsureAsync(name);
@@ -86,7 +90,13 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         _registry.Dispose();
     }
 
-    private Task WakeAsync(Wakeup wakeup) =>
-        _runs.ApplyAsync(
-            new(_registry.Require(wakeup.Workflow.NamespaceId), wakeup.Workflow.WorkflowId, wakeup.Key.RunId), Deadlines.Wake);
+    private Task<bool> WakeAsync(Wakeup wakeup)
+    {
+        var (workflow, runId) = (wakeup.Workflow, wakeup.Key.RunId);
+        return _runs.StepAsync(new(_registry.Require(workflow.NamespaceId), workflow.WorkflowId, runId), step =>
+        {
+            Deadlines.Wake(step.Core);
+            return step.Core.Run.Bookkeeping.WakeAt != wakeup.Key.DueAt;
+        });
+    }
 }

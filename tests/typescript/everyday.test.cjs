@@ -34,6 +34,9 @@ const activities = {
     attempts.emit('started', Context.current().info.taskToken);
     throw new CompleteAsyncError();
   },
+  async neverAnswer() {
+    throw new CompleteAsyncError();
+  },
 };
 
 async function start(type, options = {}) {

@@ -6,6 +6,7 @@ interface Activities {
   refuse(): Promise<void>;
   waitForCancellation(): Promise<void>;
   leaveOpen(): Promise<string>;
+  neverAnswer(): Promise<void>;
 }
 
 const retry = { initialInterval: '10ms' } as const;
@@ -23,7 +24,7 @@ export async function run(name: 'resumeFromHeartbeat' | 'refuse' | 'leaveOpen'):
 }
 
 export async function timeOut(): Promise<void> {
-  await workflow.proxyActivities<Activities>({ startToCloseTimeout: '100ms', retry: { ...retry, maximumAttempts: 2 } }).leaveOpen();
+  await workflow.proxyActivities<Activities>({ startToCloseTimeout: '100ms', retry: { ...retry, maximumAttempts: 2 } }).neverAnswer();
 }
 
 export async function waitForCancellation(): Promise<void> {

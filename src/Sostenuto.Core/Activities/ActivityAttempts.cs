@@ -9,7 +9,7 @@ namespace Sostenuto.Core.Activities;
 /// <summary>
 /// An attempt that a worker may now run. <paramref name="Response"/> lacks what only the scheduled event holds.
 /// </summary>
-internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, long ScheduledEventId)
+internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, TaskClaim Claim)
 {
     public PollActivityTaskQueueResponse With(HistoryEvent scheduledEvent)
     {
@@ -52,6 +52,8 @@ internal static class ActivityAttempts
         attempt.Worker = worker;
         attempt.Ticket = step.NewId().ToString();
         run.Activities.Put(activity);
+        var claim = new TaskClaim(run.Workflow, run.Id, activity.ScheduledEventId, attempt.Ticket);
+        step.StartedAttempts.Add(claim);
 
         var response = new PollActivityTaskQueueResponse
         {
@@ -72,7 +74,7 @@ internal static class ActivityAttempts
             HeartbeatTimeout = Micros.ToDuration(activity.HeartbeatMicros),
             Priority = Stored.Message(activity.Priority.IsEmpty ? run.Record.Priority : activity.Priority, Priority.Parser),
         };
-        return new(response, activity.ScheduledEventId);
+        return new(response, claim);
     }
 
     /// <summary>Undoes a start that never reached its worker, so that it costs neither an attempt nor a timeout.</summary>

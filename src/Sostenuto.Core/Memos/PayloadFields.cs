@@ -26,22 +26,8 @@ internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
 
     public void Restore(string name, ReadOnlySpan<byte> data) => _fields.Restore(name, data);
 
-    /// <summary>
-    /// Does to a copy of the fields what <see cref="Upsert"/> would do, and returns the size that they would have.
-    /// </summary>
-    public static long Rehearse(Dictionary<string, Payload> copy, IDictionary<string, Payload> fields)
-    {
-        foreach (var (name, value) in fields)
-        {
-            if (IsRemoval(value)) copy.Remove(name);
-            else copy[name] = value;
-        }
-
-        return new Memo { Fields = { copy } }.CalculateSize();
-    }
-
-    // SDKs spell "remove this field" in several ways.
-    private static bool IsRemoval(Payload value) => value.Metadata.GetValueOrDefault("encoding")?.ToStringUtf8() switch
+    /// <summary>SDKs spell "remove this field" in several ways.</summary>
+    public static bool IsRemoval(Payload value) => value.Metadata.GetValueOrDefault("encoding")?.ToStringUtf8() switch
     {
         null => value.Data.IsEmpty,
         "binary/null" => true,

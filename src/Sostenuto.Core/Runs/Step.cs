@@ -37,6 +37,9 @@ internal sealed class Step(Run run, StepContext context)
     /// <summary>The tasks that this step has made available and that nobody has taken yet.</summary>
     public IReadOnlyList<TaskOffer> Offered => _offered;
 
+    /// <summary>The activity attempts that this step has started.</summary>
+    public List<TaskClaim> StartedAttempts { get; } = [];
+
     public Guid NewId() => context.NewId();
 
     /// <summary>Gives an event its type, time and version, but no place in history.</summary>

@@ -2,7 +2,6 @@ using Sostenuto.Core.Activities;
 using Sostenuto.Core.Memos;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
-using Sostenuto.Core.Time;
 using Cause = Temporalio.Api.Enums.V1.WorkflowTaskFailedCause;
 
 namespace Sostenuto.Core.WorkflowTasks;
@@ -21,8 +20,8 @@ internal sealed class CommandCheck
     private readonly Dictionary<string, bool> _activityIdIsTaken = [];
     private readonly Dictionary<long, string> _scheduledActivityIds = [];
     private readonly HashSet<long> _canceledActivities = [];
-    private Dictionary<string, Payload>? _memo;
-    private Dictionary<string, Payload>? _searchAttributes;
+    private FieldsRehearsal? _memo;
+    private FieldsRehearsal? _searchAttributes;
     private int _bufferedEvents;
     private long _eventId;
     private bool _closed;
@@ -87,12 +86,12 @@ internal sealed class CommandCheck
             case { ModifyWorkflowPropertiesCommandAttributes: { } modify }:
                 _cause = Cause.BadModifyWorkflowPropertiesAttributes;
                 var memo = Require.Present(modify.UpsertedMemo, "upserted_memo").Fields;
-                Require.Bytes(PayloadFields.Rehearse(_memo ??= _run.Memo.ToDictionary(), memo), _limits.MemoBytes, "memo");
+                Require.Bytes((_memo ??= new(_run.Memo)).Upsert(memo), _limits.MemoBytes, "memo");
                 break;
             case { UpsertWorkflowSearchAttributesCommandAttributes: { } upsert }:
                 _cause = Cause.BadSearchAttributes;
                 var fields = Require.Present(upsert.SearchAttributes, "search_attributes").IndexedFields;
-                var size = PayloadFields.Rehearse(_searchAttributes ??= _run.SearchAttributes.ToDictionary(), fields);
+                var size = (_searchAttributes ??= new(_run.SearchAttributes)).Upsert(fields);
                 Require.Bytes(size, _limits.SearchAttributeBytes, "search_attributes");
                 break;
             case { AttributesCase: Command.AttributesOneofCase.None }:
@@ -144,10 +143,6 @@ internal sealed class CommandCheck
         _cause = Cause.BadStartTimerAttributes;
         Require.Name(command.TimerId, "timer_id", _limits);
         Require.NotNegative(command.StartToFireTimeout, "start_to_fire_timeout");
-        if (Micros.Of(command.StartToFireTimeout) == 0)
-        {
-            throw RefusalException.Invalid("start_to_fire_timeout must be greater than zero.");
-        }
 
         _cause = Cause.StartTimerDuplicateId;
         if (IsPending(command.TimerId))

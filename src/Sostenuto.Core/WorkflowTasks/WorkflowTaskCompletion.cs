@@ -101,7 +101,8 @@ internal static class WorkflowTaskCompletion
                 // worker versioning, SDKs send it as the checksum.
 #pragma warning disable CS0612 // Both fields are deprecated.
                 BinaryChecksum = request.BinaryChecksum,
-                WorkerVersion = request.WorkerVersionStamp ?? new() { BuildId = request.BinaryChecksum },
+                WorkerVersion = request.WorkerVersionStamp
+                    ?? (request.BinaryChecksum.Length > 0 ? new() { BuildId = request.BinaryChecksum } : null),
 #pragma warning restore CS0612
             },
         });

@@ -28,8 +28,7 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
         }
         finally
         {
-            // Its start-to-close timeout would recover the task too, but that may be hours away, and would spend an attempt.
-            if (!delivered) await ReleaseAsync(space, draft);
+            if (!delivered) runs.Undelivered.Release(space, [draft.Task.Claim]);
         }
     }
 
@@ -70,12 +69,6 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
         ReportAsync<RespondActivityTaskCanceledByIdResponse>(
             ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity),
             (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
-
-    private Task ReleaseAsync(Namespace space, ActivityTaskDraft draft)
-    {
-        var (address, claim) = namespaces.Locate(space.Name, draft.Task.Response.TaskToken, TaskToken.Types.Purpose.ActivityTask);
-        return runs.ApplyAsync(address, step => ActivityAttempts.Release(step, claim));
-    }
 
     private Task<bool> HeartbeatAsync(Target target, Temporalio.Api.Common.V1.Payloads? details) =>
         runs.StepAsync(target.Address, step => ActivityReports.Heartbeat(step.Core, target.Reporter, details));

@@ -12,5 +12,5 @@ internal sealed record ActivityTaskDraft(Guid RunId, StartedActivity Task, Histo
         task is null ? null : new(step.Core.Run.Id, task, step.Tail);
 
     public async ValueTask<PollActivityTaskQueueResponse> CompleteAsync(HistoryReader history) =>
-        Task.With(await history.ReadEventAsync(RunId, Tail, Task.ScheduledEventId));
+        Task.With(await history.ReadEventAsync(RunId, Tail, Task.Claim.ScheduledEventId));
 }

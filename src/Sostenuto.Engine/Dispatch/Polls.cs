@@ -12,7 +12,6 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
 {
     private const int MostDepartedWorkers = 10_000;
     private static readonly TimeSpan DepartureMemory = TimeSpan.FromSeconds(30);
-    private static readonly TimeSpan RetryPause = TimeSpan.FromSeconds(1);
 
     private readonly ConcurrentLru<(Guid NamespaceId, string WorkerKey), DateTimeOffset> _departures = new(MostDepartedWorkers);
 
@@ -62,16 +61,15 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
         catch (Exception failure)
         {
             // The task rests, so that the tasks behind it get their turn even if its run can never start it.
-            _ = ReturnLaterAsync(queue, task);
+            _ = ReturnLaterAsync(queue, task, StepFailures.Report(logger, task.RunId, failure));
             if (failure is StoreUnavailableException) throw;
-            if (failure is not (RefusalException or ShardLostException)) logger.StepFailed(task.RunId, failure);
             return null;
         }
     }
 
-    private async Task ReturnLaterAsync(TaskQueue queue, BacklogTask task)
+    private async Task ReturnLaterAsync(TaskQueue queue, BacklogTask task, TimeSpan pause)
     {
-        await Task.Delay(RetryPause, clock);
+        await Task.Delay(pause, clock);
         queue.Return(task);
     }
 }

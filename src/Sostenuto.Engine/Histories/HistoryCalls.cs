@@ -79,7 +79,7 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
 
     private async Task<Sighting> LookAsync(RunAddress address, Interest interest, CancellationToken patience)
     {
-        using var visit = runs.Visit(address.Namespace, address.WorkflowId);
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId, interest.Waits);
         for (var runId = address.RunId; ;)
         {
             Task news;

@@ -12,10 +12,16 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
 {
     private readonly SemaphoreSlim _writing = new(1);
     private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
-    private bool _inDoubt = true;
+    private bool _inDoubt;
 
     /// <summary>In the order of their names.</summary>
     public IEnumerable<Namespace> All => _known.ByName.Values;
+
+    public async Task LoadAsync()
+    {
+        foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
+        _inDoubt = false;
+    }
 
     public Namespace? Find(string name) => _known.ByName.GetValueOrDefault(name);
 
@@ -60,11 +66,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         try
         {
             // A write that reported failure may have gone through, and must not be repeated under another id.
-            if (_inDoubt)
-            {
-                foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
-            }
-            _inDoubt = false;
+            if (_inDoubt) await LoadAsync();
             if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
 
             _inDoubt = true;

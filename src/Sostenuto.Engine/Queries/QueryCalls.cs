@@ -14,7 +14,7 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
         QueryRules.Validate(request, limits);
 
         var query = new PendingQuery(request.Query);
-        using var visit = runs.Visit(address.Namespace, address.WorkflowId);
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
         for (var runId = address.RunId; ;)
         {
             Task? changed = null;

@@ -15,7 +15,8 @@ internal sealed class Alarm(TimeProvider clock, Action ring) : IDisposable
         {
             var now = Micros.Of(clock.GetUtcNow());
             if (instant <= now) return false;
-            if (instant >= _setFor) return true;
+            // If the clock has jumped past the setting, as after a suspend, the timer may still have long to run.
+            if (instant >= _setFor && _setFor > now) return true;
 
             // Timers count whole milliseconds, and not very many of them.
             var delay = Math.Min(instant - now + Micros.Millisecond - 1, Micros.Day) / Micros.Millisecond;

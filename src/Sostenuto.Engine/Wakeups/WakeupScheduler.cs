@@ -1,14 +1,18 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Wakeups;
+
+/// <summary>Wakes a run. Returns false if the run holds that its stored wake-up is still to come.</summary>
+internal delegate Task<bool> WakeRun(Wakeup wakeup);
 
 /// <summary>Wakes runs when they are due, and moves the window on. One timer serves both, and nothing polls.</summary>
 internal sealed class WakeupScheduler : IAsyncDisposable
 {
     private const long WindowSpan = 5 * Micros.Minute;
-    private const long RetryPause = Micros.Second;
+    private const long ReadPause = Micros.Second;
     private const int MostInFlight = 256;
 
     private readonly Lock _lock = new();
@@ -20,9 +24,9 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     private readonly Alarm _alarm;
 
     // Failed wake-ups wait apart, so that a run that can never wake holds up no other.
-    private readonly Queue<(long RetryAt, Wakeup Wakeup)> _retries = new();
+    private readonly PriorityQueue<Wakeup, long> _retries = new();
     private readonly TaskCompletionSource _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private Func<Wakeup, Task>? _wake;
+    private WakeRun? _wake;
     private int _inFlight;
     private long _readPausedUntil;
     private bool _stopping;
@@ -36,7 +40,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
 
     private long Now => Micros.Of(_clock.GetUtcNow());
 
-    public void Start(Func<Wakeup, Task> wake) => Update(() => _wake = wake);
+    public void Start(WakeRun wake) => Update(() => _wake = wake);
 
     public void Committed(WorkflowKey workflow, RunWrite write)
     {
@@ -76,24 +80,25 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         }
     }
 
-    private void StartDueWork(Func<Wakeup, Task> wake, long now)
+    private void StartDueWork(WakeRun wake, long now)
     {
         while (_inFlight < MostInFlight && (_window.TakeDue(now) ?? TakeRetry(now)) is { } wakeup)
         {
             Launch(() => WakeAsync(wake, wakeup));
         }
+
         if (now >= _readPausedUntil && _window.BeginRead(now) is { } read) Launch(() => ReadAsync(read));
     }
 
     private long NextWorkAt()
     {
         var read = Math.Max(_window.NextReadAt, _readPausedUntil);
-        var retry = _retries.TryPeek(out var first) ? first.RetryAt : Micros.Never;
+        var retry = _retries.TryPeek(out _, out var retryAt) ? retryAt : Micros.Never;
         return _inFlight < MostInFlight ? Math.Min(Math.Min(_window.NextDueAt, retry), read) : read;
     }
 
     private Wakeup? TakeRetry(long now) =>
-        _retries.TryPeek(out var first) && first.RetryAt <= now ? _retries.Dequeue().Wakeup : null;
+        _retries.TryPeek(out _, out var retryAt) && retryAt <= now ? _retries.Dequeue() : null;
 
     private void Launch(Func<Task> work)
     {
@@ -105,11 +110,12 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         });
     }
 
-    private async Task WakeAsync(Func<Wakeup, Task> wake, Wakeup wakeup)
+    private async Task WakeAsync(WakeRun wake, Wakeup wakeup)
     {
         try
         {
-            await wake(wakeup);
+            // If the clock has stepped back since, the run finds nothing due and keeps the wake-up that we have taken.
+            if (!await wake(wakeup)) Update(() => _window.Add(wakeup));
         }
         catch (ShardLostException)
         {
@@ -117,10 +123,10 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         }
         catch (Exception failure)
         {
-            if (failure is not (StoreUnavailableException or RefusalException)) _logger.StepFailed(wakeup.Key.RunId, failure);
+            var pause = StepFailures.Report(_logger, wakeup.Key.RunId, failure);
             Update(() =>
             {
-                if (_retries.Count < _capacity) _retries.Enqueue((Now + RetryPause, wakeup));
+                if (_retries.Count < _capacity) _retries.Enqueue(wakeup, Micros.Of(_clock.GetUtcNow() + pause));
                 else Reread(wakeup.Key);
             });
         }
@@ -129,7 +135,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     private void Reread(WakeupKey from)
     {
         _window.PullBack(from);
-        _readPausedUntil = Now + RetryPause;
+        _readPausedUntil = Now + ReadPause;
     }
 
     private async Task ReadAsync(WakeupRead read)
@@ -145,7 +151,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
             Update(() =>
             {
                 _window.AbandonRead();
-                _readPausedUntil = Now + RetryPause;
+                _readPausedUntil = Now + ReadPause;
             });
         }
     }

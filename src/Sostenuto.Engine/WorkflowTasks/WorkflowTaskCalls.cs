@@ -37,7 +37,7 @@ internal sealed class WorkflowTaskCalls(
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
             response.ActivityTasks.Add(
-                reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.ScheduledEventId])));
+                reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.Claim.ScheduledEventId])));
             await turn.CommitAsync();
 
             if (reply.Refusal is not null) throw reply.Refusal;

@@ -1,16 +1,28 @@
+using Sostenuto.Engine.Activities;
+using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Shards;
+using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>The only way to a run: visit its workflow, take a turn, and read the run or step it.</summary>
-internal sealed class WorkflowRuns(WorkflowSlots slots, TurnServices services)
+internal sealed class WorkflowRuns
 {
+    private readonly WorkflowSlots _slots = new();
+    private readonly TurnServices _services;
+
+    public WorkflowRuns(IStore store, RunCache cache, ShardLeases shards, StepCommitter committer, TimeProvider clock) =>
+        _services = new(store, cache, shards, committer, new UndeliveredActivities(this, clock), clock);
+
+    public UndeliveredActivities Undelivered => _services.Undelivered;
+
     /// <summary>Feeds one input to a run, and returns its reply once the step is committed.</summary>
     public async Task<TReply> StepAsync<TReply>(RunAddress address, Func<RunStep, TReply> input)
     {
         using var visit = Visit(address.Namespace, address.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var reply = input(turn.Begin(await turn.RequireAsync(address.RunId)));
+        var reply = turn.Apply(await turn.RequireAsync(address.RunId), input);
         await turn.CommitAsync();
         return reply;
     }
@@ -21,8 +33,8 @@ internal sealed class WorkflowRuns(WorkflowSlots slots, TurnServices services)
         return true;
     });
 
-    public WorkflowVisit Visit(Namespace space, string workflowId) =>
-        new(slots, slots.Pin(new(space.Id, workflowId)), space, services);
+    public WorkflowVisit Visit(Namespace space, string workflowId, bool mayWait = false) =>
+        new(_slots, _slots.Pin(new(space.Id, workflowId), mayWait), space, _services);
 }
 
 /// <summary>Keeps a workflow's slot in memory, so that a call can wait for a change between its turns.</summary>

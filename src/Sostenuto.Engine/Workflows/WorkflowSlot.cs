@@ -5,7 +5,7 @@ using Sostenuto.Engine.Shards;
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>
-/// All that a node holds in memory for one workflow id. Only the holder of <see cref="Gate"/> may touch the rest.
+/// Where the calls on one workflow id meet. Only the holder of <see cref="Gate"/> may touch the rest.
 /// </summary>
 [SuppressMessage(
     "Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to dispose unless its wait handle is asked for.")]
@@ -20,8 +20,8 @@ internal sealed class WorkflowSlot(WorkflowKey workflow)
 
     public SemaphoreSlim Gate { get; } = new(1);
 
-    /// <summary>The workflow's current run, if it is in memory.</summary>
-    public LoadedRun? Current { get; set; }
+    /// <summary>The current run once it has closed. It is kept only for the calls that were waiting for that.</summary>
+    public LoadedRun? ClosedRun { get; set; }
 
     public HeldQueries Queries { get; } = new();
 

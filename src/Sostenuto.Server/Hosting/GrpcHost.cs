@@ -17,7 +17,7 @@ internal static class GrpcHost
 {
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(10);
 
-    public static WebApplication Build(Socket listener, IPEndPoint endpoint, WorkflowService service)
+    public static WebApplication Build(Socket listener, IPEndPoint endpoint, WorkflowService service, HealthService health)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost
@@ -35,6 +35,7 @@ internal static class GrpcHost
         builder.Services
             .AddSingleton<IHostLifetime, OwnerControlledLifetime>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = DrainTimeout)
+            .AddSingleton(health)
             .AddSingleton(service)
             .AddSingleton<IServiceMethodProvider<WorkflowService>>(service)
             .AddGrpc(grpc =>
@@ -47,6 +48,7 @@ internal static class GrpcHost
         var app = builder.Build();
         app.Use(RequestGate.InvokeAsync);
         app.MapGrpcService<WorkflowService>();
+        app.MapGrpcService<HealthService>();
         return app;
     }
 

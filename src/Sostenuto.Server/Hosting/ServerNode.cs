@@ -1,11 +1,11 @@
 using System.Net;
 using System.Net.Sockets;
+using Google.Protobuf;
 using Microsoft.AspNetCore.Builder;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
-using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
 
@@ -57,13 +57,19 @@ internal sealed class ServerNode : IAsyncDisposable
             var logger = _plan.Logging.CreateLogger("Sostenuto");
             _store = _plan.OpenStore();
             _engine = await WorkflowEngine.StartAsync(_store, _plan.Namespaces, _plan.Settings, _plan.Clock, logger);
-            _web = GrpcHost.Build(_listener, Endpoint, new WorkflowService(_engine, new(_store), new(_draining.Token), logger));
+            var draining = new Draining(_draining.Token);
+            _web = GrpcHost.Build(_listener, Endpoint, new(_engine, new(_store), draining, logger), new(draining));
             await _web.StartAsync();
         }
         catch (Exception failure)
         {
             await DisposeAsync();
             if (failure is StoreUnavailableException or RefusalException) throw new StartupException(failure.Message, failure);
+            if (failure is InvalidDataException or InvalidProtocolBufferException)
+            {
+                throw new StartupException($"The database is damaged: {failure.Message}", failure);
+            }
+
             throw;
         }
     }

@@ -1,13 +1,17 @@
 using System.Buffers;
+using System.Buffers.Binary;
 using System.IO.Compression;
 using Grpc.Core;
 using Grpc.Net.Compression;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>SDKs compress their requests. This holds them to the size limit as they unpack.</summary>
+/// <summary>SDKs compress their requests. This holds them to the size limit as they unpack, and to being whole.</summary>
 internal sealed class BoundedGzip : ICompressionProvider
 {
+    private const int ChunkBytes = 16 * 1024;
+    private const int HeaderAndTrailerBytes = 18;
+
     public string EncodingName => "gzip";
 
     public Stream CreateCompressionStream(Stream stream, CompressionLevel? compressionLevel) =>
@@ -15,32 +19,37 @@ internal sealed class BoundedGzip : ICompressionProvider
 
     public Stream CreateDecompressionStream(Stream stream)
     {
-        using var gzip = new GZipStream(stream, CompressionMode.Decompress);
-        var unpacked = new MemoryStream();
-        var chunk = ArrayPool<byte>.Shared.Rent(64 * 1024);
+        var packed = ReadAll(stream);
+        if (packed.Length == 0) return packed;
         try
         {
-            while (gzip.Read(chunk) is > 0 and var count)
-            {
-                if (unpacked.Length + count > RequestGate.MostRequestBytes)
-                {
-                    throw new RpcException(
-                        new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {unpacked.Length + count}")));
-                }
-
-                unpacked.Write(chunk, 0, count);
-            }
+            using var gzip = new GZipStream(packed, CompressionMode.Decompress, leaveOpen: true);
+            var unpacked = ReadAll(gzip);
+            // GZipStream takes data that is cut short for a clean end. Whole data ends with its unpacked length.
+            var bytes = packed.GetBuffer().AsSpan(0, (int)packed.Length);
+            var isWhole = bytes.Length > HeaderAndTrailerBytes
+                && BinaryPrimitives.ReadUInt32LittleEndian(bytes[^sizeof(uint)..]) == unpacked.Length;
+            return isWhole ? unpacked : throw new InvalidDataException();
         }
         catch (InvalidDataException)
         {
-            throw new RpcException(new(StatusCode.InvalidArgument, "The request is marked as gzip, but is not."));
+            throw new RpcException(
+                new(StatusCode.InvalidArgument, "The request is marked as gzip, but is damaged or cut short."));
         }
-        finally
+    }
+
+    private static MemoryStream ReadAll(Stream source)
+    {
+        var all = new MemoryStream();
+        var chunk = ArrayPool<byte>.Shared.Rent(ChunkBytes);
+        while (all.Length <= RequestGate.MostRequestBytes && source.Read(chunk) is > 0 and var count) all.Write(chunk, 0, count);
+        ArrayPool<byte>.Shared.Return(chunk);
+        if (all.Length > RequestGate.MostRequestBytes)
         {
-            ArrayPool<byte>.Shared.Return(chunk);
+            throw new RpcException(new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {all.Length}")));
         }
 
-        unpacked.Position = 0;
-        return unpacked;
+        all.Position = 0;
+        return all;
     }
 }

@@ -12,7 +12,7 @@ namespace Sostenuto.Server.Rpc;
 internal static partial class RpcErrors
 {
     // The message travels in headers, twice, and clients drop replies whose headers are large.
-    private const int LongestMessage = 1_500;
+    private const int MostHeaderBytes = 2_000;
 
     public static RpcException From(Exception failure, string method, ILogger logger)
     {
@@ -30,10 +30,24 @@ internal static partial class RpcErrors
 
     private static RpcException Create(StatusCode code, string message, IMessage? detail)
     {
-        if (message.Length > LongestMessage) message = $"{message[..LongestMessage]}…";
+        message = Shorten(message);
         if (detail is null) return new(new(code, message));
         var status = new GrpcStatus { Code = (int)code, Message = message, Details = { Any.Pack(detail) } };
         return new(new(code, message), new Metadata { { "grpc-status-details-bin", status.ToByteArray() } });
+    }
+
+    private static string Shorten(string message)
+    {
+        var (length, headerBytes) = (0, 0);
+        foreach (var character in message.EnumerateRunes())
+        {
+            // Each byte of anything but printable ASCII is sent as %XX.
+            headerBytes += character.Value is >= ' ' and <= '~' and not '%' ? 1 : 3 * character.Utf8SequenceLength;
+            if (headerBytes > MostHeaderBytes) return $"{message[..length]}…";
+            length += character.Utf16SequenceLength;
+        }
+
+        return message;
     }
 
     [LoggerMessage(LogLevel.Error, "{Method} failed.")]

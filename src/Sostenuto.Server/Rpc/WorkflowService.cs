@@ -12,9 +12,11 @@ namespace Sostenuto.Server.Rpc;
 internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system, Draining draining, ILogger logger)
     : IServiceMethodProvider<WorkflowService>
 {
+    public const string Name = "temporal.api.workflowservice.v1.WorkflowService";
+
     public void OnServiceMethodDiscovery(ServiceMethodProviderContext<WorkflowService> context)
     {
-        var rpc = new RpcBinder<WorkflowService>(context, "temporal.api.workflowservice.v1.WorkflowService", draining, logger);
+        var rpc = new RpcBinder<WorkflowService>(context, Name, draining, logger);
 
         rpc.Bind<GetSystemInfoRequest, GetSystemInfoResponse>(_ => Task.FromResult(SystemCalls.SystemInfo()));
         rpc.Bind<GetClusterInfoRequest, GetClusterInfoResponse>(_ => Task.FromResult(system.ClusterInfo()));

@@ -62,8 +62,11 @@ internal sealed class Database : IDisposable
         {
             return connection.InTransaction(writes, work);
         }
-        catch (SqliteException failure)
-            when (failure.SqliteErrorCode is not (raw.SQLITE_CONSTRAINT or raw.SQLITE_TOOBIG or raw.SQLITE_CORRUPT))
+        catch (SqliteException failure) when (failure.SqliteErrorCode == raw.SQLITE_CORRUPT)
+        {
+            throw new InvalidDataException(failure.Message, failure);
+        }
+        catch (SqliteException failure) when (failure.SqliteErrorCode is not (raw.SQLITE_CONSTRAINT or raw.SQLITE_TOOBIG))
         {
             // The codes left out are about the rows in hand. Any other is about the database as a whole.
             throw new StoreUnavailableException($"The database is unavailable: {failure.Message}", failure);

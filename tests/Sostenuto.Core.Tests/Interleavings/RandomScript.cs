@@ -12,7 +12,7 @@ namespace Sostenuto.Core.Tests.Interleavings;
 /// </summary>
 internal sealed class RandomScript(PCG random)
 {
-    private static readonly double[] Waits = [0.2, 1, 2, 5, 11, 40];
+    private static readonly double[] Waits = [0, 0.2, 1, 2, 5, 11, 40];
 
     private readonly List<TaskOffer> _offers = [];
     private readonly List<StartedWorkflowTask> _tasks = [];

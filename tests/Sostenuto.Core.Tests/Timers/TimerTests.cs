@@ -11,6 +11,11 @@ public sealed class TimerTests
         .Pass(0.001).Writes(TimerFired, WorkflowTaskScheduled);
 
     [Fact]
+    public void A_timer_of_no_length_fires_at_once() => Scenario.InFirstTask()
+        .Complete(StartTimer("t", 0))
+        .Pass(0).Writes(TimerFired, WorkflowTaskScheduled);
+
+    [Fact]
     public void A_cancelled_timer_never_fires() => Scenario.InFirstTask()
         .Complete(StartTimer("t", 5))
         .Signal().PollTask()

@@ -23,7 +23,7 @@ public sealed class BadCommandTests
         ["more than 2 pending"] =
             (Cause.PendingActivitiesLimitExceeded, [ScheduleActivity("a"), ScheduleActivity("b"), ScheduleActivity("c")]),
         ["scheduled_event_id 99"] = (Cause.BadRequestCancelActivityAttributes, [CancelActivity(99)]),
-        ["greater than zero"] = (Cause.BadStartTimerAttributes, [StartTimer("t", 0)]),
+        ["start_to_fire_timeout cannot be negative"] = (Cause.BadStartTimerAttributes, [StartTimer("t", -1)]),
         ["timer_id t belongs"] = (Cause.StartTimerDuplicateId, [StartTimer("t", 1), StartTimer("t", 1)]),
         ["not that of a pending timer"] =
             (Cause.BadCancelTimerAttributes, [StartTimer("t", 1), CancelTimer("t"), CancelTimer("t")]),

@@ -71,6 +71,27 @@ public sealed class StartupFaultTests : IDisposable
         await AssertFileRefusedAsync("is not a Sostenuto database");
     }
 
+    [ServerTheory]
+    [InlineData("shards")]
+    [InlineData("namespaces")]
+    public async Task A_damaged_database(string table)
+    {
+        long offset;
+        using (var store = SqliteStore.Open(_folder.Database))
+        {
+            offset = store.Database.Write(db =>
+                (db.ReadNumber($"SELECT rootpage FROM sqlite_schema WHERE name = '{table}'") - 1)
+                * db.ReadNumber("PRAGMA page_size"));
+        }
+
+        using (var file = File.OpenHandle(_folder.Database, FileMode.Open, FileAccess.Write))
+        {
+            RandomAccess.Write(file, "overwritten"u8, offset);
+        }
+
+        await AssertFileRefusedAsync("The database is damaged");
+    }
+
     [ServerFact]
     public async Task A_newer_database()
     {

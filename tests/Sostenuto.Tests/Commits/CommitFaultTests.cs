@@ -19,20 +19,6 @@ public sealed class CommitFaultTests : ServerTest
     private static async Task<int> SignalsAsync(WorkflowHandle workflow) =>
         (await workflow.EventTypesAsync()).Count(e => e == EventType.WorkflowExecutionSignaled);
 
-    /// <summary>Holds the next commit until the returned source is completed.</summary>
-    private (Task Entered, TaskCompletionSource Release) HoldNextCommit()
-    {
-        var (entered, release) =
-            (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
-        Store.BeforeCommit = _ =>
-        {
-            Store.BeforeCommit = null;
-            entered.SetResult();
-            release.Task.Wait(ServerFactAttribute.HangMilliseconds);
-        };
-        return (entered.Task, release);
-    }
-
     [ServerTheory]
     [InlineData(false)]
     [InlineData(true)]
@@ -65,11 +51,27 @@ public sealed class CommitFaultTests : ServerTest
     }
 
     [ServerFact]
+    public async Task An_activity_that_was_started_by_such_a_commit_spends_no_attempt()
+    {
+        var command = ManualWorker.Activity();
+        command.ScheduleActivityTaskCommandAttributes.RequestEagerExecution = true;
+        await Manual.StartAsync();
+        var task = await Manual.PollAsync();
+        Store.FailNextCommit(goesThrough: true);
+        await RefusedAsync(Code.Unavailable, "failed this commit", () => Manual.CompleteAsync(task, command));
+        await UntilAsync(() => Store.Number("SELECT count(*) FROM backlog") == 1);
+
+        Store.FailNextCommit(goesThrough: true);
+        await RefusedAsync(Code.Unavailable, "failed this commit", () => Manual.PollActivityAsync());
+        Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
+    }
+
+    [ServerFact]
     public async Task Nothing_leaves_the_server_before_its_commit()
     {
         var workflow = await Manual.StartWithAsync("workflow");
         var (poll, news) = (Manual.PollAsync(), workflow.EventAsync(EventType.WorkflowExecutionSignaled));
-        var (entered, release) = HoldNextCommit();
+        var (entered, release) = Store.HoldNextCommit();
         var signal = workflow.SignalAsync("poke", []);
         await entered;
 
@@ -90,7 +92,7 @@ public sealed class CommitFaultTests : ServerTest
         Store.Run(
             "CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' " +
             "BEGIN SELECT raise(ABORT, 'refused by the test'); END");
-        var (entered, release) = HoldNextCommit();
+        var (entered, release) = Store.HoldNextCommit();
         var first = Service.SignalWorkflowExecutionAsync(Signal("holds the committer"));
         await entered;
 
@@ -115,7 +117,7 @@ public sealed class CommitFaultTests : ServerTest
     {
         var workflow = await Manual.StartAsync();
         using var hangUp = new CancellationTokenSource();
-        var (entered, release) = HoldNextCommit();
+        var (entered, release) = Store.HoldNextCommit();
         var signal = Service.SignalWorkflowExecutionAsync(Signal("once"), new() { CancellationToken = hangUp.Token });
         await entered;
         await hangUp.CancelAsync();
@@ -132,7 +134,7 @@ public sealed class CommitFaultTests : ServerTest
     {
         await Manual.StartWithAsync("workflow", ManualWorker.Activity());
         using var hangUp = new CancellationTokenSource();
-        var (entered, release) = HoldNextCommit();
+        var (entered, release) = Store.HoldNextCommit();
         var poll = Manual.PollActivityAsync(new() { CancellationToken = hangUp.Token });
         await entered;
         await hangUp.CancelAsync();

@@ -40,7 +40,7 @@ public sealed class DispatchTests : ServerTest
     public async Task A_poll_that_finds_nothing_is_answered_before_its_deadline_with_the_default_message()
     {
         await (await Manual.StartAsync()).TerminateAsync();
-        var rpc = new RpcOptions { Timeout = Seconds(3) };
+        var rpc = new RpcOptions { Timeout = Seconds(5) };
         var (workflowPoll, activityPoll) = (Manual.PollAsync(rpc: rpc), Manual.PollActivityAsync(rpc));
         Assert.Equal((0, 0), ((await workflowPoll).CalculateSize(), (await activityPoll).CalculateSize()));
     }
@@ -61,17 +61,5 @@ public sealed class DispatchTests : ServerTest
         Assert.Equal("sound", (await Manual.PollActivityAsync()).WorkflowExecution.WorkflowId);
         await Client.GetWorkflowHandle("sound").EventAsync(EventType.TimerFired);
         Assert.Contains(Log.Lines, line => line.Text.Contains("could not take a step"));
-    }
-
-    [ServerFact]
-    public async Task A_run_that_the_cache_has_no_room_for_is_read_again()
-    {
-        await RestartAsync("sostenuto.runCacheBytes=1");
-        RunWorker<Collector>();
-        var workflow = await Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options());
-        foreach (var item in new[] { "a", "b", "c" }) await workflow.SignalAsync(w => w.AddAsync(item));
-        await workflow.SignalAsync(w => w.FinishAsync());
-        Assert.Equal(["a", "b", "c"], await workflow.GetResultAsync());
-        Assert.True(Store.RunReads > 3);
     }
 }

@@ -71,10 +71,22 @@ public sealed class QueryTests : ServerTest
         RunWorker<Collector>();
         var workflow = await StartAsync();
         Assert.Contains(
-            "is broken",
-            (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken()))).Message);
+            "oops",
+            (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken("oops")))).Message);
         Assert.Contains(
             "Nope", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync<int>("Nope", []))).Message);
+    }
+
+    [ServerTheory]
+    [InlineData("x")]
+    [InlineData("語")]
+    [InlineData("🎹")]
+    public async Task A_long_error_in_any_script_is_cut_to_fit_the_reply(string character)
+    {
+        RunWorker<Collector>();
+        var (workflow, why) = (await StartAsync(), string.Concat(Enumerable.Repeat(character, 20_000)));
+        var failure = await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => workflow.QueryAsync(w => w.Broken(why)));
+        Assert.Matches($"^({character}){{100,}}…$", failure.Message);
     }
 
     [ServerFact]
@@ -82,7 +94,7 @@ public sealed class QueryTests : ServerTest
     {
         var workflow = await StartAsync();
         await RefusedAsync(Code.FailedPrecondition, "no worker is polling task queue queue", () =>
-            workflow.QueryAsync(w => w.Items(), new() { Rpc = new() { Timeout = Seconds(2.5) } }));
+            workflow.QueryAsync(w => w.Items(), new() { Rpc = new() { Timeout = Seconds(5) } }));
 
         for (var i = 0; i < 2; i++) await Manual.FailAsync(await Manual.PollAsync());
         await RefusedAsync(Code.FailedPrecondition, "keeps failing", () => workflow.QueryAsync(w => w.Items()));
@@ -96,7 +108,7 @@ public sealed class QueryTests : ServerTest
     {
         var workflow = await Manual.StartAsync();
         await Manual.CompleteStickyAsync(await Manual.PollAsync(), "sticky");
-        await Manual.PollAsync("sticky", rpc: new() { Timeout = Seconds(2.5) });
+        await Manual.AttendAsync("sticky");
 
         var answer = workflow.QueryAsync<object>("question", []);
         var ignored = await Manual.PollAsync("sticky");

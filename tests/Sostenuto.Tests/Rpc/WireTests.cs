@@ -1,5 +1,6 @@
 using CsCheck;
 using Grpc.Core;
+using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Tests.Rpc;
 
@@ -31,6 +32,25 @@ public sealed class WireTests : ServerTest
             StatusCode.ResourceExhausted,
             "grpc: received message larger than max",
             await grpc.CallAsync("GetSystemInfo", new byte[50_000_000], options: gzipped));
+    }
+
+    [ServerFact]
+    public async Task The_health_check_answers() => Assert.True(await Client.Connection.CheckHealthAsync());
+
+    [Fact]
+    public void A_compressed_request_that_is_cut_short_anywhere_is_refused()
+    {
+        var (gzip, packed, request) = (new BoundedGzip(), new MemoryStream(), Manual.Start().ToByteArray());
+        using (var packer = gzip.CreateCompressionStream(packed, compressionLevel: null)) packer.Write(request);
+        var whole = packed.ToArray();
+
+        Assert.Equal(request, ((MemoryStream)gzip.CreateDecompressionStream(new MemoryStream(whole))).ToArray());
+        for (var length = 1; length < whole.Length; length++)
+        {
+            var refusal = Assert.Throws<Grpc.Core.RpcException>(
+                () => gzip.CreateDecompressionStream(new MemoryStream(whole[..length])));
+            Assert.Equal(StatusCode.InvalidArgument, refusal.StatusCode);
+        }
     }
 
     [ServerFact]

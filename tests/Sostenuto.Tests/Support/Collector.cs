@@ -32,5 +32,5 @@ public sealed class Collector
     public List<string> Items() => _items;
 
     [WorkflowQuery]
-    public string Broken() => throw new InvalidOperationException("this query is broken");
+    public string Broken(string why) => throw new InvalidOperationException(why);
 }

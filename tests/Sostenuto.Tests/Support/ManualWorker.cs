@@ -90,6 +90,14 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
             },
         });
 
+    /// <summary>Has the server see a poll on the sticky queue, and ends that poll with a task of no other use.</summary>
+    public async Task AttendAsync(string stickyQueue)
+    {
+        var elsewhere = new ManualWorker(client, stickyQueue);
+        await elsewhere.StartAsync($"attends {stickyQueue}");
+        await CompleteAsync(await elsewhere.PollAsync(), Finish());
+    }
+
     public Task FailAsync(PollWorkflowTaskQueueResponse task) =>
         client.WorkflowService.RespondWorkflowTaskFailedAsync(new() { Namespace = Namespace, TaskToken = task.TaskToken });
 

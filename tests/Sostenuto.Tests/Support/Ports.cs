@@ -5,7 +5,7 @@ namespace Sostenuto.Tests.Support;
 
 internal static class Ports
 {
-    private static int Last = 10_000 + (Environment.ProcessId % 200 * 100);
+    private static int Last = 10_000 + (Environment.ProcessId % 40 * 500);
 
     /// <summary>A free port below the range that systems hand out, so that nothing takes it while its server restarts.</summary>
     public static int Reserve()
@@ -16,11 +16,12 @@ internal static class Ports
             using var probe = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
             try
             {
-                probe.Connect(new IPEndPoint(IPAddress.Loopback, port));
+                probe.Bind(new IPEndPoint(IPAddress.Loopback, port));
+                return port;
             }
             catch (SocketException)
             {
-                return port;
+                // Taken: try the next.
             }
         }
     }

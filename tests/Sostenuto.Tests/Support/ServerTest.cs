@@ -1,6 +1,5 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
-using Microsoft.Extensions.Time.Testing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Hosting;
 using Sostenuto.Sqlite;
@@ -29,7 +28,7 @@ public abstract class ServerTest : IAsyncLifetime
     /// <summary>Plays a worker call by call.</summary>
     internal ManualWorker Manual => new(Client, Queue);
 
-    protected FakeTimeProvider Clock { get; } = new(DateTimeOffset.UtcNow);
+    protected TestClock Clock { get; } = new();
 
     protected ITemporalClient Client { get; private set; }
 

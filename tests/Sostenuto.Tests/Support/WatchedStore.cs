@@ -47,6 +47,20 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
         }
     }
 
+    /// <summary>Holds the next commit until the returned source is completed.</summary>
+    public (Task Entered, TaskCompletionSource Release) HoldNextCommit()
+    {
+        var (entered, release) =
+            (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        BeforeCommit = _ =>
+        {
+            BeforeCommit = null;
+            entered.SetResult();
+            release.Task.Wait(ServerFactAttribute.HangMilliseconds);
+        };
+        return (entered.Task, release);
+    }
+
     public void Commit(IReadOnlyList<StepWrite> steps)
     {
         BeforeCommit?.Invoke(steps);

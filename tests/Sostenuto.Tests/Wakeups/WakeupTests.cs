@@ -26,7 +26,47 @@ public sealed class WakeupTests : ServerTest
     }
 
     [ServerFact]
-    public async Task So_do_timeouts_and_retry_backoffs()
+    public async Task A_timer_does_not_fire_a_millisecond_early()
+    {
+        var (workflow, witness) = (await AsleepAsync("workflow", 60), await AsleepAsync("witness", 59.999));
+        Clock.Advance(Seconds(59.999));
+        await AssertFiresOnTimeAsync(witness);
+        Assert.DoesNotContain(EventType.TimerFired, await workflow.EventTypesAsync());
+
+        Clock.Advance(Seconds(0.002));
+        await AssertFiresOnTimeAsync(workflow);
+    }
+
+    [ServerFact]
+    public async Task No_timer_is_lost_when_the_clock_steps_back_as_it_fires()
+    {
+        var workflow = await Manual.StartAsync(delay: Seconds(10));
+        var (entered, release) = Store.HoldNextCommit();
+        var signal = workflow.SignalAsync("holds the turn", []);
+        await entered;
+        Clock.Advance(Seconds(10));
+        Clock.Jump(Seconds(-1));
+        release.SetResult();
+        await signal;
+        Assert.DoesNotContain(EventType.WorkflowTaskScheduled, await workflow.EventTypesAsync());
+
+        Clock.Advance(Seconds(1));
+        await workflow.EventAsync(EventType.WorkflowTaskScheduled);
+    }
+
+    [ServerFact]
+    public async Task A_new_timer_is_on_time_after_the_clock_has_jumped_ahead()
+    {
+        await AsleepAsync("sets the alarm", 200);
+        Clock.Jump(TimeSpan.FromHours(1));
+        var workflow = await AsleepAsync("workflow", 1);
+        await Client.GetWorkflowHandle("sets the alarm").EventAsync(EventType.TimerFired);
+        Clock.Advance(Seconds(1));
+        await AssertFiresOnTimeAsync(workflow);
+    }
+
+    [ServerFact]
+    public async Task Timeouts_and_retry_backoffs_need_no_read_either()
     {
         var reads = Store.WakeupReads;
         var command = ManualWorker.Activity();

@@ -9,7 +9,7 @@ public sealed class StickyQueueTests : ServerTest
     {
         var workflow = await Manual.StartAsync();
         await Manual.CompleteStickyAsync(await Manual.PollAsync(), Sticky);
-        Assert.Equal(new(), await Manual.PollAsync(Sticky, rpc: new() { Timeout = Seconds(2.5) }));
+        await Manual.AttendAsync(Sticky);
         return workflow;
     }
 

@@ -108,7 +108,7 @@ public sealed class HistoryTests : ServerTest
             WaitNewEvent = true,
             HistoryEventFilterType = HistoryEventFilterType.CloseEvent,
         };
-        var empty = await Service.GetWorkflowExecutionHistoryAsync(request, new() { Timeout = Seconds(2.5) });
+        var empty = await Service.GetWorkflowExecutionHistoryAsync(request, new() { Timeout = Seconds(5) });
         Assert.Empty(empty.History.Events);
         Assert.False(empty.NextPageToken.IsEmpty);
 

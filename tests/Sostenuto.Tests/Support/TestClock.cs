@@ -1,0 +1,20 @@
+using Microsoft.Extensions.Time.Testing;
+
+namespace Sostenuto.Tests.Support;
+
+/// <summary>A clock that moves only when told to.</summary>
+public sealed class TestClock : TimeProvider
+{
+    private readonly FakeTimeProvider _steady = new(DateTimeOffset.UtcNow);
+    private long _offsetTicks;
+
+    public void Advance(TimeSpan by) => _steady.Advance(by);
+
+    /// <summary>Changes the time of day while timers run on as they were, as NTP or a resume from sleep does.</summary>
+    public void Jump(TimeSpan by) => Interlocked.Add(ref _offsetTicks, by.Ticks);
+
+    public override DateTimeOffset GetUtcNow() => _steady.GetUtcNow().AddTicks(Interlocked.Read(ref _offsetTicks));
+
+    public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
+        _steady.CreateTimer(callback, state, dueTime, period);
+}
