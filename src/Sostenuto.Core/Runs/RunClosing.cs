@@ -46,8 +46,12 @@ internal static class RunClosing
         });
     }
 
+    /// <summary>The server's own decision. It comes in the middle of other steps, so it must never be refused.</summary>
     public static void Terminate(Step step, string reason) =>
-        Terminate(step, new TerminateWorkflowExecutionRequest { Reason = reason, Identity = ServerIdentity });
+        ForceClose(step, EventType.WorkflowExecutionTerminated, new()
+        {
+            WorkflowExecutionTerminatedEventAttributes = new() { Reason = reason, Identity = ServerIdentity },
+        });
 
     public static void TimeOut(Step step)
     {

@@ -128,7 +128,7 @@ internal sealed class Scenario(Limits limits = null)
 
     public Scenario RequestCancel() => Step(step => RunClosing.RequestCancel(step, new()));
 
-    public Scenario Terminate() => Step(step => RunClosing.Terminate(step, "enough"));
+    public Scenario Terminate() => Step(step => RunClosing.Terminate(step, new TerminateWorkflowExecutionRequest()));
 
     public Scenario PollTask() => Accept(World.Backlog.Single(offer => offer.Kind == TaskKind.Workflow));
 
