@@ -76,10 +76,12 @@ internal sealed class GroupCommitter : IDisposable
         }
         catch (Exception failure) when (failure is StoreUnavailableException || batch.Count == 1)
         {
-            if (failure is StoreUnavailableException && !Interlocked.Exchange(ref _storeIsFailing, true))
+            if (failure is StoreUnavailableException && !_storeIsFailing)
             {
+                _storeIsFailing = true;
                 _logger.CommitsFailing(failure.Message);
             }
+
             foreach (var pending in batch) pending.SetException(failure);
             return;
         }
@@ -90,7 +92,8 @@ internal sealed class GroupCommitter : IDisposable
             return;
         }
 
-        if (Interlocked.Exchange(ref _storeIsFailing, false)) _logger.CommitsRecovered();
+        if (_storeIsFailing) _logger.CommitsRecovered();
+        _storeIsFailing = false;
         foreach (var pending in batch) pending.SetResult();
     }
 

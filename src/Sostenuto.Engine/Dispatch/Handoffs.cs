@@ -49,5 +49,5 @@ internal sealed class Handoffs(TaskQueues queues)
     private bool IsStrandedOnStickyQueue(Run run, TaskOffer offer) =>
         offer.Kind == TaskKind.Workflow
         && WorkflowTaskScheduling.IsSticky(run, offer.Queue)
-        && queues.Find(QueueKey.Of(run.Workflow, offer)) is not { IsAttended: true };
+        && !queues.IsAttended(run.Workflow, offer.Queue);
 }

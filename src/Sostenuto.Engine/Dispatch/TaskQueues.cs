@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.Dispatch;
@@ -14,6 +15,10 @@ internal sealed class TaskQueues(IStore store, TimeProvider clock)
     private int _sweepAt = FewestBeforeSweep;
 
     public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
+
+    /// <summary>Whether a worker polls the queue for workflow tasks, or did so a moment ago.</summary>
+    public bool IsAttended(WorkflowKey workflow, string queue) =>
+        Find(new(workflow.NamespaceId, TaskKind.Workflow, queue)) is { IsAttended: true };
 
     public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) =>
         _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);

@@ -6,7 +6,7 @@ namespace Sostenuto.Engine.Histories;
 /// <summary>Reads committed events, from memory where it can. They never change, so it needs no turn.</summary>
 internal sealed class HistoryReader(IStore store)
 {
-    public const int MostEventsPerPage = 256;
+    private const int MostEventsPerPage = 256;
 
     // A page ends with the event that reaches this, which keeps it under the 4 MiB that gRPC clients accept by default.
     private const int EnoughBytesPerPage = 1024 * 1024;

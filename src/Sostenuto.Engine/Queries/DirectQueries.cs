@@ -20,7 +20,7 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         _asked[query.Id] = query;
         try
         {
-            if (direct.Sticky is { } sticky && IsAttended(direct.Workflow, sticky.Queue))
+            if (direct.Sticky is { } sticky && queues.IsAttended(direct.Workflow, sticky.Queue))
             {
                 var stickyWait = direct.StickyTimeout < LongestStickyWait ? direct.StickyTimeout : LongestStickyWait;
                 await OfferAsync(direct, sticky, stickyWait, patience);
@@ -55,12 +55,9 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         return Task.FromResult(new RespondQueryTaskCompletedResponse());
     }
 
-    public RefusalException Unanswered(WorkflowKey workflow, string queue) => IsAttended(workflow, queue)
+    public RefusalException Unanswered(WorkflowKey workflow, string queue) => queues.IsAttended(workflow, queue)
         ? new(RefusalCode.DeadlineExceeded, "No worker answered the query in time.")
         : QueryRules.NotReady($"no worker is polling task queue {queue}");
-
-    private bool IsAttended(WorkflowKey workflow, string queue) =>
-        queues.Find(new(workflow.NamespaceId, TaskKind.Workflow, queue)) is { IsAttended: true };
 
     private async Task OfferAsync(DirectQuery direct, QueuedQuery form, TimeSpan timeout, CancellationToken patience)
     {

@@ -21,7 +21,7 @@ internal sealed class HeldQueries
     public void Hold(Guid runId, PendingQuery query)
     {
         _held ??= [];
-        if (_held.Count >= MostHeld && !_held.ContainsKey(query.Id))
+        if (_held.Count >= MostHeld)
         {
             throw RefusalException.Exhausted(
                 ResourceExhaustedCause.BusyWorkflow, $"{MostHeld} queries already wait for the workflow, which is the limit.");

@@ -3,7 +3,7 @@ using Temporalio.Api.History.V1;
 namespace Sostenuto.Engine.Storage;
 
 /// <summary>Consecutive events, serialised as a <see cref="History"/>.</summary>
-internal sealed record HistoryBatch(long FirstEventId, long LastEventId, byte[] Data)
+internal sealed record HistoryBatch(long FirstEventId, byte[] Data)
 {
     // Batches are kept small so that reading one event of a large step does not mean reading all of them.
     private const int MostEvents = 32;
@@ -21,7 +21,7 @@ internal sealed record HistoryBatch(long FirstEventId, long LastEventId, byte[] 
                 bytes += events[next].CalculateSize();
             }
 
-            batches.Add(new(history.Events[0].EventId, history.Events[^1].EventId, history.ToByteArray()));
+            batches.Add(new(history.Events[0].EventId, history.ToByteArray()));
         }
 
         return batches;

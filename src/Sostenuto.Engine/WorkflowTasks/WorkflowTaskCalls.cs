@@ -31,8 +31,8 @@ internal sealed class WorkflowTaskCalls(
         using (var visit = runs.Visit(address.Namespace, address.WorkflowId))
         using (var turn = await visit.TakeTurnAsync())
         {
-            var step = turn.Begin(await turn.RequireAsync(address.RunId));
-            var reply = WorkflowTaskCompletion.Complete(step.Core, claim, request);
+            var (step, reply) = turn.Apply(
+                await turn.RequireAsync(address.RunId), begun => WorkflowTaskCompletion.Complete(begun.Core, claim, request));
             // Taken before the commit, which would send the queries that are still held along with the next task.
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);

@@ -61,12 +61,12 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
     }
 
     /// <summary>Begins a step with one input. A refused input changes nothing, so the run stays cached.</summary>
-    public TReply Apply<TReply>(LoadedRun run, Func<RunStep, TReply> input)
+    public (RunStep Step, TReply Reply) Apply<TReply>(LoadedRun run, Func<RunStep, TReply> input)
     {
         var step = Begin(run);
         try
         {
-            return input(step);
+            return (step, input(step));
         }
         catch (RefusalException)
         {

@@ -22,7 +22,7 @@ internal sealed class WorkflowRuns
     {
         using var visit = Visit(address.Namespace, address.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var reply = turn.Apply(await turn.RequireAsync(address.RunId), input);
+        var (_, reply) = turn.Apply(await turn.RequireAsync(address.RunId), input);
         await turn.CommitAsync();
         return reply;
     }

@@ -28,11 +28,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
 
         using var visit = runs.Visit(space, start.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var current = await turn.FindAsync(runId: null);
-        var decision = IdPolicies.Decide(current?.Run, start, signal);
-        var step = current is null || decision == StartDecision.StartNew
-            ? Create(turn, current, start, signal)
-            : turn.Begin(current);
+        var (step, decision) = await BeginAsync(turn, start, signal);
         if (decision == StartDecision.UseCurrent) WorkflowSignals.Deliver(step.Core, signal, endsStartDelay: true);
         await turn.CommitAsync();
 
@@ -50,11 +46,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
     {
         using var visit = runs.Visit(space, request.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var current = await turn.FindAsync(runId: null);
-        var decision = IdPolicies.Decide(current?.Run, request, signal: null);
-        var step = current is null || decision == StartDecision.StartNew
-            ? Create(turn, current, request, signal: null)
-            : turn.Begin(current);
+        var (step, decision) = await BeginAsync(turn, request, signal: null);
         var run = step.Core.Run;
         var eagerTask = !RunStart.IsEager(request) ? null : WorkflowTaskDraft.Of(step, decision switch
         {
@@ -74,15 +66,20 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         return (response, eagerTask);
     }
 
-    private static RunStep Create(
-        Turn turn, LoadedRun? current, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
+    /// <summary>Begins a step on the run that the id policies choose: the current one, or a new one.</summary>
+    private static async ValueTask<(RunStep, StartDecision)> BeginAsync(
+        Turn turn, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
     {
+        var current = await turn.FindAsync(runId: null);
+        var decision = IdPolicies.Decide(current?.Run, request, signal);
+        if (current is not null && decision != StartDecision.StartNew) return (turn.Begin(current), decision);
+
         if (current is { Run.IsOpen: true })
         {
             RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
         }
         var step = turn.BeginNewRun();
         RunStart.Begin(step.Core, request, signal);
-        return step;
+        return (step, decision);
     }
 }

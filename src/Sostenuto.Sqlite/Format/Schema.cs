@@ -38,8 +38,7 @@ internal static class Schema
         ) STRICT;
 
         CREATE TABLE history (
-            run_id BLOB NOT NULL, first_event_id INTEGER NOT NULL, last_event_id INTEGER NOT NULL,
-            shard INTEGER NOT NULL, events BLOB NOT NULL,
+            run_id BLOB NOT NULL, first_event_id INTEGER NOT NULL, shard INTEGER NOT NULL, events BLOB NOT NULL,
             UNIQUE (run_id, first_event_id)
         ) STRICT;
 

@@ -6,7 +6,7 @@ namespace Sostenuto.Sqlite.Tables;
 internal static class HistoryTable
 {
     private const string Range = """
-        SELECT first_event_id, last_event_id, events FROM history
+        SELECT first_event_id, events FROM history
         WHERE run_id = ?1 AND first_event_id <= ?3
           AND first_event_id >= (SELECT max(first_event_id) FROM history WHERE run_id = ?1 AND first_event_id <= ?2)
         ORDER BY first_event_id
@@ -16,8 +16,8 @@ internal static class HistoryTable
     {
         foreach (var batch in run.History)
         {
-            db.Prepare("INSERT INTO history (run_id, first_event_id, last_event_id, shard, events) VALUES (?, ?, ?, ?, ?)")
-                .With(run.RunId).With(batch.FirstEventId).With(batch.LastEventId).With(step.Shard).With(batch.Data).Execute();
+            db.Prepare("INSERT INTO history (run_id, first_event_id, shard, events) VALUES (?, ?, ?, ?)")
+                .With(run.RunId).With(batch.FirstEventId).With(step.Shard).With(batch.Data).Execute();
         }
     }
 
@@ -28,7 +28,7 @@ internal static class HistoryTable
         var batches = new List<HistoryBatch>();
         for (var bytes = 0L; bytes < byteBudget && rows.Next(); bytes += batches[^1].Data.Length)
         {
-            batches.Add(new(rows.Number(0), rows.Number(1), rows.Bytes(2)));
+            batches.Add(new(rows.Number(0), rows.Bytes(1)));
         }
 
         return batches;

@@ -37,7 +37,10 @@ public sealed class RunCacheTests : ServerTest
     public async Task A_refused_call_leaves_the_run_in_the_cache()
     {
         await Manual.StartAsync();
+        var completed = await Manual.PollAsync();
+        await Manual.CompleteAsync(completed);
         var reads = Store.RunReads;
+        await RefusedAsync(Code.NotFound, "Workflow task not found", () => Manual.CompleteAsync(completed));
         var activity = Client.GetAsyncActivityHandle("workflow", runId: null, "unknown");
         for (var i = 0; i < 3; i++) await RefusedAsync(Code.NotFound, "activity not found", () => activity.HeartbeatAsync());
         Assert.Equal(reads, Store.RunReads);
