@@ -11,6 +11,10 @@ internal sealed record Limits
 
     public int MemoBytes { get; init; } = 2 * Mebibyte;
 
+    public int SearchAttributeKeys { get; init; } = 100;
+
+    public int SearchAttributeValueBytes { get; init; } = 2 * 1024;
+
     public int SearchAttributeBytes { get; init; } = 40 * 1024;
 
     public int PendingActivities { get; init; } = 2_000;

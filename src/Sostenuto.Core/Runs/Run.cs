@@ -7,8 +7,6 @@ using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Runs;
 
-internal readonly record struct WorkflowKey(Guid NamespaceId, string WorkflowId);
-
 /// <summary>
 /// The state of one run: a small head, and parts that are stored one by one so that a step writes only what it changed.
 /// </summary>

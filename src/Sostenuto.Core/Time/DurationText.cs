@@ -1,0 +1,51 @@
+using System.Globalization;
+
+namespace Sostenuto.Core.Time;
+
+/// <summary>Durations as Temporal's users write them: <c>90s</c>, <c>1h30m</c>, <c>1.5d</c>, or a bare <c>0</c>.</summary>
+internal static class DurationText
+{
+    /// <summary>Returns microseconds, or null if the text is no duration or exceeds <see cref="Micros.Longest"/>.</summary>
+    public static long? Parse(ReadOnlySpan<char> text)
+    {
+        if (text.IsEmpty) return null;
+        if (text is "0") return 0;
+
+        var micros = 0m;
+        while (!text.IsEmpty)
+        {
+            var number = Take(ref text, c => char.IsAsciiDigit(c) || c == '.');
+            if (Unit(Take(ref text, char.IsLetter)) is not { } unit
+                || !decimal.TryParse(number, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var count)
+                || count > (Micros.Longest - micros) / unit)
+            {
+                return null;
+            }
+
+            micros += count * unit;
+        }
+
+        return (long)micros;
+    }
+
+    private static ReadOnlySpan<char> Take(ref ReadOnlySpan<char> text, Func<char, bool> belongs)
+    {
+        var length = 0;
+        while (length < text.Length && belongs(text[length])) length++;
+        var taken = text[..length];
+        text = text[length..];
+        return taken;
+    }
+
+    private static decimal? Unit(ReadOnlySpan<char> name) => name switch
+    {
+        "ns" => 0.001m,
+        "us" or "µs" => 1,
+        "ms" => Micros.Millisecond,
+        "s" => Micros.Second,
+        "m" => Micros.Minute,
+        "h" => Micros.Hour,
+        "d" => Micros.Day,
+        _ => null,
+    };
+}
