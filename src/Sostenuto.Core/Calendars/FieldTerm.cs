@@ -1,7 +1,6 @@
 using System.Globalization;
 using Pidgin;
 using Sostenuto.Core.Requests;
-using static Pidgin.Parser<char>;
 using static Pidgin.Parser;
 using Range = Temporalio.Api.Schedule.V1.Range;
 
@@ -12,7 +11,7 @@ internal readonly record struct FieldTerm(int Start, int End, int Step, bool IsS
 {
     private const string Star = "*";
 
-    private static readonly Parser<char, string> Word = Token(char.IsAsciiLetterOrDigit).AtLeastOnceString();
+    private static readonly Parser<char, string> Word = Parser<char>.Token(char.IsAsciiLetterOrDigit).AtLeastOnceString();
 
     private static readonly Parser<char, (string First, Maybe<string> Last, Maybe<string> Step)> Grammar = Map(
         (span, step) => (span.First, span.Last, step),

@@ -1,7 +1,6 @@
 using System.Globalization;
 using NodaTime;
 using Pidgin;
-using static Pidgin.Parser<char>;
 using static Pidgin.Parser;
 
 namespace Sostenuto.Core.Calendars;
@@ -12,7 +11,8 @@ internal sealed class PosixZone : IZone
     private const int Hour = 3_600;
 
     private static readonly Parser<char, Unit> Name = OneOf(
-        AnyCharExcept('>').SkipAtLeastOnce().Between(Char('<'), Char('>')), Token(char.IsAsciiLetter).SkipAtLeastOnce());
+        AnyCharExcept('>').SkipAtLeastOnce().Between(Char('<'), Char('>')),
+        Parser<char>.Token(char.IsAsciiLetter).SkipAtLeastOnce());
 
     // The rule counts hours west of Greenwich.
     private static readonly Parser<char, int> UtcOffset = Clock(mostHours: 24).Select(seconds => -seconds);
@@ -30,7 +30,7 @@ internal sealed class PosixZone : IZone
     private static readonly Parser<char, PosixZone> Grammar = Name.Then(UtcOffset).Bind(standard => Map(
             (offset, start, end) => new Summer(offset.GetValueOrDefault(standard + Hour), start, end),
             Name.Then(UtcOffset.Optional()), YearlyChange, YearlyChange)
-        .Optional().Before(End).Select(summer => new PosixZone(standard, summer.GetValueOrDefault())));
+        .Optional().Before(Parser<char>.End).Select(summer => new PosixZone(standard, summer.GetValueOrDefault())));
 
     private readonly int _standardOffset;
     private readonly Summer? _summer;
@@ -62,16 +62,17 @@ internal sealed class PosixZone : IZone
         }
     }
 
-    private static Parser<char, int> Number(int least, int most) => Token(char.IsAsciiDigit).AtLeastOnceString()
+    private static Parser<char, int> Number(int least, int most) => Parser<char>.Token(char.IsAsciiDigit).AtLeastOnceString()
         .Select(digits => int.TryParse(digits, CultureInfo.InvariantCulture, out var number) ? number : -1)
         .Where(number => number >= least && number <= most);
 
     private static Parser<char, int> Clock(int mostHours)
     {
-        var sixtieths = Char(':').Then(Number(0, 59)).Or(Return(0));
+        var sixtieths = Char(':').Then(Number(0, 59)).Or(Parser<char>.Return(0));
         return Map(
             (sign, hours, minutes, seconds) => sign * ((hours * Hour) + (minutes * 60) + seconds),
-            OneOf(Char('-').ThenReturn(-1), Char('+').ThenReturn(1), Return(1)), Number(0, mostHours), sixtieths, sixtieths);
+            OneOf(Char('-').ThenReturn(-1), Char('+').ThenReturn(1), Parser<char>.Return(1)),
+            Number(0, mostHours), sixtieths, sixtieths);
     }
 
     // Both count the fifth week as the last; NodaTime has Sunday as 7.
