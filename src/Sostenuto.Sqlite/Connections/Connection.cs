@@ -36,6 +36,17 @@ internal sealed class Connection : IDisposable
         return new(_handle, statement);
     }
 
+    /// <summary>Runs generated SQL, which is too various to keep prepared.</summary>
+    public List<T> ReadOnce<T>(string sql, IEnumerable<object?> parameters, Func<Statement, T> read)
+    {
+        var result = raw.sqlite3_prepare_v2(_handle, sql, out var statement);
+        using (statement)
+        {
+            SqliteException.ThrowExceptionForRC(result, _handle);
+            return parameters.Aggregate(new Statement(_handle, statement), (query, value) => query.WithAny(value)).ReadAll(read);
+        }
+    }
+
     public long ReadNumber(string sql)
     {
         using var query = Prepare(sql);

@@ -26,6 +26,17 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
         return With(bytes);
     }
 
+    /// <summary>For a value whose type is known only at run time.</summary>
+    public Statement WithAny(object? value) => value switch
+    {
+        null => Bound(raw.sqlite3_bind_null(statement, bound + 1)),
+        long number => With(number),
+        double real => Bound(raw.sqlite3_bind_double(statement, bound + 1, real)),
+        string text => With(text),
+        Guid id => With(id),
+        _ => throw new ArgumentException($"A {value.GetType()} cannot be bound.", nameof(value)),
+    };
+
     /// <summary>Runs the statement to its end and returns how many rows it changed.</summary>
     public int Execute()
     {
@@ -60,6 +71,15 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
     public byte[] Bytes(int column) => raw.sqlite3_column_blob(statement, column).ToArray();
 
     public Guid Id(int column) => new(raw.sqlite3_column_blob(statement, column), bigEndian: true);
+
+    /// <summary>A long, a double, a string or null.</summary>
+    public object? Any(int column) => raw.sqlite3_column_type(statement, column) switch
+    {
+        raw.SQLITE_NULL => null,
+        raw.SQLITE_INTEGER => Number(column),
+        raw.SQLITE_FLOAT => raw.sqlite3_column_double(statement, column),
+        _ => Text(column),
+    };
 
     public void Dispose() => raw.sqlite3_reset(statement);
 

@@ -1,0 +1,12 @@
+using Sostenuto.Core.Search;
+
+namespace Sostenuto.Engine.Storage;
+
+/// <summary>A query, and the machines among which it looks.</summary>
+internal sealed record SearchScope(Guid NamespaceId, MachineKind Kind, SearchQuery Query);
+
+/// <summary>A run that a search found. <see cref="ClosedAt"/> is zero while it is open.</summary>
+internal sealed record SearchHit(string WorkflowId, Guid RunId, long ClosedAt);
+
+/// <summary>The token is empty after the last page.</summary>
+internal sealed record SearchPage(IReadOnlyList<SearchHit> Hits, ByteString NextPageToken);

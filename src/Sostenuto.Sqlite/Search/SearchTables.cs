@@ -1,0 +1,98 @@
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Search;
+using Sostenuto.Sqlite.Connections;
+
+namespace Sostenuto.Sqlite.Search;
+
+/// <summary>The rows by which runs are found: one for each run, and one for each value of its search attributes.</summary>
+internal static class SearchTables
+{
+    // closed_order is NULL while a run is open. Then it is the close time, raised if need be above that of every run that closed
+    // in the namespace before, so a reader can tell which runs have closed since it last looked.
+    // deleted_listings keeps that true when the run that closed last is deleted.
+    public const string Schema = """
+        CREATE TABLE listings (
+            run_id BLOB NOT NULL PRIMARY KEY, namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, shard INTEGER NOT NULL,
+            workflow_id TEXT NOT NULL, workflow_type TEXT, task_queue TEXT, status INTEGER NOT NULL,
+            started_at INTEGER NOT NULL, execution_at INTEGER, closed_at INTEGER, closed_order INTEGER, duration INTEGER,
+            history_length INTEGER, history_bytes INTEGER, state_transitions INTEGER,
+            parent_workflow_id TEXT, parent_run_id TEXT, root_workflow_id TEXT, root_run_id TEXT
+        ) STRICT, WITHOUT ROWID;
+        CREATE INDEX listings_by_close ON listings (namespace_id, kind, closed_order, started_at, run_id, status);
+        CREATE INDEX listings_by_start ON listings (namespace_id, kind, started_at, run_id);
+        CREATE INDEX listings_by_workflow_id ON listings (namespace_id, kind, workflow_id, run_id);
+
+        CREATE TABLE listing_values (
+            run_id BLOB NOT NULL, name TEXT NOT NULL, value ANY NOT NULL,
+            type INTEGER NOT NULL, namespace_id BLOB NOT NULL, shard INTEGER NOT NULL,
+            PRIMARY KEY (run_id, name, value)
+        ) STRICT, WITHOUT ROWID;
+        CREATE INDEX listing_values_by_value ON listing_values (namespace_id, name, type, value);
+
+        CREATE TABLE deleted_listings (greatest_closed_order INTEGER NOT NULL) STRICT;
+        INSERT INTO deleted_listings VALUES (0);
+        """;
+
+    private const string Upsert = """
+        INSERT INTO listings (
+            run_id, namespace_id, kind, shard, workflow_id, workflow_type, task_queue, status,
+            started_at, execution_at, closed_at, duration, history_length, history_bytes, state_transitions,
+            parent_workflow_id, parent_run_id, root_workflow_id, root_run_id, closed_order)
+        VALUES (
+            ?1, ?2, ?3, ?4, ?5, nullif(?6, ''), nullif(?7, ''), ?8,
+            ?9, nullif(?10, 0), nullif(?11, 0), ?12, nullif(?13, 0), nullif(?14, 0), nullif(?15, 0),
+            nullif(?16, ''), nullif(?17, ''), ?18, nullif(?19, ''),
+            CASE WHEN ?11 != 0 THEN max(
+                ?11,
+                (SELECT coalesce(max(closed_order), 0) + 1 FROM listings WHERE namespace_id = ?2 AND kind = ?3),
+                (SELECT greatest_closed_order + 1 FROM deleted_listings)) END)
+        ON CONFLICT DO UPDATE SET
+            workflow_type = excluded.workflow_type, task_queue = excluded.task_queue, status = excluded.status,
+            execution_at = excluded.execution_at, closed_at = excluded.closed_at, duration = excluded.duration,
+            history_length = excluded.history_length, history_bytes = excluded.history_bytes,
+            state_transitions = excluded.state_transitions,
+            parent_workflow_id = excluded.parent_workflow_id, parent_run_id = excluded.parent_run_id,
+            root_workflow_id = excluded.root_workflow_id, root_run_id = excluded.root_run_id,
+            closed_order = CASE WHEN ?11 != 0 THEN coalesce(closed_order, excluded.closed_order) END
+        """;
+
+    public static void Write(Connection db, WorkflowKey workflow, int shard, Guid runId, bool isNew, ListingChange change)
+    {
+        if (change.Listing is { } listing) WriteColumns(db, workflow, shard, runId, listing);
+        foreach (var (name, payload) in change.Attributes)
+        {
+            if (!isNew) db.Prepare("DELETE FROM listing_values WHERE run_id = ? AND name = ?").With(runId).With(name).Execute();
+            if (payload is null || IndexedAttribute.Read(payload) is not { } attribute) continue;
+            foreach (var value in attribute.Values)
+            {
+                db.Prepare(
+                    "INSERT INTO listing_values (run_id, name, value, type, namespace_id, shard) VALUES (?, ?, ?, ?, ?, ?)")
+                    .With(runId).With(name).WithAny(value).With((int)attribute.Type).With(workflow.NamespaceId).With(shard)
+                    .Execute();
+            }
+        }
+    }
+
+    public static void Delete(Connection db, Guid runId)
+    {
+        db.Prepare("""
+            UPDATE deleted_listings SET greatest_closed_order = closed_order
+            FROM listings WHERE run_id = ? AND closed_order > greatest_closed_order
+            """)
+            .With(runId).Execute();
+        db.Prepare("DELETE FROM listings WHERE run_id = ?").With(runId).Execute();
+        db.Prepare("DELETE FROM listing_values WHERE run_id = ?").With(runId).Execute();
+    }
+
+    private static void WriteColumns(Connection db, WorkflowKey workflow, int shard, Guid runId, Listing listing)
+    {
+        var root = listing.RootOr(workflow.WorkflowId, runId);
+        db.Prepare(Upsert)
+            .With(runId).With(workflow.NamespaceId).With((int)workflow.Kind).With(shard).With(workflow.WorkflowId)
+            .With(listing.WorkflowType).With(listing.TaskQueue).With((int)listing.Status)
+            .With(listing.StartedAt).With(listing.ExecutionAt).With(listing.ClosedAt).WithAny(listing.ExecutionDuration)
+            .With(listing.HistoryLength).With(listing.HistoryBytes).With(listing.StateTransitions)
+            .With(listing.ParentWorkflowId).With(listing.ParentRunId).With(root.WorkflowId).With(root.RunId)
+            .Execute();
+    }
+}
