@@ -5,11 +5,11 @@ using Sostenuto.Engine;
 
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
-    new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create() },
+    new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
 };
 
 // With response files on, a value that begins with @ would be read as the name of a file.
-var parsed = root.Parse(args, new() { ResponseFileTokenReplacer = null });
+var parsed = root.Parse(StartTestCommand.Expand(args), new() { ResponseFileTokenReplacer = null });
 if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is not null)
 {
     Terminal.Error($"{error.Message} See --help.");

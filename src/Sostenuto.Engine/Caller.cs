@@ -5,4 +5,8 @@ namespace Sostenuto.Engine;
 /// Cancelled when it is time to answer: the deadline nears, the server drains, or the caller has gone.
 /// </param>
 /// <param name="HungUp">Cancelled when no answer can reach the caller any more.</param>
-internal readonly record struct Caller(CancellationToken Patience, CancellationToken HungUp);
+internal readonly record struct Caller(CancellationToken Patience, CancellationToken HungUp)
+{
+    /// <summary>Whether its SDK follows a run that is retried, or repeated by cron, to the next.</summary>
+    public bool FollowsNextRunId { get; init; }
+}

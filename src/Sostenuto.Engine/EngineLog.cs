@@ -23,4 +23,13 @@ internal static partial class EngineLog
     [LoggerMessage(
         LogLevel.Warning, "Run {RunId} stored a {EventType} event of {Bytes} bytes. Payloads are limited to {LimitBytes}.")]
     public static partial void LargeEvent(this ILogger logger, Guid runId, EventType eventType, int bytes, int limitBytes);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Run {RunId} has {Events} events of {Bytes} bytes. It will be terminated beyond {LimitEvents} or {LimitBytes} bytes.")]
+    public static partial void LargeHistory(
+        this ILogger logger, Guid runId, long events, long bytes, int limitEvents, int limitBytes);
+
+    [LoggerMessage(LogLevel.Error, "Old runs of namespace {NamespaceId} could not be deleted. It will be tried again.")]
+    public static partial void SweepFailed(this ILogger logger, Guid namespaceId, Exception failure);
 }

@@ -1,13 +1,24 @@
 using Microsoft.Extensions.Logging;
+using Sostenuto.Core.Batches;
+using Sostenuto.Core.Schedules;
 using Sostenuto.Engine.Activities;
+using Sostenuto.Engine.Batches;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Outbox;
 using Sostenuto.Engine.Queries;
+using Sostenuto.Engine.Resets;
+using Sostenuto.Engine.Retention;
+using Sostenuto.Engine.Schedules;
+using Sostenuto.Engine.Search;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.TimeSkipping;
+using Sostenuto.Engine.Updates;
 using Sostenuto.Engine.Wakeups;
 using Sostenuto.Engine.Workflows;
 using Sostenuto.Engine.WorkflowTasks;
@@ -20,28 +31,53 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly NamespaceRegistry _registry;
     private readonly GroupCommitter _committer;
     private readonly WakeupScheduler _wakeups;
-    private readonly WorkflowRuns _runs;
+    private readonly Waking _waking;
+    private readonly Sweeper _sweeper;
+    private readonly CancellationTokenSource _stopping = new();
+    private Task _loops = Task.CompletedTask;
 
     private WorkflowEngine(
         IStore store, NamespaceRegistry registry, ShardLeases shards, EngineSettings settings, TimeProvider clock, ILogger logger)
     {
+        Workload? workload = null;
+        if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry);
+
         _registry = registry;
         _committer = new(store, logger);
         _wakeups = new(store, settings.WakeupWindowCapacity, clock, logger);
         var queues = new TaskQueues(store, clock);
-        var steps = new StepCommitter(_committer, shards, queues, _wakeups, settings, logger);
-        _runs = new(store, new(settings.RunCacheBytes), shards, steps, clock);
-        var polls = new Polls(queues, _runs, settings, clock, logger);
-        var history = new HistoryReader(store);
+        var steps = new StepCommitter(_committer, shards, queues, _wakeups, new(settings, logger), workload, logger);
+        var history = new HistoryReader(store, settings.Limits);
+        var runs = new WorkflowRuns(store, registry, history, new(settings.RunCacheBytes), shards, steps, clock);
+        var polls = new Polls(queues, runs, settings, clock, logger);
+        var searches = new Searches(store);
 
-        Namespaces = new(_registry, settings);
-        Starts = new(_registry, _runs, history);
-        Workflows = new(_registry, _runs, history);
-        Histories = new(_registry, _runs, history);
-        WorkflowTasks = new(_registry, _runs, polls, queues, history);
-        Activities = new(_registry, _runs, polls, history);
-        DirectQueries = new(_registry, queues, clock);
-        Queries = new(_registry, _runs, DirectQueries);
+        var machines = new MachineServices(store, shards, steps, new Courier(logger), clock);
+        var schedules = new MachineSteps<ScheduleMachine>(MachineKind.Schedule, (key, id) => new(key, id), machines);
+        var batches = new MachineSteps<BatchMachine>(MachineKind.Batch, (key, id) => new(key, id), machines);
+        var scheduleRunner = new ScheduleRunner(schedules, runs);
+        var mail = new RunMail(runs, new(runs, schedules, history), machines.Courier, clock);
+
+        Namespaces = new(registry, queues, settings, clock);
+        Starts = new(registry, runs, history);
+        Workflows = new(registry, runs, history);
+        Histories = new(registry, runs, history);
+        WorkflowTasks = new(registry, runs, polls, queues, history);
+        Activities = new(registry, runs, polls, history);
+        ActivityControl = new(registry, runs);
+        DirectQueries = new(registry, queues, clock);
+        Queries = new(registry, runs, DirectQueries);
+        Updates = new(registry, runs, history);
+        Resets = new(registry, runs, history);
+        Deletion = new(registry, runs, mail);
+        Search = new(registry, searches);
+        SearchAttributes = new(registry);
+        Schedules = new(registry, schedules, scheduleRunner, searches, clock);
+        Batches = new(registry, batches, searches);
+        TaskQueues = new(registry, queues, store, clock);
+
+        _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets));
+        _sweeper = new(registry, store, Deletion, clock, logger);
     }
 
     public NamespaceCalls Namespaces { get; }
@@ -56,24 +92,63 @@ internal sealed class WorkflowEngine : IAsyncDisposable
 
     public ActivityCalls Activities { get; }
 
+    public ActivityControlCalls ActivityControl { get; }
+
     public QueryCalls Queries { get; }
 
     public DirectQueries DirectQueries { get; }
 
+    public UpdateCalls Updates { get; }
+
+    public ResetCalls Resets { get; }
+
+    public RunDeletion Deletion { get; }
+
+    public SearchCalls Search { get; }
+
+    public SearchAttributeCalls SearchAttributes { get; }
+
+    public ScheduleCalls Schedules { get; }
+
+    public BatchCalls Batches { get; }
+
+    public TaskQueueCalls TaskQueues { get; }
+
+    /// <summary>Null unless the engine's clock is one that skips.</summary>
+    public TimeSkipper? TimeSkipper { get; }
+
     /// <summary>
-    /// Takes every shard, makes sure that the given namespaces and the default one exist, and begins to wake runs.
+    /// Takes every shard, makes sure that the given namespaces and the default one exist with the given search attributes,
+    /// and begins to wake runs.
     /// </summary>
     public static async Task<WorkflowEngine> StartAsync(
-        IStore store, IEnumerable<string> namespaces, EngineSettings settings, TimeProvider clock, ILogger logger)
+        IStore store,
+        IEnumerable<string> namespaces,
+        IDictionary<string, IndexedValueType> attributes,
+        EngineSettings settings,
+        TimeProvider clock,
+        ILogger logger)
     {
         // Read before anything is written, so that a file which proves damaged is left as it is.
         var registry = new NamespaceRegistry(store, settings.Limits);
         await registry.LoadAsync();
+
         var engine = new WorkflowEngine(store, registry, new(await store.TakeShardsAsync()), settings, clock, logger);
         try
         {
-            foreach (var name in namespaces.Prepend(NamespaceRules.DefaultName)) await engine.Namespaces.EnsureAsync(name);
-            engine._wakeups.Start(engine.WakeAsync);
+            foreach (var name in namespaces.Prepend(NamespaceRules.DefaultName))
+            {
+                await engine.Namespaces.EnsureAsync(name);
+                if (attributes.Count > 0)
+                {
+                    await engine.SearchAttributes.AddAsync(new() { Namespace = name, SearchAttributes = { attributes } });
+                }
+            }
+
+            var stop = engine._stopping.Token;
+            engine._wakeups.Start(engine._waking.WakeAsync);
+            engine._loops = Task.WhenAll(
+                Task.Run(() => engine._sweeper.RunAsync(stop)), engine.TimeSkipper?.RunAsync(stop) ?? Task.CompletedTask);
             return engine;
         }
         catch
@@ -85,18 +160,11 @@ internal sealed class WorkflowEngine : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        await _stopping.CancelAsync();
+        await _loops;
         await _wakeups.DisposeAsync();
         _committer.Dispose();
         _registry.Dispose();
-    }
-
-    private Task<bool> WakeAsync(Wakeup wakeup)
-    {
-        var (workflow, runId) = (wakeup.Workflow, wakeup.Key.RunId);
-        return _runs.StepAsync(new(_registry.Require(workflow.NamespaceId), workflow.WorkflowId, runId), step =>
-        {
-            Deadlines.Wake(step.Core);
-            return step.Core.Run.Bookkeeping.WakeAt != wakeup.Key.DueAt;
-        });
+        _stopping.Dispose();
     }
 }

@@ -1,3 +1,4 @@
+using Google.Protobuf;
 using Microsoft.Data.Sqlite;
 using Sostenuto.Core.Runs;
 using Sostenuto.Engine;
@@ -5,7 +6,9 @@ using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Sqlite.Connections;
 using Sostenuto.Sqlite.Format;
+using Sostenuto.Sqlite.Search;
 using Sostenuto.Sqlite.Tables;
+using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Sqlite;
 
@@ -20,7 +23,7 @@ internal sealed class SqliteStore : IStore
     private const string LogSettings =
         "PRAGMA journal_mode = WAL; PRAGMA wal_autocheckpoint = 4000; PRAGMA journal_size_limit = 33554432;";
 
-    private static readonly int ReaderCount = Math.Clamp(Environment.ProcessorCount, 2, 8);
+    private static readonly int ReaderCount = Math.Clamp(Environment.ProcessorCount, 4, 8);
 
     private readonly DatabaseFile? _file;
 
@@ -75,7 +78,13 @@ internal sealed class SqliteStore : IStore
             ShardTable.Fence(db, step);
             foreach (var run in step.Runs)
             {
-                RunTables.Write(db, step, run);
+                if (run.Deletes) RunTables.Delete(db, step.Workflow, run.RunId);
+                else RunTables.Write(db, step, run);
+                if (run.Listing is { } listing)
+                {
+                    SearchTables.Write(db, step.Workflow, step.Shard, run.RunId, isNew: run.Revision == 1, listing);
+                }
+
                 HistoryTable.Write(db, step, run);
                 WakeupTable.Write(db, step, run);
                 BacklogTable.Write(db, step, run);
@@ -101,17 +110,30 @@ internal sealed class SqliteStore : IStore
     public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
         Database.ReadAsync(db => BacklogTable.Read(db, queue, limit));
 
-    public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() =>
-        Database.ReadAsync<IReadOnlyList<byte[]>>(db => db.Prepare("SELECT data FROM namespaces").ReadAll(row => row.Bytes(0)));
+    public ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
+        Database.ScanAsync(db => BacklogTable.Measure(db, queue, recentSince));
+
+    public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
+        Database.ScanAsync(db => SearchReads.List(db, scope, pageSize, pageToken));
+
+    public ValueTask<ListedPage> ListAsync(SearchScope scope, int pageSize, ByteString pageToken, int byteBudget) =>
+        Database.ScanAsync(db => ListedRuns.Read(db, scope, pageSize, pageToken, byteBudget));
+
+    public ValueTask<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(SearchScope scope) =>
+        Database.ScanAsync(db => SearchReads.Count(db, scope));
+
+    public ValueTask<IReadOnlyList<SearchHit>> ReadOldestClosedAsync(Guid namespaceId, int skip, int limit) =>
+        Database.ReadAsync(db => SearchReads.OldestClosed(db, namespaceId, skip, limit));
+
+    public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => Database.ReadAsync(NamespaceTable.Read);
 
     public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data)
     {
-        Database.Write(db => db
-            .Prepare(
-                "INSERT INTO namespaces (id, name, data) VALUES (?, ?, ?) ON CONFLICT (id) DO UPDATE SET data = excluded.data")
-            .With(id).With(name).With(data).Execute());
+        Database.Write(db => NamespaceTable.Write(db, id, name, data));
         return ValueTask.CompletedTask;
     }
+
+    public ValueTask<bool> PurgeNamespaceAsync(Guid id) => new(Database.Write(db => NamespaceTable.Purge(db, id)));
 
     public void Dispose()
     {

@@ -7,6 +7,7 @@ using Microsoft.Extensions.Logging;
 using Sostenuto.Cli.Output;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Hosting;
+using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Cli.Serving;
 
@@ -39,11 +40,20 @@ internal sealed class ServerFlags
         HelpName = "KEY=JSON",
     };
 
+    private readonly Option<Dictionary<string, IndexedValueType>> _searchAttributes = new("--search-attribute")
+    {
+        Description = "A search attribute to register in 'default' and in each --namespace. Repeatable.",
+        HelpName = "NAME=TYPE",
+        Arity = ArgumentArity.OneOrMore,
+        CustomParser = ParseSearchAttributes,
+    };
+
     public ServerFlags(Command command)
     {
         command.Add(_port);
         command.Add(_ip);
         command.Add(_namespaces);
+        command.Add(_searchAttributes);
         command.Add(_settings);
         command.Add(new Option<bool>("--headless") { Description = "Serve no web console. This version has none either way." });
         Log = new(command);
@@ -59,6 +69,7 @@ internal sealed class ServerFlags
         {
             Endpoint = endpoint,
             Namespaces = parsed.GetValue(_namespaces) ?? [],
+            SearchAttributes = parsed.GetValue(_searchAttributes) ?? [],
             Settings = settings,
             Logging = logging,
         };
@@ -73,6 +84,27 @@ internal sealed class ServerFlags
             argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
         }
         return port;
+    }
+
+    private static Dictionary<string, IndexedValueType> ParseSearchAttributes(ArgumentResult argument)
+    {
+        var types = Enum.GetValues<IndexedValueType>()[1..].ToDictionary(type => $"{type}", StringComparer.OrdinalIgnoreCase);
+        var attributes = new Dictionary<string, IndexedValueType>();
+        foreach (var text in argument.Tokens.Select(token => token.Value))
+        {
+            if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var typeName]
+                || !types.TryGetValue(typeName.Replace("_", ""), out var type))
+            {
+                argument.AddError(
+                    $"--search-attribute must be NAME=TYPE, with one of {string.Join(", ", types.Keys)}, but is '{text}'.");
+            }
+            else if (!attributes.TryAdd(name, type) && attributes[name] != type)
+            {
+                argument.AddError($"--search-attribute gives {name} two types.");
+            }
+        }
+
+        return attributes;
     }
 
     private static IPAddress? ParseIp(ArgumentResult argument)

@@ -16,7 +16,6 @@ internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, T
         var scheduled = scheduledEvent.ActivityTaskScheduledEventAttributes;
         Response.Header = scheduled.Header;
         Response.Input = scheduled.Input;
-        Response.RetryPolicy = scheduled.RetryPolicy;
         return Response;
     }
 }
@@ -28,7 +27,11 @@ internal static class ActivityAttempts
 
     public static void Offer(Step step, PendingActivity activity)
     {
-        activity.Attempt.Offer = step.Offer(TaskKind.Activity, activity.TaskQueue, activity.ScheduledEventId);
+        if (activity.Pause is null)
+        {
+            activity.Attempt.Offer = step.Offer(TaskKind.Activity, activity.TaskQueue, activity.ScheduledEventId);
+        }
+
         step.Run.Activities.Put(activity);
     }
 
@@ -72,6 +75,7 @@ internal static class ActivityAttempts
             ScheduleToCloseTimeout = Micros.ToDuration(activity.ScheduleToCloseMicros),
             StartToCloseTimeout = Micros.ToDuration(activity.StartToCloseMicros),
             HeartbeatTimeout = Micros.ToDuration(activity.HeartbeatMicros),
+            RetryPolicy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy),
             Priority = Stored.Message(activity.Priority.IsEmpty ? run.Record.Priority : activity.Priority, Priority.Parser),
         };
         return new(response, claim);
@@ -108,13 +112,19 @@ internal static class ActivityAttempts
 
         var failed = activity.Attempt;
         var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
-        var (state, retryAt) = RetryPolicies.Decide(
-            policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity));
+        var (state, retryAt) = activity switch
+        {
+            { Attempt.Restart: { } restart } => (RetryState.InProgress, step.Now + restart.DelayMicros),
+
+            // The pause itself may have made the attempt fail, so it must not be the last.
+            { Pause: not null } when RetryPolicies.IsRetryable(policy, failure) => (RetryState.InProgress, step.Now),
+            _ => RetryPolicies.Decide(policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity)),
+        };
         if (state != RetryState.InProgress) return state;
 
         activity.Attempt = new()
         {
-            Number = failed.Number + 1,
+            Number = failed.Restart is null ? failed.Number + 1 : 1,
             DueAt = retryAt,
             Worker = failed.Worker,
             HeartbeatAt = failed.HeartbeatAt,
@@ -122,6 +132,7 @@ internal static class ActivityAttempts
             LastFailure = Stored.Bytes(Failures.Fit(failure, LastFailureBytes)),
             LastFailedAt = step.Now,
         };
+        if (failed.Restart?.ForgetHeartbeat == true) ActivityControl.ForgetHeartbeat(activity);
         step.Run.Activities.Put(activity);
         return state;
     }

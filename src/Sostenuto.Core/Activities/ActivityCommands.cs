@@ -1,8 +1,7 @@
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
-using Sostenuto.Core.Time;
 using Sostenuto.Core.WorkflowTasks;
+using Temporalio.Api.Activity.V1;
 
 namespace Sostenuto.Core.Activities;
 
@@ -13,49 +12,27 @@ internal static class ActivityCommands
     {
         Require.Name(command.ActivityId, "activity_id", limits);
         Require.Name(command.ActivityType?.Name, "activity_type.name", limits);
-        Require.OptionalName(command.TaskQueue?.Name ?? "", "task_queue.name", limits);
-        Require.NotNegative(command.ScheduleToCloseTimeout, "schedule_to_close_timeout");
-        Require.NotNegative(command.ScheduleToStartTimeout, "schedule_to_start_timeout");
-        Require.NotNegative(command.StartToCloseTimeout, "start_to_close_timeout");
-        Require.NotNegative(command.HeartbeatTimeout, "heartbeat_timeout");
         Require.Size(command.Input, limits.PayloadBytes, "input");
-        Require.Priority(command.Priority, limits);
-        RetryPolicies.Validate(command.RetryPolicy);
-        if (Micros.Of(command.StartToCloseTimeout) == 0 && Micros.Of(command.ScheduleToCloseTimeout) == 0)
-        {
-            throw RefusalException.Invalid(
-                $"Activity {command.ActivityType.Name} of workflow {run.Record.WorkflowType} needs a " +
-                "start_to_close_timeout or a schedule_to_close_timeout.");
-        }
+        ActivityOptionRules.Validate(Options(command), command.ActivityType.Name, run, limits);
     }
 
     public static PendingActivity Schedule(Step step, CommandOrigin origin, ScheduleActivityTaskCommandAttributes command)
     {
-        var record = step.Run.Record;
-        // Each timeout is filled from, and capped by, the one that encloses it.
-        var scheduleToClose = Micros.Least(Micros.Of(command.ScheduleToCloseTimeout), record.RunTimeoutMicros);
-        var scheduleToStart = Micros.Least(Micros.Of(command.ScheduleToStartTimeout), scheduleToClose);
-        var startToClose = Micros.Least(Micros.Of(command.StartToCloseTimeout), scheduleToClose);
-        var heartbeat = Math.Min(Micros.Of(command.HeartbeatTimeout), startToClose);
-
+        var options = ActivityOptionRules.Filled(Options(command), step.Run.Record);
         var eventId = step.Append(EventType.ActivityTaskScheduled, origin.Mark(new()
         {
             ActivityTaskScheduledEventAttributes = new()
             {
                 ActivityId = command.ActivityId,
                 ActivityType = command.ActivityType,
-                TaskQueue = new()
-                {
-                    Name = command.TaskQueue?.Name is { Length: > 0 } queue ? queue : record.TaskQueue,
-                    Kind = TaskQueueKind.Normal,
-                },
+                TaskQueue = options.TaskQueue,
                 Header = command.Header,
                 Input = command.Input,
-                ScheduleToCloseTimeout = Micros.ToDuration(scheduleToClose),
-                ScheduleToStartTimeout = Micros.ToDuration(scheduleToStart),
-                StartToCloseTimeout = Micros.ToDuration(startToClose),
-                HeartbeatTimeout = Micros.ToDuration(heartbeat),
-                RetryPolicy = RetryPolicies.WithDefaults(command.RetryPolicy),
+                ScheduleToCloseTimeout = options.ScheduleToCloseTimeout,
+                ScheduleToStartTimeout = options.ScheduleToStartTimeout,
+                StartToCloseTimeout = options.StartToCloseTimeout,
+                HeartbeatTimeout = options.HeartbeatTimeout,
+                RetryPolicy = options.RetryPolicy,
                 Priority = command.Priority,
                 WorkflowTaskCompletedEventId = origin.CompletedEventId,
             },
@@ -78,4 +55,15 @@ internal static class ActivityCommands
 
     /// <summary>No worker holds the activity, so no worker has to agree to its cancellation.</summary>
     public static bool CancelsAtOnce(PendingActivity activity) => activity.Attempt is { StartedAt: 0, Ended: false };
+
+    private static ActivityOptions Options(ScheduleActivityTaskCommandAttributes command) => new()
+    {
+        TaskQueue = command.TaskQueue,
+        ScheduleToCloseTimeout = command.ScheduleToCloseTimeout,
+        ScheduleToStartTimeout = command.ScheduleToStartTimeout,
+        StartToCloseTimeout = command.StartToCloseTimeout,
+        HeartbeatTimeout = command.HeartbeatTimeout,
+        RetryPolicy = command.RetryPolicy,
+        Priority = command.Priority,
+    };
 }

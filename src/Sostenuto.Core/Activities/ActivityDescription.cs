@@ -10,15 +10,27 @@ internal static class ActivityDescription
     {
         var attempt = activity.Attempt;
         var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
-        var priority = Stored.Message(activity.Priority, Priority.Parser);
-        var backingOff = attempt is { StartedAt: 0, Offer: null };
+        var backingOff = attempt is { StartedAt: 0, Offer: null } && activity.Pause is null;
         return new()
         {
             ActivityId = activity.ActivityId,
             ActivityType = new() { Name = activity.ActivityType },
-            State = activity.CancelRequestedEventId != 0 ? PendingActivityState.CancelRequested
-                : attempt.StartedAt != 0 ? PendingActivityState.Started
-                : PendingActivityState.Scheduled,
+            State = activity switch
+            {
+                { CancelRequestedEventId: not 0 } => PendingActivityState.CancelRequested,
+                { Pause: not null, Attempt.StartedAt: 0 } => PendingActivityState.Paused,
+                { Pause: not null } => PendingActivityState.PauseRequested,
+                { Attempt.StartedAt: 0 } => PendingActivityState.Scheduled,
+                _ => PendingActivityState.Started,
+            },
+            Paused = activity.Pause is not null,
+            PauseInfo = activity.Pause is not { } pause
+                ? null
+                : new()
+                {
+                    PauseTime = Micros.ToTimestamp(pause.PausedAt),
+                    Manual = new() { Identity = pause.Identity, Reason = pause.Reason },
+                },
             Attempt = attempt.Number,
             MaximumAttempts = policy.MaximumAttempts,
             ScheduledTime = Micros.ToTimestamp(attempt.DueAt),
@@ -30,18 +42,10 @@ internal static class ActivityDescription
             LastFailure = Stored.Message(attempt.LastFailure, Failure.Parser),
             LastAttemptCompleteTime = Micros.ToTimestamp(attempt.LastFailedAt),
             NextAttemptScheduleTime = backingOff ? Micros.ToTimestamp(attempt.DueAt) : null,
-            CurrentRetryInterval = backingOff ? Micros.ToDuration(attempt.DueAt - attempt.LastFailedAt) : null,
-            Priority = priority,
-            ActivityOptions = new()
-            {
-                TaskQueue = new() { Name = activity.TaskQueue, Kind = TaskQueueKind.Normal },
-                ScheduleToCloseTimeout = Micros.ToDuration(activity.ScheduleToCloseMicros),
-                ScheduleToStartTimeout = Micros.ToDuration(activity.ScheduleToStartMicros),
-                StartToCloseTimeout = Micros.ToDuration(activity.StartToCloseMicros),
-                HeartbeatTimeout = Micros.ToDuration(activity.HeartbeatMicros),
-                RetryPolicy = policy,
-                Priority = priority,
-            },
+            CurrentRetryInterval =
+                backingOff && attempt.LastFailedAt != 0 ? Micros.ToDuration(attempt.DueAt - attempt.LastFailedAt) : null,
+            Priority = Stored.Message(activity.Priority, Priority.Parser),
+            ActivityOptions = ActivityOptionRules.Of(activity),
         };
     }
 }

@@ -12,13 +12,19 @@ internal sealed record ActivityReporter(string Identity, TaskClaim? Claim, strin
 /// <summary>What workers, and callers who know an activity's id, may report about it.</summary>
 internal static class ActivityReports
 {
-    /// <summary>Returns whether the activity should stop.</summary>
-    public static bool Heartbeat(Step step, ActivityReporter reporter, Payloads? details)
+    /// <summary>Returns the reasons, if any, for which the activity should stop.</summary>
+    public static RecordActivityTaskHeartbeatResponse Heartbeat(Step step, ActivityReporter reporter, Payloads? details)
     {
         var activity = FindStarted(step, reporter);
-        if (FailIfTooLarge(step, activity, reporter, details, "Heartbeat details")) return true;
+        if (FailIfTooLarge(step, activity, reporter, details, "Heartbeat details")) return new() { CancelRequested = true };
         RecordHeartbeat(step, activity, details);
-        return activity.CancelRequestedEventId != 0;
+        RunLimits.Enforce(step);
+        return new()
+        {
+            CancelRequested = activity.CancelRequestedEventId != 0 || !step.Run.IsOpen,
+            ActivityPaused = activity.Pause is not null,
+            ActivityReset = activity.Attempt.Restart?.Interrupts == true,
+        };
     }
 
     public static void Complete(Step step, ActivityReporter reporter, Payloads? result)
@@ -50,6 +56,7 @@ internal static class ActivityReports
         if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, "Heartbeat details")) return;
         if (lastHeartbeat is not null) RecordHeartbeat(step, activity, lastHeartbeat);
         FailAttempt(step, activity, reporter, failure ?? new() { ApplicationFailureInfo = new() }, cause);
+        RunLimits.Enforce(step);
     }
 
     public static void Cancel(Step step, ActivityReporter reporter, Payloads? details)

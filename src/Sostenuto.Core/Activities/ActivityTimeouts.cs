@@ -54,6 +54,7 @@ internal static class ActivityTimeouts
         var overall = (ExpiresAt(activity), TimeoutType.ScheduleToClose);
         if (attempt.StartedAt == 0)
         {
+            if (activity.Pause is not null) return overall;
             return attempt.Offer is null
                 ? First((attempt.DueAt, EndOfBackoff), overall)
                 : First((Micros.After(attempt.DueAt, activity.ScheduleToStartMicros), TimeoutType.ScheduleToStart), overall);

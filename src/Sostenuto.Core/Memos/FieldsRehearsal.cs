@@ -8,6 +8,8 @@ internal sealed class FieldsRehearsal
 
     public FieldsRehearsal(PayloadFields fields) => Upsert(fields.ToDictionary());
 
+    public int Count => _sizes.Values.Count(size => size > 0);
+
     /// <summary>Returns the size of all the fields.</summary>
     public long Upsert(IDictionary<string, Payload> fields)
     {

@@ -1,6 +1,7 @@
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.WorkflowTasks;
 using Temporalio.Api.ErrorDetails.V1;
 using Temporalio.Api.Query.V1;
 
@@ -21,8 +22,6 @@ internal enum QueryRoute
 /// <summary>A query changes nothing, but its answer must reflect every event that was acknowledged before it.</summary>
 internal static class QueryRules
 {
-    private const int FailingAttempt = 3;
-
     public static void Validate(QueryWorkflowRequest request, Limits limits)
     {
         Require.Name(request.Query?.QueryType, "query.query_type", limits);
@@ -35,7 +34,7 @@ internal static class QueryRules
         var hasRun = run.TaskRecord.PreviousStartedEventId > 0;
         if (run.IsOpen)
         {
-            if (run.WorkflowTask?.Attempt >= FailingAttempt) throw NotReady("its workflow task keeps failing");
+            if (WorkflowTaskFailures.KeepsFailing(run)) throw NotReady("its workflow task keeps failing");
             return hasRun && run.WorkflowTask is null ? QueryRoute.Direct : QueryRoute.WithNextTask;
         }
 

@@ -1,3 +1,5 @@
+using Sostenuto.Core.Time;
+
 namespace Sostenuto.Core.Requests;
 
 /// <summary>The bounds on what one request or run may hold.</summary>
@@ -19,6 +21,12 @@ internal sealed record Limits
 
     public int PendingActivities { get; init; } = 2_000;
 
+    public int PendingChildren { get; init; } = 2_000;
+
+    public int PendingSignals { get; init; } = 2_000;
+
+    public int PendingCancels { get; init; } = 2_000;
+
     public int Signals { get; init; } = 10_000;
 
     public int BufferedEvents { get; init; } = 100;
@@ -32,4 +40,33 @@ internal sealed record Limits
     public int SuggestContinueAsNewEvents { get; init; } = 4_096;
 
     public int SuggestContinueAsNewBytes { get; init; } = 4 * Mebibyte;
+
+    /// <summary>The share of <see cref="Updates"/> at which a run is advised to continue as new.</summary>
+    public double SuggestContinueAsNewUpdateShare { get; init; } = 0.9;
+
+    public int Updates { get; init; } = 2_000;
+
+    public int UpdatesInFlight { get; init; } = 10;
+
+    public int HeldQueries { get; init; } = 1;
+
+    public int TransactionBytes { get; init; } = 4 * Mebibyte;
+
+    public int StateBytes { get; init; } = 8 * Mebibyte;
+
+    public long DefaultTaskTimeoutMicros { get; init; } = 10 * Micros.Second;
+
+    public long LongestTaskTimeoutMicros { get; init; } = 120 * Micros.Second;
+
+    /// <summary>A run that is shorter than this delays its successor, so that a chain cannot spin.</summary>
+    public long ShortestRunMicros { get; init; } = Micros.Second;
+
+    /// <summary>For programs that depend on Temporal's taking up to a second over the shortest timer.</summary>
+    public long ShortestTimerMicros { get; init; }
+
+    public long ShortestRetentionMicros { get; init; } = Micros.Hour;
+
+    public int HistoryPageEvents { get; init; } = 256;
+
+    public int ListPageSize { get; init; } = 1_000;
 }

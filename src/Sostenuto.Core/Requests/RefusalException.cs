@@ -11,6 +11,7 @@ internal enum RefusalCode
     AlreadyExists = 6,
     ResourceExhausted = 8,
     FailedPrecondition = 9,
+    Aborted = 10,
     Unimplemented = 12,
     Unavailable = 14,
 }

@@ -1,11 +1,14 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Text;
+using Sostenuto.Core.Time;
 
 namespace Sostenuto.Core.Requests;
 
 /// <summary>Checks on the fields of a request or command. Each refusal names the field.</summary>
 internal static class Require
 {
+    private const long LastSecondOfYear9999 = 253_402_300_799;
+
     public static T Present<T>([NotNull] T? value, string field) where T : class =>
         value ?? throw RefusalException.Invalid($"{field} is not set.");
 
@@ -33,6 +36,17 @@ internal static class Require
 
     public static string TooLarge(string field, long size, int limitBytes) =>
         $"{field} exceeds size limit: it is {size} bytes, and the limit is {limitBytes}.";
+
+    public static void Room(int count, int limit, string what)
+    {
+        if (count > limit) throw RefusalException.Invalid($"The run would have {count} {what}, and the limit is {limit}.");
+    }
+
+    /// <summary>Returns the instant in microseconds, or 0 if it is not set.</summary>
+    public static long Instant(Timestamp? value, string field) =>
+        value is null or { Seconds: >= 0 and <= LastSecondOfYear9999, Nanos: >= 0 and < Duration.NanosecondsPerSecond }
+            ? Micros.Of(value)
+            : throw RefusalException.Invalid($"{field} must be a time from the year 1970 to the year 9999.");
 
     public static void NotNegative(Duration? value, string field)
     {

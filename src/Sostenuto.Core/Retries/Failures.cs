@@ -17,6 +17,10 @@ internal static class Failures
         ServerFailureInfo = new() { NonRetryable = true },
     };
 
+    /// <summary>For the failures that SDKs recognise by their type.</summary>
+    public static Failure Application(string type, string message) =>
+        new() { Message = message, Source = Source, ApplicationFailureInfo = new() { Type = type, NonRetryable = true } };
+
     public static Failure Timeout(string message, TimeoutType type) =>
         new() { Message = message, Source = Source, TimeoutFailureInfo = new() { TimeoutType = type } };
 

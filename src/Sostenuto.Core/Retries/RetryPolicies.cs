@@ -74,16 +74,17 @@ internal static class RetryPolicies
         return expiresAt != 0 && now + delay >= expiresAt ? (RetryState.Timeout, 0) : (RetryState.InProgress, now + delay);
     }
 
-    private static long Backoff(RetryPolicy policy, int attempt) =>
+    public static long Backoff(RetryPolicy policy, int attempt) =>
         (long)Math.Min(
             Micros.Of(policy.InitialInterval) * Math.Pow(policy.BackoffCoefficient, attempt - 1),
             Micros.Of(policy.MaximumInterval));
 
-    private static bool IsRetryable(RetryPolicy policy, Failure failure) => failure switch
+    public static bool IsRetryable(RetryPolicy policy, Failure failure) => failure switch
     {
         { ApplicationFailureInfo: { } error } => !error.NonRetryable && !policy.NonRetryableErrorTypes.Contains(error.Type),
         { TimeoutFailureInfo: { } timeout } => !policy.NonRetryableErrorTypes.Contains($"{TimeoutPrefix}{timeout.TimeoutType}"),
         { ServerFailureInfo: { } server } => !server.NonRetryable,
+        { CanceledFailureInfo: not null } or { TerminatedFailureInfo: not null } => false,
         _ => true,
     };
 }

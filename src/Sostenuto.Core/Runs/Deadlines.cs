@@ -16,8 +16,9 @@ internal static class Deadlines
 
     public static long Earliest(Run run)
     {
-        if (!run.IsOpen) return 0;
+        if (!run.IsOpen) return run.Outbox.Deadline;
         var earliest = Micros.Least(run.Record.RunExpiresAt, WorkflowTaskTimeouts.Deadline(run));
+        earliest = Micros.Least(earliest, run.Outbox.Deadline);
         foreach (var activity in run.Activities.All) earliest = Micros.Least(earliest, ActivityTimeouts.Deadline(activity));
         foreach (var timer in run.Timers.Values) earliest = Micros.Least(earliest, WorkflowTimers.Deadline(timer));
         return earliest;
@@ -34,11 +35,12 @@ internal static class Deadlines
 
     /// <summary>
     /// Acts on every deadline that has passed, in the order in which they passed. Waking too early or twice is harmless.
+    /// Letters are left to the engine, and keep the wake-up due until they are settled.
     /// </summary>
     public static void Wake(Step step)
     {
         var run = step.Run;
-        if (!run.IsOpen || run.Bookkeeping.WakeAt > step.Now) return;
+        if (run.Bookkeeping.WakeAt > step.Now) return;
         run.Bookkeeping.WakeAt = 0;
         foreach (var deadline in All(step).Where(d => d.At != 0 && d.At <= step.Now).OrderBy(d => (d.At, d.EventId)).ToList())
         {

@@ -9,6 +9,16 @@ internal enum PartKind
     MemoField = 4,
     SearchAttribute = 5,
     BufferedEvent = 6,
+    Letter = 7,
+    Child = 8,
+    ExternalRequest = 9,
+    Update = 10,
+    WaitingUpdate = 11,
+    RejectedUpdate = 12,
+
+    /// <summary>What a schedule or a batch operation was asked to do.</summary>
+    Definition = 13,
+    LastOutcome = 14,
 }
 
 /// <summary>A part to store, or to delete if <paramref name="Data"/> is null.</summary>
@@ -23,6 +33,11 @@ internal sealed class PartLedger
     public int StoredCount => _storedSizes.Count;
 
     public long StoredBytes { get; private set; }
+
+    /// <summary>The size of the parts once their changes are stored.</summary>
+    public long Bytes =>
+        StoredBytes + (
+            _changed?.Sum(part => (part.Value?.CalculateSize() ?? 0L) - _storedSizes.GetValueOrDefault(part.Key)) ?? 0);
 
     public void Note(PartKind kind, string key, IMessage? part) => (_changed ??= [])[(kind, key)] = part;
 

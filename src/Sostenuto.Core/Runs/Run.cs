@@ -1,8 +1,12 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
 using Sostenuto.Core.Memos;
+using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Signals;
 using Sostenuto.Core.Timers;
+using Sostenuto.Core.Updates;
 using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Runs;
@@ -23,6 +27,12 @@ internal sealed class Run
         Memo = new(PartKind.MemoField, Ledger);
         SearchAttributes = new(PartKind.SearchAttribute, Ledger);
         Buffer = new(Ledger);
+        Children = new(PartKind.Child, Ledger);
+        ExternalRequests = new(PartKind.ExternalRequest, Ledger);
+        Updates = new(PartKind.Update, Ledger);
+        WaitingUpdates = new(PartKind.WaitingUpdate, Ledger);
+        RejectedUpdates = new(PartKind.RejectedUpdate, Ledger);
+        Outbox = new(Ledger);
     }
 
     public WorkflowKey Workflow { get; }
@@ -44,6 +54,18 @@ internal sealed class Run
     public PayloadFields SearchAttributes { get; }
 
     public EventBuffer Buffer { get; }
+
+    public Parts<long, PendingChild> Children { get; }
+
+    public Parts<long, ExternalRequest> ExternalRequests { get; }
+
+    public Parts<string, UpdateRecord> Updates { get; }
+
+    public Parts<string, WaitingUpdate> WaitingUpdates { get; }
+
+    public Parts<string, RejectedUpdate> RejectedUpdates { get; }
+
+    public Letters Outbox { get; }
 
     public RunRecord Record => Head.Record;
 
@@ -75,6 +97,12 @@ internal sealed class Run
             case PartKind.MemoField: Memo.Restore(key, data); break;
             case PartKind.SearchAttribute: SearchAttributes.Restore(key, data); break;
             case PartKind.BufferedEvent: Buffer.Restore(key, data); break;
+            case PartKind.Child: Children.Restore(key, data); break;
+            case PartKind.ExternalRequest: ExternalRequests.Restore(key, data); break;
+            case PartKind.Update: Updates.Restore(key, data); break;
+            case PartKind.WaitingUpdate: WaitingUpdates.Restore(key, data); break;
+            case PartKind.RejectedUpdate: RejectedUpdates.Restore(key, data); break;
+            case PartKind.Letter: Outbox.Restore(key, data); break;
             default: throw new ArgumentOutOfRangeException(nameof(kind), kind, "Unknown kind of part.");
         }
     }

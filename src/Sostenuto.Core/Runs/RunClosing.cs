@@ -1,4 +1,7 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.WorkflowTasks;
@@ -11,7 +14,8 @@ internal static class RunClosing
     public const string ServerIdentity = "sostenuto";
 
     /// <summary>Asks the workflow to cancel itself. Asking again, or asking a closed run, succeeds and changes nothing.</summary>
-    public static void RequestCancel(Step step, RequestCancelWorkflowExecutionRequest request)
+    public static void RequestCancel(
+        Step step, RequestCancelWorkflowExecutionRequest request, WorkflowExecution? sender = null, long senderEventId = 0)
     {
         var run = step.Run;
         Require.OptionalName(request.Identity, "identity", step.Limits);
@@ -20,7 +24,13 @@ internal static class RunClosing
         Inbox.Receive(step, EventType.WorkflowExecutionCancelRequested, new()
         {
             Links = { request.Links },
-            WorkflowExecutionCancelRequestedEventAttributes = new() { Cause = request.Reason, Identity = request.Identity },
+            WorkflowExecutionCancelRequestedEventAttributes = new()
+            {
+                Cause = request.Reason,
+                Identity = request.Identity,
+                ExternalWorkflowExecution = sender,
+                ExternalInitiatedEventId = senderEventId,
+            },
         });
         WorkflowTaskScheduling.Ensure(step);
     }
@@ -48,41 +58,56 @@ internal static class RunClosing
 
     /// <summary>The server's own decision. It comes in the middle of other steps, so it must never be refused.</summary>
     public static void Terminate(Step step, string reason) =>
-        ForceClose(step, EventType.WorkflowExecutionTerminated, new()
-        {
-            WorkflowExecutionTerminatedEventAttributes = new() { Reason = reason, Identity = ServerIdentity },
-        });
+        ForceClose(step, EventType.WorkflowExecutionTerminated, Termination(reason));
+
+    /// <summary>Ends a run whose chain goes on in a reset run. That one has the children, and will report the outcome.</summary>
+    public static void Supersede(Step step, string reason)
+    {
+        SettleBuffer(step);
+        End(step, EventType.WorkflowExecutionTerminated, Termination(reason));
+    }
 
     public static void TimeOut(Step step)
     {
         var record = step.Run.Record;
-        var retryState = record.RunExpiresAt == record.ExecutionExpiresAt ? RetryState.Timeout : FinalRetryState(record);
+        var retryState = record.RunExpiresAt == record.ExecutionExpiresAt
+            ? RetryState.Timeout
+            : RunChains.FollowFailure(step, Failures.Timeout("workflow timeout", TimeoutType.StartToClose));
         ForceClose(step, EventType.WorkflowExecutionTimedOut, new()
         {
-            WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState },
+            WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState, NewExecutionRunId = NextRunId(step) },
         });
     }
 
-    public static void Complete(Step step, CommandOrigin origin, CompleteWorkflowExecutionCommandAttributes command) =>
+    public static void Complete(Step step, CommandOrigin origin, CompleteWorkflowExecutionCommandAttributes command)
+    {
+        RunChains.FollowSuccess(step, command.Result);
         Close(step, EventType.WorkflowExecutionCompleted, origin.Mark(new()
         {
             WorkflowExecutionCompletedEventAttributes = new()
             {
                 Result = command.Result,
+                NewExecutionRunId = NextRunId(step),
                 WorkflowTaskCompletedEventId = origin.CompletedEventId,
             },
         }));
+    }
 
-    public static void Fail(Step step, CommandOrigin origin, FailWorkflowExecutionCommandAttributes command) =>
+    public static void Fail(Step step, CommandOrigin origin, FailWorkflowExecutionCommandAttributes command)
+    {
+        var failure = Failures.Fit(command.Failure, step.Limits.PayloadBytes);
+        var retryState = RunChains.FollowFailure(step, failure);
         Close(step, EventType.WorkflowExecutionFailed, origin.Mark(new()
         {
             WorkflowExecutionFailedEventAttributes = new()
             {
-                Failure = Failures.Fit(command.Failure, step.Limits.PayloadBytes),
-                RetryState = FinalRetryState(step.Run.Record),
+                Failure = failure,
+                RetryState = retryState,
+                NewExecutionRunId = NextRunId(step),
                 WorkflowTaskCompletedEventId = origin.CompletedEventId,
             },
         }));
+    }
 
     public static void Cancel(Step step, CommandOrigin origin, CancelWorkflowExecutionCommandAttributes command) =>
         Close(step, EventType.WorkflowExecutionCanceled, origin.Mark(new()
@@ -94,11 +119,7 @@ internal static class RunClosing
             },
         }));
 
-    // The only workflow retry policy that a start accepts is one of a single attempt.
-    private static RetryState FinalRetryState(RunRecord record) =>
-        record.HasRetryPolicy ? RetryState.MaximumAttemptsReached : RetryState.RetryPolicyNotSet;
-
-    private static void RequireChain(Run run, string firstRunId)
+    public static void RequireChain(Run run, string firstRunId)
     {
         if (firstRunId.Length > 0 && !firstRunId.Equals(run.Record.FirstRunId, StringComparison.OrdinalIgnoreCase))
         {
@@ -107,15 +128,36 @@ internal static class RunClosing
         }
     }
 
-    /// <summary>Buffered events were acknowledged to their senders, so they enter history before the run ends.</summary>
+    public static void Close(Step step, EventType type, HistoryEvent closing)
+    {
+        var run = step.Run;
+        ChildCommands.ApplyClosePolicies(step);
+        End(step, type, closing);
+        if (step.Successor is not null) return;
+
+        if (run.Record.Parent is { } parent) run.Outbox.Post(Errand.ReportToParent, parent.WorkflowId, step.Now, closing.EventId);
+        if (run.Record.ScheduleId is { Length: > 0 } id) run.Outbox.Post(Errand.ReportToSchedule, id, step.Now, closing.EventId);
+    }
+
+    private static string NextRunId(Step step) => step.Successor?.RunId.ToString() ?? "";
+
+    private static HistoryEvent Termination(string reason) =>
+        new() { WorkflowExecutionTerminatedEventAttributes = new() { Reason = reason, Identity = ServerIdentity } };
+
     private static void ForceClose(Step step, EventType type, HistoryEvent closing)
     {
-        if (step.Run.HasStartedWorkflowTask) WorkflowTaskFailures.Interrupt(step);
-        Inbox.Flush(step);
+        SettleBuffer(step);
         Close(step, type, closing);
     }
 
-    private static void Close(Step step, EventType type, HistoryEvent closing)
+    /// <summary>Buffered events were acknowledged to their senders, so they enter history before the run ends.</summary>
+    private static void SettleBuffer(Step step)
+    {
+        if (step.Run.HasStartedWorkflowTask) WorkflowTaskFailures.Interrupt(step);
+        Inbox.Flush(step);
+    }
+
+    private static void End(Step step, EventType type, HistoryEvent closing)
     {
         var run = step.Run;
         WorkflowTaskScheduling.WithdrawOffer(step);

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Children;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Workflow.V1;
 
@@ -22,6 +23,7 @@ internal static class RunDescription
             WorkflowExecutionInfo = Info(run),
             WorkflowExtendedInfo = ExtendedInfo(run),
             PendingWorkflowTask = WorkflowTask(run),
+            PendingChildren = { run.Children.Values.OrderBy(child => child.InitiatedEventId).Select(Child) },
             PendingActivities =
             {
                 run.Activities.All.Where(a => !a.Attempt.Ended).OrderBy(a => a.ScheduledEventId).Select(ActivityDescription.Of),
@@ -29,13 +31,17 @@ internal static class RunDescription
         };
     }
 
-    private static WorkflowExecutionInfo Info(Run run)
+    /// <summary>Needs only the head, the memo and the search attributes.</summary>
+    public static WorkflowExecutionInfo Info(Run run)
     {
         var record = run.Record;
         return new()
         {
             Execution = run.Execution,
-            RootExecution = run.Execution,
+            RootExecution = record.Root.ToExecution() ?? run.Execution,
+            ParentExecution = record.Parent.ToExecution(),
+            ParentNamespaceId = record.Parent is null ? "" : run.Workflow.NamespaceId.ToString(),
+            StateTransitionCount = run.Bookkeeping.Steps,
             FirstRunId = record.FirstRunId,
             Type = new() { Name = record.WorkflowType },
             TaskQueue = record.TaskQueue,
@@ -47,19 +53,19 @@ internal static class RunDescription
             HistoryLength = record.LastEventId,
             HistorySizeBytes = record.HistoryBytes,
             Memo = new() { Fields = { run.Memo.ToDictionary() } },
-            SearchAttributes = new()
-            {
-                IndexedFields = { run.SearchAttributes.ToDictionary().ToDictionary(f => f.Key, f => WithType(f.Key, f.Value)) },
-            },
+            SearchAttributes = new() { IndexedFields = { run.SearchAttributes.ToDictionary() } },
             Priority = Stored.Message(record.Priority, Priority.Parser),
         };
     }
 
-    // SDKs record their patches in this attribute without a type, and then refuse to read an attribute that has none.
-    private static Payload WithType(string name, Payload value) =>
-        name == "TemporalChangeVersion" && !value.Metadata.ContainsKey("type")
-            ? new(value) { Metadata = { ["type"] = ByteString.CopyFromUtf8("KeywordList") } }
-            : value;
+    private static PendingChildExecutionInfo Child(PendingChild child) => new()
+    {
+        WorkflowId = child.WorkflowId,
+        RunId = child.StartedEventId > 0 ? child.FirstRunId : "",
+        WorkflowTypeName = child.WorkflowType,
+        InitiatedId = child.InitiatedEventId,
+        ParentClosePolicy = (ParentClosePolicy)child.ParentClosePolicy,
+    };
 
     private static WorkflowExecutionExtendedInfo ExtendedInfo(Run run)
     {
@@ -67,7 +73,9 @@ internal static class RunDescription
         {
             ExecutionExpirationTime = Micros.ToTimestamp(run.Record.ExecutionExpiresAt),
             RunExpirationTime = Micros.ToTimestamp(run.Record.RunExpiresAt),
-            OriginalStartTime = Micros.ToTimestamp(run.Record.StartedAt),
+            OriginalStartTime = Micros.ToTimestamp(Micros.Least(run.Record.StartedAt, run.Record.OriginallyStartedAt)),
+            LastResetTime = run.Record.OriginallyStartedAt == 0 ? null : Micros.ToTimestamp(run.Record.StartedAt),
+            ResetRunId = run.Bookkeeping.ResetRunId,
             CancelRequested = RunClosing.IsCancelRequested(run),
         };
         if (run.Bookkeeping.StartRequestId is { Length: > 0 } requestId)

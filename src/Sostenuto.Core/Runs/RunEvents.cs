@@ -1,7 +1,13 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
+using Sostenuto.Core.Resets;
+using Sostenuto.Core.Schedules;
 using Sostenuto.Core.Signals;
 using Sostenuto.Core.Time;
 using Sostenuto.Core.Timers;
+using Sostenuto.Core.Updates;
 using Sostenuto.Core.WorkflowTasks;
 using Attributes = Temporalio.Api.History.V1.HistoryEvent.AttributesOneofCase;
 
@@ -37,11 +43,17 @@ internal static class RunEvents
                 break;
             case Attributes.WorkflowExecutionTimedOutEventAttributes: Close(run, @event, WorkflowExecutionStatus.TimedOut); break;
 
+            case Attributes.WorkflowExecutionContinuedAsNewEventAttributes:
+                Close(run, @event, WorkflowExecutionStatus.ContinuedAsNew);
+                break;
             case Attributes.WorkflowTaskScheduledEventAttributes:
                 run.TaskRecord.Pending = WorkflowTaskEvents.Scheduled(@event);
                 break;
             case Attributes.WorkflowTaskStartedEventAttributes: WorkflowTaskEvents.Started(run.TaskRecord.Pending, @event); break;
             case Attributes.WorkflowTaskCompletedEventAttributes: WorkflowTaskEvents.Completed(run); break;
+            case Attributes.WorkflowTaskFailedEventAttributes when @event.WorkflowTaskFailedEventAttributes.NewRunId != "":
+                RunReset.Forked(run, @event);
+                break;
             case Attributes.WorkflowTaskFailedEventAttributes:
             case Attributes.WorkflowTaskTimedOutEventAttributes: WorkflowTaskEvents.Ended(run); break;
 
@@ -66,6 +78,35 @@ internal static class RunEvents
                 run.SearchAttributes.Upsert(@event.UpsertWorkflowSearchAttributesEventAttributes.SearchAttributes.IndexedFields);
                 break;
 
+            case Attributes.StartChildWorkflowExecutionInitiatedEventAttributes:
+                ChildEvents.Initiated(run, @event);
+                break;
+            case Attributes.ChildWorkflowExecutionStartedEventAttributes:
+                ChildEvents.Started(run, @event);
+                break;
+            case Attributes.StartChildWorkflowExecutionFailedEventAttributes:
+            case Attributes.ChildWorkflowExecutionCompletedEventAttributes:
+            case Attributes.ChildWorkflowExecutionFailedEventAttributes:
+            case Attributes.ChildWorkflowExecutionCanceledEventAttributes:
+            case Attributes.ChildWorkflowExecutionTimedOutEventAttributes:
+            case Attributes.ChildWorkflowExecutionTerminatedEventAttributes:
+                run.Children.Remove(ChildEvents.EndedBy(@event));
+                break;
+            case Attributes.SignalExternalWorkflowExecutionInitiatedEventAttributes:
+            case Attributes.RequestCancelExternalWorkflowExecutionInitiatedEventAttributes:
+                ExternalRequests.Initiated(run, @event);
+                break;
+            case Attributes.ExternalWorkflowExecutionSignaledEventAttributes:
+            case Attributes.SignalExternalWorkflowExecutionFailedEventAttributes:
+            case Attributes.ExternalWorkflowExecutionCancelRequestedEventAttributes:
+            case Attributes.RequestCancelExternalWorkflowExecutionFailedEventAttributes:
+                run.ExternalRequests.Remove(ExternalRequests.AnsweredBy(@event));
+                break;
+            case Attributes.WorkflowExecutionUpdateAdmittedEventAttributes:
+            case Attributes.WorkflowExecutionUpdateAcceptedEventAttributes:
+            case Attributes.WorkflowExecutionUpdateCompletedEventAttributes:
+                UpdateEvents.Apply(run, @event);
+                break;
             default: throw new InvalidOperationException($"No rule applies {@event.EventType} events.");
         }
     }
@@ -84,19 +125,30 @@ internal static class RunEvents
         record.TaskTimeoutMicros = Micros.Of(started.WorkflowTaskTimeout);
         record.ExecutionExpiresAt = Micros.Of(started.WorkflowExecutionExpirationTime);
         record.RunExpiresAt = Micros.Least(Micros.After(record.FirstTaskAt, record.RunTimeoutMicros), record.ExecutionExpiresAt);
-        record.HasRetryPolicy = started.RetryPolicy is not null;
+        record.RetryPolicy = Stored.Bytes(started.RetryPolicy);
+        record.Attempt = started.Attempt;
+        record.CronSchedule = started.CronSchedule;
+        record.Continues = started.ContinuedExecutionRunId.Length > 0;
+        record.AuthorRunId = started.OriginalExecutionRunId;
+        record.Parent = Ancestors.Of(started.ParentWorkflowExecution);
+        record.ParentInitiatedEventId = started.ParentInitiatedEventId;
+        record.Root = Ancestors.Of(started.RootWorkflowExecution);
+        record.ScheduleId = ScheduledRuns.ScheduleOf(started.SearchAttributes);
         record.HasUserMetadata = @event.UserMetadata is not null;
         record.Priority = Stored.Bytes(started.Priority);
         run.Memo.Set(started.Memo?.Fields);
-        run.SearchAttributes.Set(started.SearchAttributes?.IndexedFields);
+        if (started.SearchAttributes is { } attributes) run.SearchAttributes.Upsert(attributes.IndexedFields);
     }
 
     private static void Close(Run run, HistoryEvent @event, WorkflowExecutionStatus status)
     {
         run.Record.Status = (int)status;
         run.Record.ClosedAt = Micros.Of(@event.EventTime);
+        run.Record.NextRunId = RunChains.NextRunId(@event);
         run.TaskRecord.Pending = null;
         run.Activities.Clear();
         run.Timers.Clear();
+        run.Children.Clear();
+        run.ExternalRequests.Clear();
     }
 }

@@ -1,5 +1,7 @@
+using Sostenuto.Core.Calendars;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
+using Sostenuto.Core.Search;
 using Sostenuto.Core.Signals;
 using Sostenuto.Core.Time;
 using Sostenuto.Core.WorkflowTasks;
@@ -9,10 +11,8 @@ namespace Sostenuto.Core.Runs;
 /// <summary>The first step of a run.</summary>
 internal static class RunStart
 {
-    private const long DefaultTaskTimeout = 10 * Micros.Second;
-    private const long LongestTaskTimeout = 120 * Micros.Second;
-
-    public static void Validate(StartWorkflowExecutionRequest request, Limits limits)
+    /// <summary>Also stamps each search attribute with its type.</summary>
+    public static void Validate(StartWorkflowExecutionRequest request, Limits limits, SearchSchema schema)
     {
         Require.Name(request.WorkflowId, "workflow_id", limits);
         Require.Name(request.WorkflowType?.Name, "workflow_type.name", limits);
@@ -25,14 +25,21 @@ internal static class RunStart
         Require.NotNegative(request.WorkflowStartDelay, "workflow_start_delay");
         Require.Size(request.Input, limits.PayloadBytes, "input");
         Require.Size(request.Memo, limits.MemoBytes, "memo");
-        Require.Size(request.SearchAttributes, limits.SearchAttributeBytes, "search_attributes");
+        SearchAttributeRules.Check(request.SearchAttributes, schema, limits);
         Require.Priority(request.Priority, limits);
         RetryPolicies.Validate(request.RetryPolicy);
         IdPolicies.Validate(request);
+        if (request.CronSchedule.Length > 0)
+        {
+            Require.Name(request.CronSchedule, "cron_schedule", limits);
+            WorkflowCron.Validate(request.CronSchedule);
+            if (Micros.Of(request.WorkflowStartDelay) > 0)
+            {
+                throw RefusalException.Invalid("cron_schedule cannot be combined with workflow_start_delay.");
+            }
+        }
 
         // Accepting these and ignoring them would break a promise that the caller relies on.
-        if (request.RetryPolicy is { MaximumAttempts: not 1 }) throw RefusalException.Unimplemented("retry_policy on a workflow");
-        if (request.CronSchedule.Length > 0) throw RefusalException.Unimplemented("cron_schedule");
         if (request.CompletionCallbacks.Count > 0) throw RefusalException.Unimplemented("completion_callbacks");
         if (request.OnConflictOptions?.CalculateSize() > 0) throw RefusalException.Unimplemented("on_conflict_options");
         if (request.VersioningOverride?.CalculateSize() > 0) throw RefusalException.Unimplemented("versioning_override");
@@ -41,21 +48,37 @@ internal static class RunStart
 
     /// <summary>Whether the caller gets the first workflow task in the reply.</summary>
     public static bool IsEager(StartWorkflowExecutionRequest request) =>
-        request.RequestEagerExecution && Micros.Of(request.WorkflowStartDelay) == 0;
+        request.RequestEagerExecution && Micros.Of(request.WorkflowStartDelay) == 0 && request.CronSchedule.Length == 0;
 
     /// <summary>Begins an empty run from a validated request, with the signal of a signal-with-start if there is one.</summary>
     public static void Begin(Step step, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal = null)
     {
+        step.Run.Bookkeeping.StartRequestId = request.RequestId;
+        Begin(step, FirstEvent(step, request), signal);
+    }
+
+    public static void Begin(Step step, HistoryEvent first, SignalWorkflowExecutionRequest? signal = null)
+    {
+        step.Append(EventType.WorkflowExecutionStarted, first);
+        if (signal is not null) WorkflowSignals.Record(step, signal);
+        if (step.Run.Record.FirstTaskAt <= step.Now) WorkflowTaskScheduling.Ensure(step);
+    }
+
+    /// <summary>The first event of a run that has neither parent nor predecessor, unless the caller adds them.</summary>
+    public static HistoryEvent FirstEvent(Step step, StartWorkflowExecutionRequest request, long? backoff = null)
+    {
         var runId = step.Run.Id.ToString();
-        var delay = Micros.Of(request.WorkflowStartDelay);
+        var delay = backoff
+            ?? (request.CronSchedule.Length > 0
+                ? Math.Max(WorkflowCron.Next(request.CronSchedule, step.Now, step.Now) - step.Now, 0)
+                : Micros.Of(request.WorkflowStartDelay));
         var executionTimeout = Micros.Of(request.WorkflowExecutionTimeout);
         var runTimeout = Micros.Least(Micros.Of(request.WorkflowRunTimeout), executionTimeout);
-        var taskTimeout = Micros.Of(request.WorkflowTaskTimeout) is > 0 and var asked
-            ? Math.Min(asked, LongestTaskTimeout)
-            : DefaultTaskTimeout;
+        var taskTimeout = Math.Min(
+            Micros.Of(request.WorkflowTaskTimeout) is > 0 and var asked ? asked : step.Limits.DefaultTaskTimeoutMicros,
+            step.Limits.LongestTaskTimeoutMicros);
 
-        step.Run.Bookkeeping.StartRequestId = request.RequestId;
-        step.Append(EventType.WorkflowExecutionStarted, new()
+        return new()
         {
             UserMetadata = request.UserMetadata,
             Links = { request.Links },
@@ -65,8 +88,10 @@ internal static class RunStart
                 WorkflowType = request.WorkflowType,
                 TaskQueue = new() { Name = request.TaskQueue.Name, Kind = TaskQueueKind.Normal },
                 Input = request.Input,
-                WorkflowExecutionTimeout = Micros.ToDuration(executionTimeout),
-                WorkflowRunTimeout = Micros.ToDuration(runTimeout),
+
+                // Workflow code sees these, and takes zero for a timeout and not for the lack of one.
+                WorkflowExecutionTimeout = executionTimeout == 0 ? null : Micros.ToDuration(executionTimeout),
+                WorkflowRunTimeout = runTimeout == 0 ? null : Micros.ToDuration(runTimeout),
                 WorkflowTaskTimeout = Micros.ToDuration(Micros.Least(taskTimeout, runTimeout)),
                 WorkflowExecutionExpirationTime = Micros.ToTimestamp(Micros.After(step.Now + delay, executionTimeout)),
                 FirstWorkflowTaskBackoff = Micros.ToDuration(delay),
@@ -75,6 +100,8 @@ internal static class RunStart
                 Attempt = 1,
                 Identity = request.Identity,
                 RetryPolicy = request.RetryPolicy is null ? null : RetryPolicies.WithDefaults(request.RetryPolicy),
+                CronSchedule = request.CronSchedule,
+                Initiator = request.CronSchedule.Length > 0 ? ContinueAsNewInitiator.CronSchedule : default,
                 ContinuedFailure = Failures.Fit(request.ContinuedFailure, step.Limits.PayloadBytes),
                 LastCompletionResult = request.LastCompletionResult,
                 Memo = request.Memo,
@@ -83,9 +110,6 @@ internal static class RunStart
                 Priority = request.Priority,
                 EagerExecutionAccepted = IsEager(request),
             },
-        });
-
-        if (signal is not null) WorkflowSignals.Record(step, signal);
-        if (delay == 0) WorkflowTaskScheduling.Ensure(step);
+        };
     }
 }

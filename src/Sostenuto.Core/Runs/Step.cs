@@ -1,11 +1,14 @@
+using Sostenuto.Core.Chains;
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.Search;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
 
 namespace Sostenuto.Core.Runs;
 
 /// <summary>Everything that a step may know of the world.</summary>
-internal sealed record StepContext(string Namespace, long FailoverVersion, Limits Limits, long Now, Func<Guid> NewId);
+internal sealed record StepContext(
+    string Namespace, long FailoverVersion, Limits Limits, SearchSchema SearchSchema, long Now, Func<Guid> NewId);
 
 /// <summary>What a finished step asks to have stored, all or nothing.</summary>
 internal sealed record StepOutcome(
@@ -14,7 +17,8 @@ internal sealed record StepOutcome(
     IReadOnlyList<TaskOffer> Offered,
     IReadOnlyList<TaskOffer> Withdrawn,
     long PreviousWakeAt,
-    long WakeAt);
+    long WakeAt,
+    ListingChange? Listing);
 
 /// <summary>One atomic change to a run. The rules of each feature act on it, and it gathers their events and effects.</summary>
 internal sealed class Step(Run run, StepContext context)
@@ -26,9 +30,13 @@ internal sealed class Step(Run run, StepContext context)
 
     public Run Run => run;
 
+    public StepContext Context => context;
+
     public string Namespace => context.Namespace;
 
     public Limits Limits => context.Limits;
+
+    public SearchSchema SearchSchema => context.SearchSchema;
 
     public long Now => context.Now;
 
@@ -39,6 +47,9 @@ internal sealed class Step(Run run, StepContext context)
 
     /// <summary>The activity attempts that this step has started.</summary>
     public List<TaskClaim> StartedAttempts { get; } = [];
+
+    /// <summary>The run that must begin in the same commit, if this step has closed its own run to make way for one.</summary>
+    public Successor? Successor { get; set; }
 
     public Guid NewId() => context.NewId();
 
@@ -79,6 +90,10 @@ internal sealed class Step(Run run, StepContext context)
     public StepOutcome Finish()
     {
         run.Bookkeeping.WakeAt = Deadlines.NextWakeAt(run);
-        return new(_events, run.Ledger.TakeChanges(), _offered, _withdrawn, _previousWakeAt, run.Bookkeeping.WakeAt);
+        run.Bookkeeping.Steps += _events.Count > 0 ? 1 : 0;
+        var parts = run.Ledger.TakeChanges();
+        var opensOrCloses = _events is [{ EventId: 1 }, ..] || (_events.Count > 0 && !run.IsOpen);
+        var listing = Listings.Change(opensOrCloses ? Listings.Of(run) : null, parts);
+        return new(_events, parts, _offered, _withdrawn, _previousWakeAt, run.Bookkeeping.WakeAt, listing);
     }
 }

@@ -18,16 +18,14 @@ internal static class WorkflowSignals
         (run.SignalRequests.Find(requestId) is not null || Buffered(run).Any(signal => signal.RequestId == requestId));
 
     /// <summary>Delivers a validated signal. Only a signal-with-start ends a start delay.</summary>
-    public static void Deliver(Step step, SignalWorkflowExecutionRequest request, bool endsStartDelay = false)
+    public static void Deliver(
+        Step step, SignalWorkflowExecutionRequest request, bool endsStartDelay = false, WorkflowExecution? sender = null)
     {
         var run = step.Run;
         // Checked first: the sender may have missed the reply to a signal that went on to finish the run.
         if (HasReceived(run, request.RequestId)) return;
         run.RequireOpen();
-        if (run.Record.SignalCount + Buffered(run).Count() >= step.Limits.Signals)
-        {
-            throw RefusalException.Invalid($"The run has received {step.Limits.Signals} signals, which is the limit.");
-        }
+        Require.Room(run.Record.SignalCount + Buffered(run).Count() + 1, step.Limits.Signals, "signals");
 
         // Otherwise a steady stream of signals could keep the run from ever closing.
         if (run.TaskDelivery.CloseWasRefused && run.HasStartedWorkflowTask)
@@ -36,12 +34,11 @@ internal static class WorkflowSignals
                 ResourceExhaustedCause.BusyWorkflow, "The workflow is closing. Try the signal again.");
         }
 
-        Record(step, request);
-        if (endsStartDelay || !WorkflowTaskScheduling.IsDelayed(run)) WorkflowTaskScheduling.Ensure(step);
-        else WorkflowTaskScheduling.EnforceHistoryLimits(step);
+        Record(step, request, sender);
+        WorkflowTaskScheduling.EnsureUnlessDelayed(step, hurry: endsStartDelay);
     }
 
-    public static void Record(Step step, SignalWorkflowExecutionRequest request) =>
+    public static void Record(Step step, SignalWorkflowExecutionRequest request, WorkflowExecution? sender = null) =>
         Inbox.Receive(step, EventType.WorkflowExecutionSignaled, new()
         {
             Links = { request.Links },
@@ -52,6 +49,7 @@ internal static class WorkflowSignals
                 Identity = request.Identity,
                 Header = request.Header,
                 RequestId = request.RequestId,
+                ExternalWorkflowExecution = sender,
             },
         });
 

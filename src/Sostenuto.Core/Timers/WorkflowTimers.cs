@@ -7,16 +7,22 @@ namespace Sostenuto.Core.Timers;
 /// <summary>The timers that workflow code starts.</summary>
 internal static class WorkflowTimers
 {
-    public static void Start(Step step, CommandOrigin origin, StartTimerCommandAttributes command) =>
+    public static void Start(Step step, CommandOrigin origin, StartTimerCommandAttributes command)
+    {
+        var duration = Micros.Of(command.StartToFireTimeout);
         step.Append(EventType.TimerStarted, origin.Mark(new()
         {
             TimerStartedEventAttributes = new()
             {
                 TimerId = command.TimerId,
-                StartToFireTimeout = Micros.ToDuration(Micros.Of(command.StartToFireTimeout)),
+                StartToFireTimeout = Micros.ToDuration(duration),
                 WorkflowTaskCompletedEventId = origin.CompletedEventId,
             },
         }));
+        if (duration >= step.Limits.ShortestTimerMicros) return;
+        step.Run.Timers.Put(
+            command.TimerId, new(step.Run.Timers[command.TimerId]) { NotBefore = step.Now + step.Limits.ShortestTimerMicros });
+    }
 
     public static void Cancel(Step step, CommandOrigin origin, CancelTimerCommandAttributes command)
     {
@@ -35,7 +41,7 @@ internal static class WorkflowTimers
         }));
     }
 
-    public static long Deadline(PendingTimer timer) => timer.Fired ? 0 : timer.FireAt;
+    public static long Deadline(PendingTimer timer) => timer.Fired ? 0 : Math.Max(timer.FireAt, timer.NotBefore);
 
     public static void Fire(Step step, PendingTimer timer)
     {

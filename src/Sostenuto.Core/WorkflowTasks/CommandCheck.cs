@@ -1,7 +1,12 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
 using Sostenuto.Core.Memos;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Search;
+using Sostenuto.Core.Updates;
 using Cause = Temporalio.Api.Enums.V1.WorkflowTaskFailedCause;
 
 namespace Sostenuto.Core.WorkflowTasks;
@@ -16,6 +21,8 @@ internal sealed class CommandCheck
 {
     private readonly Run _run;
     private readonly Limits _limits;
+    private readonly Step _step;
+    private readonly UpdateRehearsal _updates;
     private readonly Dictionary<string, bool> _timerIsPending = [];
     private readonly Dictionary<string, bool> _activityIdIsTaken = [];
     private readonly Dictionary<long, string> _scheduledActivityIds = [];
@@ -23,15 +30,21 @@ internal sealed class CommandCheck
     private FieldsRehearsal? _memo;
     private FieldsRehearsal? _searchAttributes;
     private int _bufferedEvents;
+    private int _children;
+    private int _signals;
+    private int _cancels;
     private long _eventId;
     private bool _closed;
 
     /// <summary>The cause to report if the check in progress fails.</summary>
-    private Cause _cause;
+    private Cause _cause = Cause.BadUpdateWorkflowExecutionMessage;
 
     private CommandCheck(Step step)
     {
-        (_run, _limits) = (step.Run, step.Limits);
+        (_step, _run, _limits, _updates) = (step, step.Run, step.Limits, new(step));
+        _children = _run.Children.Count;
+        _signals = _run.ExternalRequests.Values.Count(request => request.IsSignal);
+        _cancels = _run.ExternalRequests.Count - _signals;
         _bufferedEvents = _run.Buffer.Count;
         _eventId = (_run.WorkflowTask?.StartedEventId ?? 0) + 1;
     }
@@ -41,8 +54,8 @@ internal sealed class CommandCheck
         var check = new CommandCheck(step);
         try
         {
-            if (request.Messages.Count > 0) throw check.Unsupported("workflow updates");
-            foreach (var command in request.Commands) check.Check(command);
+            var messages = new UpdateMessages(request);
+            foreach (var command in messages.PlaceAmongCommands()) check.Check(command, messages);
         }
         catch (RefusalException refusal)
         {
@@ -53,7 +66,7 @@ internal sealed class CommandCheck
         return check._closed && check._bufferedEvents > 0 ? new(Cause.UnhandledCommand, "UnhandledCommand") : null;
     }
 
-    private void Check(Command command)
+    private void Check(Command command, UpdateMessages messages)
     {
         _eventId++;
         if (_closed)
@@ -91,14 +104,41 @@ internal sealed class CommandCheck
             case { UpsertWorkflowSearchAttributesCommandAttributes: { } upsert }:
                 _cause = Cause.BadSearchAttributes;
                 var fields = Require.Present(upsert.SearchAttributes, "search_attributes").IndexedFields;
-                var size = (_searchAttributes ??= new(_run.SearchAttributes)).Upsert(fields);
-                Require.Bytes(size, _limits.SearchAttributeBytes, "search_attributes");
+                SearchAttributeRules.Check(upsert.SearchAttributes, _step.SearchSchema, _limits);
+                _searchAttributes ??= new(_run.SearchAttributes);
+                Require.Bytes(_searchAttributes.Upsert(fields), _limits.SearchAttributeBytes, "search_attributes");
+                Require.Room(_searchAttributes.Count, _limits.SearchAttributeKeys, "search attributes");
+                break;
+            case { StartChildWorkflowExecutionCommandAttributes: { } child }:
+                Under(Cause.BadSearchAttributes, () => CheckAttributes(child.SearchAttributes));
+                Under(Cause.BadStartChildExecutionAttributes, () => ChildCommands.Validate(child, _step));
+                Room(Cause.PendingChildWorkflowsLimitExceeded, ++_children, _limits.PendingChildren, "pending children");
+                break;
+            case { SignalExternalWorkflowExecutionCommandAttributes: { } signal }:
+                Under(Cause.BadSignalWorkflowExecutionAttributes, () => ExternalRequests.Validate(signal, _step));
+                Room(Cause.PendingSignalsLimitExceeded, ++_signals, _limits.PendingSignals, "pending signals to others");
+                break;
+            case { RequestCancelExternalWorkflowExecutionCommandAttributes: { } cancel }:
+                Under(Cause.BadRequestCancelExternalWorkflowExecutionAttributes, () => ExternalRequests.Validate(cancel, _step));
+                Room(Cause.PendingRequestCancelLimitExceeded, ++_cancels, _limits.PendingCancels, "pending cancel requests");
+                break;
+            case { ContinueAsNewWorkflowExecutionCommandAttributes: { } next }:
+                Under(Cause.BadSearchAttributes, () => CheckAttributes(next.SearchAttributes));
+                Under(Cause.BadContinueAsNewAttributes, () => ContinueAsNew.Validate(next, _step));
+                _closed = true;
+                break;
+            case { ProtocolMessageCommandAttributes: { } pointer }:
+                _cause = Cause.BadUpdateWorkflowExecutionMessage;
+                var message = messages.Find(pointer.MessageId);
+                _updates.Check(message);
+                if (UpdateMessages.IsRejection(message)) _eventId--;
                 break;
             case { AttributesCase: Command.AttributesOneofCase.None }:
                 _cause = Cause.WorkflowWorkerUnhandledFailure;
                 throw RefusalException.Invalid($"The {command.CommandType} command has no attributes.");
             default:
-                throw Unsupported($"the {command.CommandType} command");
+                _cause = Cause.FeatureDisabled;
+                throw RefusalException.Unimplemented($"the {command.CommandType} command");
         }
     }
 
@@ -113,12 +153,8 @@ internal sealed class CommandCheck
             throw RefusalException.Invalid($"activity_id {command.ActivityId} belongs to an activity that is still pending.");
         }
 
-        _cause = Cause.PendingActivitiesLimitExceeded;
-        if (_run.Activities.Count + _scheduledActivityIds.Count >= _limits.PendingActivities)
-        {
-            throw RefusalException.Invalid(
-                $"The run would have more than {_limits.PendingActivities} pending activities, which is the limit.");
-        }
+        var pending = _run.Activities.Count + _scheduledActivityIds.Count + 1;
+        Room(Cause.PendingActivitiesLimitExceeded, pending, _limits.PendingActivities, "pending activities");
 
         _activityIdIsTaken[command.ActivityId] = true;
         _scheduledActivityIds[_eventId] = command.ActivityId;
@@ -169,9 +205,14 @@ internal sealed class CommandCheck
         Require.Size(payload, _limits.PayloadBytes, field);
     }
 
-    private RefusalException Unsupported(string feature)
+    private void CheckAttributes(SearchAttributes? attributes) =>
+        SearchAttributeRules.Check(attributes, _step.SearchSchema, _limits);
+
+    private void Room(Cause cause, int count, int limit, string what) => Under(cause, () => Require.Room(count, limit, what));
+
+    private void Under(Cause cause, Action check)
     {
-        _cause = Cause.FeatureDisabled;
-        return RefusalException.Unimplemented(feature);
+        _cause = cause;
+        check();
     }
 }

@@ -1,7 +1,11 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Timers;
+using Sostenuto.Core.Updates;
 
 namespace Sostenuto.Core.WorkflowTasks;
 
@@ -18,6 +22,7 @@ internal readonly record struct CommandOrigin(Command Command, long CompletedEve
 
 /// <summary>
 /// Turns commands that passed <see cref="CommandCheck"/> into events: one each, in order, with nothing in between.
+/// Only the rejection of an update makes none.
 /// </summary>
 internal static class Commands
 {
@@ -25,7 +30,8 @@ internal static class Commands
     public static List<PendingActivity> Apply(Step step, RespondWorkflowTaskCompletedRequest request, long completedEventId)
     {
         var eager = new List<PendingActivity>();
-        foreach (var command in request.Commands)
+        var messages = new UpdateMessages(request);
+        foreach (var command in messages.PlaceAmongCommands())
         {
             var origin = new CommandOrigin(command, completedEventId, request.Identity);
             switch (command)
@@ -49,10 +55,31 @@ internal static class Commands
                 case { UpsertWorkflowSearchAttributesCommandAttributes: { } upsert }:
                     UpsertSearchAttributes(step, origin, upsert);
                     break;
+                case { StartChildWorkflowExecutionCommandAttributes: { } child }:
+                    ChildCommands.Start(step, origin, child);
+                    break;
+                case { SignalExternalWorkflowExecutionCommandAttributes: { } signal }:
+                    ExternalRequests.Signal(step, origin, signal);
+                    break;
+                case { RequestCancelExternalWorkflowExecutionCommandAttributes: { } cancel }:
+                    ExternalRequests.Cancel(step, origin, cancel);
+                    break;
+                case { ContinueAsNewWorkflowExecutionCommandAttributes: { } next }:
+                    ContinueAsNew.Apply(step, origin, next);
+                    break;
+                case { ProtocolMessageCommandAttributes: { } pointer }:
+                    UpdateMessages.Apply(step, origin, messages.Find(pointer.MessageId));
+                    break;
                 default: throw new InvalidOperationException($"No rule applies {command.AttributesCase}.");
             }
         }
 
+        return eager;
+    }
+
+    /// <summary>Comes after all the commands, because nothing may stand between their events.</summary>
+    public static void CancelUnstartedActivities(Step step, RespondWorkflowTaskCompletedRequest request)
+    {
         foreach (var command in request.Commands)
         {
             if (command.RequestCancelActivityTaskCommandAttributes is { } cancel
@@ -62,8 +89,6 @@ internal static class Commands
                 ActivityAttempts.EndCanceled(step, activity, details: null, request.Identity);
             }
         }
-
-        return eager;
     }
 
     private static void RecordMarker(Step step, CommandOrigin origin, RecordMarkerCommandAttributes command) =>

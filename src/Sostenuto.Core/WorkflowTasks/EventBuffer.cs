@@ -17,9 +17,11 @@ internal sealed class EventBuffer(PartLedger ledger)
     public void Remove(Func<HistoryEvent, bool> match) =>
         _byArrival.Remove(_byArrival.Keys.Single(key => match(_byArrival[key])));
 
+    public List<HistoryEvent> InOrder() => [.. _byArrival.Keys.Order().Select(key => _byArrival[key])];
+
     public List<HistoryEvent> TakeInOrder()
     {
-        var events = _byArrival.Keys.Order().Select(key => _byArrival[key]).ToList();
+        var events = InOrder();
         _byArrival.Clear();
         return events;
     }

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Children;
 using Sostenuto.Core.Runs;
 
 namespace Sostenuto.Core.WorkflowTasks;
@@ -17,11 +18,12 @@ internal static class Inbox
         else Append(step, @event);
     }
 
-    /// <summary>Moves the buffer into history, with the outcomes of activities last, as SDKs expect.</summary>
+    /// <summary>Moves the buffer into history, with the outcomes of activities and children last, as SDKs expect.</summary>
     public static void Flush(Step step)
     {
         if (step.Run.Buffer.Count == 0) return;
-        foreach (var @event in step.Run.Buffer.TakeInOrder().OrderBy(e => ActivityEvents.EndedBy(e) != 0)) Append(step, @event);
+        var events = step.Run.Buffer.TakeInOrder().OrderBy(e => ActivityEvents.EndedBy(e) != 0 || ChildEvents.EndedBy(e) != 0);
+        foreach (var @event in events) Append(step, @event);
     }
 
     public static bool IsOverfull(Step step) =>
@@ -31,6 +33,7 @@ internal static class Inbox
     private static void Append(Step step, HistoryEvent @event)
     {
         ActivityEvents.LinkToStart(step.Run, @event);
+        ChildEvents.LinkToStart(step.Run, @event);
         step.Append(@event);
     }
 }

@@ -5,9 +5,12 @@ namespace Sostenuto.Core.WorkflowTasks;
 /// <summary>
 /// A task that is retried with nothing new to say is transient: workers see its scheduled and started events,
 /// but history gets them only if it completes. So a workflow that fails for a week does not grow.
+/// A speculative task, which only carries updates, is transient from its first attempt.
 /// </summary>
 internal static class TransientTasks
 {
+    public static bool IsSpeculative(Run run) => run.TaskDelivery.Transient is { Attempt: 1 };
+
     public static IReadOnlyList<HistoryEvent> Events(Run run) =>
         Stored.Message(run.TaskDelivery.TransientEvents, History.Parser)?.Events ?? (IReadOnlyList<HistoryEvent>)[];
 

@@ -4,14 +4,17 @@ using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Core.Updates;
 
 namespace Sostenuto.Core.WorkflowTasks;
 
 /// <summary>
 /// The reply to a completion. A <paramref name="Refusal"/> is for the worker, once the step that failed its task is stored.
+/// <paramref name="ResetHistoryEventId"/> tells it to forget the events of a speculative task that came to nothing.
 /// </summary>
 internal sealed record CompletionReply(
-    StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null);
+    StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null,
+    long ResetHistoryEventId = 0);
 
 /// <summary>A worker hands back a workflow task with the commands that the workflow produced.</summary>
 internal static class WorkflowTaskCompletion
@@ -33,6 +36,14 @@ internal static class WorkflowTaskCompletion
         var task = WorkflowTaskFailures.FindStarted(run, claim);
         if (CommandCheck.FindFault(step, request) is { } fault) return Refuse(step, task, fault, request.Identity);
 
+        if (request.Commands.Sum(c => (long)c.CalculateSize()) + request.Messages.Sum(m => (long)m.CalculateSize()) is var bytes
+            && bytes > step.Limits.TransactionBytes)
+        {
+            var reason = Require.TooLarge("The workflow task's transaction", bytes, step.Limits.TransactionBytes);
+            RunClosing.Terminate(step, reason);
+            return new(null, [], RefusalException.Invalid(reason));
+        }
+
         var isIdleHeartbeat = request.ForceCreateNewWorkflowTask && request.Commands.Count == 0;
         var heartbeatingSince = isIdleHeartbeat ? Micros.Least(run.TaskDelivery.HeartbeatingSince, task.StartedAt) : 0;
         if (isIdleHeartbeat && step.Now - heartbeatingSince > LongestIdleHeartbeating)
@@ -45,13 +56,19 @@ internal static class WorkflowTaskCompletion
                 RefusalException.NotFound("Workflow task not found: it sent heartbeats without any command for 30 minutes."));
         }
 
-        var completedEventId = Record(step, task, request);
+        var leavesNoTrace = LeavesNoTrace(run, request);
+        var completedEventId = leavesNoTrace ? 0 : Record(step, task, request);
         run.Head.WorkflowTaskDelivery = new() { HeartbeatingSince = heartbeatingSince };
         Stick(run, request);
+        UpdateMessages.ForgetOldRejections(run);
         var eager = Commands.Apply(step, request, completedEventId);
         if (!run.IsOpen) return new(null, []);
 
-        var lastCommandEventId = completedEventId + request.Commands.Count;
+        // A task that only asks for more time may still be at work on its updates.
+        if (!request.ForceCreateNewWorkflowTask) UpdateMessages.RejectUnanswered(run);
+
+        var lastCommandEventId = run.Record.LastEventId;
+        Commands.CancelUnstartedActivities(step, request);
         Inbox.Flush(step);
         if (run.Record.LastEventId > lastCommandEventId || request.ForceCreateNewWorkflowTask)
         {
@@ -59,7 +76,8 @@ internal static class WorkflowTaskCompletion
         }
         else
         {
-            WorkflowTaskScheduling.EnforceHistoryLimits(step);
+            RunLimits.Enforce(step);
+            if (run.WaitingUpdates.Count > 0) WorkflowTaskScheduling.Speculate(step);
         }
 
         return new(
@@ -68,8 +86,17 @@ internal static class WorkflowTaskCompletion
                 .. eager
                     .Where(activity => activity.Attempt.Offer is not null)
                     .Select(activity => ActivityAttempts.Start(step, activity, request.Identity)),
-            ]);
+            ],
+            ResetHistoryEventId: leavesNoTrace ? run.TaskRecord.PreviousStartedEventId : 0);
     }
+
+    /// <summary>Older SDKs cannot be sent the events of their last commands twice, so for them such a task is kept.</summary>
+    private static bool LeavesNoTrace(Run run, RespondWorkflowTaskCompletedRequest request) =>
+        TransientTasks.IsSpeculative(run)
+        && request is { Commands.Count: 0, ForceCreateNewWorkflowTask: false }
+        && request.Messages.All(UpdateMessages.IsRejection)
+        && (request.Capabilities?.DiscardSpeculativeWorkflowTaskWithEvents == true
+            || run.Record.LastEventId == run.TaskRecord.PreviousStartedEventId + 1);
 
     private static CompletionReply Refuse(Step step, PendingWorkflowTask task, CommandFault fault, string identity)
     {

@@ -8,6 +8,10 @@ namespace Sostenuto.Core.WorkflowTasks;
 /// <summary>The ways in which a started workflow task ends without completing.</summary>
 internal static class WorkflowTaskFailures
 {
+    private const int FailingAttempt = 3;
+
+    public static bool KeepsFailing(Run run) => run.WorkflowTask?.Attempt >= FailingAttempt;
+
     public static PendingWorkflowTask FindStarted(Run run, TaskClaim claim)
     {
         run.RequireOpen();
@@ -68,10 +72,14 @@ internal static class WorkflowTaskFailures
     private static void End(Step step, EventType type, HistoryEvent @event)
     {
         var run = step.Run;
+
+        // History shows the first failure of any task, and none of the repeats.
+        if (TransientTasks.IsSpeculative(run)) TransientTasks.Record(step);
         if (run.TaskDelivery.Transient is null) step.Append(type, @event);
         else TransientTasks.Discard(run);
         WorkflowTaskScheduling.WithdrawOffer(step);
         run.TaskDelivery.HeartbeatingSince = 0;
         run.TaskDelivery.CloseWasRefused = false;
+        run.Bookkeeping.UpdatesSent = 0;
     }
 }

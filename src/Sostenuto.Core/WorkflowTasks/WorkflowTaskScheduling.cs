@@ -10,7 +10,7 @@ internal static class WorkflowTaskScheduling
     private const long FirstBackoff = Micros.Second;
     private const long LongestBackoff = Micros.Minute;
 
-    /// <summary>Whether the run still waits out its start delay.</summary>
+    /// <summary>Whether the run still waits out its start delay or backoff.</summary>
     public static bool IsDelayed(Run run) => run.IsOpen && run.WorkflowTask is null && !run.TaskRecord.AnyEnded;
 
     public static bool IsSticky(Run run, string queue) => queue == run.TaskDelivery.StickyQueue;
@@ -25,7 +25,7 @@ internal static class WorkflowTaskScheduling
             Inbox.Flush(step);
         }
 
-        EnforceHistoryLimits(step);
+        RunLimits.Enforce(step);
         if (!run.IsOpen || run.HasStartedWorkflowTask || run.TaskRecord.Pending is not null) return;
 
         // A transient task that waits has lost its event ids to the new events.
@@ -58,23 +58,23 @@ internal static class WorkflowTaskScheduling
         else Offer(step);
     }
 
-    public static void EnforceHistoryLimits(Step step)
+    /// <summary>Gives an idle run a task that history shows only if something comes of it, to carry updates.</summary>
+    public static void Speculate(Step step)
     {
-        var (record, limits) = (step.Run.Record, step.Limits);
-        if (record.LastEventId > limits.HistoryEvents)
-        {
-            RunClosing.Terminate(
-                step,
-                "Workflow history count exceeds limit: " +
-                $"it has {record.LastEventId} events, and the limit is {limits.HistoryEvents}.");
-        }
-        else if (record.HistoryBytes > limits.HistoryBytes)
-        {
-            RunClosing.Terminate(
-                step,
-                "Workflow history size exceeds limit: " +
-                $"it is {record.HistoryBytes} bytes, and the limit is {limits.HistoryBytes}.");
-        }
+        var run = step.Run;
+        if (!run.IsOpen || run.WorkflowTask is not null || IsDelayed(run)) return;
+        TransientTasks.Schedule(run, ScheduledEvent(step, attempt: 1));
+        Offer(step);
+    }
+
+    /// <summary>
+    /// Follows an event from outside with a task, unless the run waits for its first one. With <paramref name="hurry"/>
+    /// that wait ends if it is a start delay, but not if it is the backoff of a retry or of a cron schedule.
+    /// </summary>
+    public static void EnsureUnlessDelayed(Step step, bool hurry = false)
+    {
+        if (!IsDelayed(step.Run) || (hurry && step.Run.Record is { Continues: false, CronSchedule: "" })) Ensure(step);
+        else RunLimits.Enforce(step);
     }
 
     /// <summary>Forgets the run's sticky queue. A task that waits there moves to the normal queue, with no event.</summary>

@@ -1,6 +1,7 @@
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Core.Updates;
 
 namespace Sostenuto.Core.WorkflowTasks;
 
@@ -28,7 +29,7 @@ internal static class WorkflowTaskStart
 
     /// <summary>The first task again, for an eager starter who missed the reply. Null once that task is over.</summary>
     public static StartedWorkflowTask? RepeatFirst(Run run) =>
-        run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task }
+        !run.Record.Continues && run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task }
             ? Describe(run, task, firstEventId: 1)
             : null;
 
@@ -61,7 +62,9 @@ internal static class WorkflowTaskStart
         if (run.TaskDelivery.Transient is null) step.Append(started);
         else TransientTasks.Start(run, started);
 
-        return Describe(run, task, workerHasState ? run.TaskRecord.PreviousStartedEventId + 1 : 1);
+        var described = Describe(run, task, workerHasState ? run.TaskRecord.PreviousStartedEventId + 1 : 1);
+        described.Response.Messages.Add(UpdateMessages.Send(run, task.StartedEventId, workerHasState));
+        return described;
     }
 
     private static void SuggestContinueAsNew(Step step, WorkflowTaskStartedEventAttributes started)
@@ -75,6 +78,11 @@ internal static class WorkflowTaskStart
         {
             reasons.Add(SuggestContinueAsNewReason.TooManyHistoryEvents);
         }
+        if (WorkflowUpdates.Count(step.Run) >= Math.Ceiling(step.Limits.Updates * step.Limits.SuggestContinueAsNewUpdateShare))
+        {
+            reasons.Add(SuggestContinueAsNewReason.TooManyUpdates);
+        }
+
         started.SuggestContinueAsNew = reasons.Count > 0;
     }
 

@@ -28,6 +28,9 @@ internal static class WorkflowTaskTimeouts
                 WorkflowTaskFailures.TimeOut(step, task, TimeoutType.StartToClose);
                 WorkflowTaskScheduling.Retry(step, task);
                 break;
+            case not null when TransientTasks.IsSpeculative(run):
+                WorkflowTaskScheduling.LeaveStickyQueue(step);
+                break;
             case var task when run.TaskDelivery.Offer is not null:
                 WorkflowTaskFailures.TimeOut(step, task, TimeoutType.ScheduleToStart);
                 WorkflowTaskScheduling.Retry(step, task);

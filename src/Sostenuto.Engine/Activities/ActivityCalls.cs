@@ -4,6 +4,7 @@ using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
+using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Engine.Activities;
 
@@ -32,14 +33,19 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
         }
     }
 
-    public async Task<RecordActivityTaskHeartbeatResponse> HeartbeatAsync(RecordActivityTaskHeartbeatRequest r) =>
-        new() { CancelRequested = await HeartbeatAsync(ByToken(r.Namespace, r.TaskToken, r.Identity), r.Details) };
+    public Task<RecordActivityTaskHeartbeatResponse> HeartbeatAsync(RecordActivityTaskHeartbeatRequest r) =>
+        HeartbeatAsync(ByToken(r.Namespace, r.TaskToken, r.Identity), r.Details);
 
-    public async Task<RecordActivityTaskHeartbeatByIdResponse> HeartbeatByIdAsync(RecordActivityTaskHeartbeatByIdRequest r) =>
-        new()
+    public async Task<RecordActivityTaskHeartbeatByIdResponse> HeartbeatByIdAsync(RecordActivityTaskHeartbeatByIdRequest r)
+    {
+        var reply = await HeartbeatAsync(ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), r.Details);
+        return new()
         {
-            CancelRequested = await HeartbeatAsync(ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity), r.Details),
+            CancelRequested = reply.CancelRequested,
+            ActivityPaused = reply.ActivityPaused,
+            ActivityReset = reply.ActivityReset,
         };
+    }
 
     public Task<RespondActivityTaskCompletedResponse> CompleteAsync(RespondActivityTaskCompletedRequest r) =>
         ReportAsync<RespondActivityTaskCompletedResponse>(
@@ -70,7 +76,7 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
             ById(r.Namespace, r.WorkflowId, r.RunId, r.ActivityId, r.Identity),
             (step, reporter) => ActivityReports.Cancel(step, reporter, r.Details));
 
-    private Task<bool> HeartbeatAsync(Target target, Temporalio.Api.Common.V1.Payloads? details) =>
+    private Task<RecordActivityTaskHeartbeatResponse> HeartbeatAsync(Target target, Payloads? details) =>
         runs.StepAsync(target.Address, step => ActivityReports.Heartbeat(step.Core, target.Reporter, details));
 
     private Task<TResponse> ReportAsync<TResponse>(Target target, Action<Step, ActivityReporter> report)

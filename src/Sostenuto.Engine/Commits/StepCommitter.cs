@@ -1,8 +1,8 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Dispatch;
-using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.TimeSkipping;
 using Sostenuto.Engine.Wakeups;
 using Sostenuto.Engine.Workflows;
 
@@ -14,7 +14,8 @@ internal sealed class StepCommitter(
     ShardLeases shards,
     TaskQueues queues,
     WakeupScheduler wakeups,
-    EngineSettings settings,
+    SizeWarnings warnings,
+    Workload? workload,
     ILogger logger)
 {
     public async Task CommitAsync(WorkflowSlot slot, IReadOnlyList<RunStep> steps)
@@ -30,11 +31,37 @@ internal sealed class StepCommitter(
             }
 
             if (writes.Count == 0) return;
+            await StoreAsync(slot, writes, steps);
+        }
+        catch
+        {
+            handoffs.Cancel();
+            throw;
+        }
+
+        handoffs.Deliver();
+        foreach (var step in steps) warnings.Check(step.Core, writes);
+    }
+
+    /// <summary>Commits a change that is not the step of a run.</summary>
+    public Task CommitAsync(WorkflowSlot slot, RunWrite write) => StoreAsync(slot, [write], []);
+
+    private async Task StoreAsync(WorkflowSlot slot, List<RunWrite> writes, IReadOnlyList<RunStep> steps)
+    {
+        workload?.BeginCommit(steps);
+        try
+        {
             await committer.CommitAsync(new(slot.Workflow, slot.Shard, shards.RequireEpoch(slot.Shard), writes));
+            foreach (var write in writes)
+            {
+                wakeups.Committed(slot.Workflow, write);
+                queues.Committed(slot.Workflow, write);
+            }
         }
         catch (Exception failure)
         {
             if (failure is ShardLostException && shards.Lose(slot.Shard)) logger.ShardLost(slot.Shard);
+
             // The commit may have gone through, so whatever it would have put in memory must be looked for in the store.
             foreach (var write in writes)
             {
@@ -42,31 +69,11 @@ internal sealed class StepCommitter(
                 queues.Doubt(slot.Workflow, write);
             }
 
-            handoffs.Cancel();
             throw;
         }
-
-        foreach (var write in writes)
+        finally
         {
-            wakeups.Committed(slot.Workflow, write);
-            queues.Committed(slot.Workflow, write);
-        }
-
-        handoffs.Deliver();
-        if (writes.Exists(write => write.History.Any(batch => batch.Data.Length > settings.LargeEventBytes)))
-        {
-            WarnOfLargeEvents(steps);
-        }
-    }
-
-    private void WarnOfLargeEvents(IReadOnlyList<RunStep> steps)
-    {
-        foreach (var step in steps.Select(step => step.Core))
-        {
-            foreach (var @event in step.Events.Where(e => e.CalculateSize() > settings.LargeEventBytes))
-            {
-                logger.LargeEvent(step.Run.Id, @event.EventType, @event.CalculateSize(), step.Limits.PayloadBytes);
-            }
+            workload?.EndCommit();
         }
     }
 }

@@ -22,6 +22,7 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
         {
             var poller = new Poller(poll);
             var (queue, place) = queues.Enter(poll.Queue, queue => queue.Join(poller));
+            queue.Traffic.Polled(poll.Identity);
             // The worker may have departed between the check above and the join, too early to find this poll.
             if (HasDeparted(poll)) queue.Dismiss(place);
 
@@ -56,7 +57,14 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, EngineSettings
             var address = new RunAddress(poll.Namespace, task.Workflow.WorkflowId, task.RunId);
             var started = await runs.StepAsync(address, step => Handoffs.Accept(step, task.Offer, poll.Identity));
             queue.Settle(task);
+            if (started is not null) queue.Traffic.Started(task.Offer);
             return started;
+        }
+        catch (RefusalException refusal) when (refusal.Code == RefusalCode.NotFound)
+        {
+            // The run has been deleted, or its whole namespace, whose rows a further read would only bring back.
+            queue.Settle(task);
+            return new Nothing();
         }
         catch (Exception failure)
         {

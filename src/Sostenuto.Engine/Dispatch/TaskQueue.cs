@@ -17,6 +17,8 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
     private bool _abandoned;
     private bool _retired;
 
+    public QueueTraffic Traffic { get; } = new(clock);
+
     /// <summary>Whether a worker polls this queue, or did so a moment ago.</summary>
     public bool IsAttended
     {

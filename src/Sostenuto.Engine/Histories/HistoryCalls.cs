@@ -1,3 +1,4 @@
+using Sostenuto.Core.Chains;
 using Sostenuto.Core.WorkflowTasks;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
@@ -9,6 +10,19 @@ namespace Sostenuto.Engine.Histories;
 internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader reader)
 {
     public async Task<GetWorkflowExecutionHistoryResponse> GetAsync(GetWorkflowExecutionHistoryRequest request, Caller caller)
+    {
+        var response = await ReadAsync(request, caller);
+        if (request.HistoryEventFilterType == HistoryEventFilterType.CloseEvent
+            && !caller.FollowsNextRunId
+            && response.History.Events is [var closing])
+        {
+            response.History.Events[0] = RunChains.AsContinuedAsNew(closing);
+        }
+
+        return response;
+    }
+
+    private async Task<GetWorkflowExecutionHistoryResponse> ReadAsync(GetWorkflowExecutionHistoryRequest request, Caller caller)
     {
         Require.Known(request.HistoryEventFilterType, "history_event_filter_type");
         var (address, cursor) = Resume(namespaces.Locate(request.Namespace, request.Execution), request.NextPageToken);

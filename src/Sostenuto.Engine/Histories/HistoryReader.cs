@@ -1,25 +1,35 @@
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Workflows;
 using Temporalio.Api.History.V1;
 
 namespace Sostenuto.Engine.Histories;
 
 /// <summary>Reads committed events, from memory where it can. They never change, so it needs no turn.</summary>
-internal sealed class HistoryReader(IStore store)
+internal sealed class HistoryReader(IStore store, Limits limits)
 {
-    private const int MostEventsPerPage = 256;
-
     // A page ends with the event that reaches this, which keeps it under the 4 MiB that gRPC clients accept by default.
     private const int EnoughBytesPerPage = 1024 * 1024;
 
     public async ValueTask<HistoryEvent> ReadEventAsync(Guid runId, HistoryTail tail, long eventId) =>
         (await ReadAsync(runId, tail, eventId, eventId, pageSize: 1))[0];
 
+    public async Task<List<HistoryEvent>> ReadAllAsync(LoadedRun loaded)
+    {
+        var (events, lastEventId) = (new List<HistoryEvent>(), loaded.Run.Record.LastEventId);
+        while (events.Count < lastEventId)
+        {
+            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, pageSize: 0));
+        }
+
+        return events;
+    }
+
     /// <summary>Reads at least one event and at most a page, forwards or backwards.</summary>
     public async ValueTask<List<HistoryEvent>> ReadAsync(
         Guid runId, HistoryTail tail, long fromEventId, long toEventId, int pageSize)
     {
         var direction = toEventId < fromEventId ? -1 : 1;
-        var mostEvents = pageSize is > 0 and < MostEventsPerPage ? pageSize : MostEventsPerPage;
+        var mostEvents = pageSize > 0 ? Math.Min(pageSize, limits.HistoryPageEvents) : limits.HistoryPageEvents;
         var count = (int)Math.Min(Math.Abs(toEventId - fromEventId) + 1, mostEvents);
         toEventId = fromEventId + (direction * (count - 1));
 
@@ -37,9 +47,15 @@ internal sealed class HistoryReader(IStore store)
             bytes += @event.CalculateSize();
         }
 
-        return page.Count > 0
-            ? page
-            : throw new InvalidDataException($"Event {fromEventId} of run {runId} is missing from the store.");
+        if (page.Count > 0) return page;
+
+        // Reads take no turn, so the run may have been deleted since it was looked at. Only then is its first event gone too.
+        if ((await store.ReadHistoryAsync(runId, 1, 1, byteBudget: 1)).Count == 0)
+        {
+            throw RefusalException.NotFound($"workflow execution not found: run {runId} has been deleted.");
+        }
+
+        throw new InvalidDataException($"Event {fromEventId} of run {runId} is missing from the store.");
     }
 
     /// <summary>Reads the next page of a stretch with a fixed end. The token is empty after the last page.</summary>

@@ -1,23 +1,24 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Settings;
 using Temporalio.Api.ErrorDetails.V1;
+using Temporalio.Api.OperatorService.V1;
 
 namespace Sostenuto.Engine.Namespaces;
 
-internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings settings)
+internal sealed class NamespaceCalls(NamespaceRegistry registry, TaskQueues queues, EngineSettings settings, TimeProvider clock)
 {
     private const int MostNamespaces = 10_000;
     private const int DefaultPageSize = 100;
-    private const int LargestPageSize = 1_000;
 
     /// <summary>Registers the namespace unless it exists.</summary>
     public Task EnsureAsync(string name) =>
         registry.WriteAsync(
-            name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings.Limits) : null);
+            name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings) : null);
 
     public async Task<RegisterNamespaceResponse> RegisterAsync(RegisterNamespaceRequest request)
     {
-        var record = NamespaceRules.Create(request, settings.Limits);
+        var record = NamespaceRules.Create(request, settings);
         await registry.WriteAsync(record.Name, existing =>
         {
             if (existing is not null)
@@ -36,7 +37,7 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
     {
         var name = Require.Name(request.Namespace, "namespace", settings.Limits);
         var updated = Describe(await registry.WriteAsync(
-            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request)));
+            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request, settings.Limits)));
         return new()
         {
             NamespaceInfo = updated.NamespaceInfo,
@@ -46,14 +47,37 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
         };
     }
 
+    /// <summary>The namespace is renamed, so that its name is free at once. Its rows go later, a few at a time.</summary>
+    public async Task<DeleteNamespaceResponse> DeleteAsync(DeleteNamespaceRequest request)
+    {
+        Require.NotNegative(request.NamespaceDeleteDelay, "namespace_delete_delay");
+        var space = (request.Namespace, request.NamespaceId) switch
+        {
+            (var name, "") => registry.Require(name),
+            ("", var id) when Guid.TryParse(id, out var parsed) => registry.Require(parsed),
+            ("", _) => throw RefusalException.Invalid("namespace_id is not a UUID."),
+            _ => throw RefusalException.Invalid("namespace and namespace_id cannot both be set."),
+        };
+
+        var deleted = await registry.WriteAsync(space.Name, record => record?.Id == space.Record.Id
+            ? new(record)
+            {
+                Name = $"{space.Name}-deleted-{space.Record.Id[..8]}",
+                PurgeAt = Micros.Of(clock.GetUtcNow()) + Micros.Of(request.NamespaceDeleteDelay),
+            }
+            : throw NamespaceRegistry.NotFound(space.Name));
+        foreach (var queue in queues.InNamespace(space.Id)) queue.Abandon();
+        return new() { DeletedNamespace = deleted.Name };
+    }
+
     public Task<DescribeNamespaceResponse> DescribeAsync(DescribeNamespaceRequest request)
     {
         if (request.Namespace.Length > 0 || request.Id.Length == 0)
         {
-            return Task.FromResult(Describe(registry.Require(request.Namespace)));
+            return Task.FromResult(Describe(registry.Find(request.Namespace) ?? registry.Require(request.Namespace)));
         }
         return Guid.TryParse(request.Id, out var id)
-            ? Task.FromResult(Describe(registry.Require(id)))
+            ? Task.FromResult(Describe(registry.Find(id) ?? registry.Require(id)))
             : throw RefusalException.Invalid("id is not a UUID.");
     }
 
@@ -61,8 +85,12 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
     public Task<ListNamespacesResponse> ListAsync(ListNamespacesRequest request)
     {
         var after = request.NextPageToken.ToStringUtf8();
-        var pageSize = request.PageSize > 0 ? Math.Min(request.PageSize, LargestPageSize) : DefaultPageSize;
-        var found = registry.All.Where(space => string.CompareOrdinal(space.Name, after) > 0).Take(pageSize + 1).ToList();
+        var pageSize = request.PageSize > 0 ? Math.Min(request.PageSize, settings.Limits.ListPageSize) : DefaultPageSize;
+        var found = registry.All
+            .Where(space => string.CompareOrdinal(space.Name, after) > 0)
+            .Where(space => !space.IsDeleted || request.NamespaceFilter?.IncludeDeleted == true)
+            .Take(pageSize + 1)
+            .ToList();
         return Task.FromResult(new ListNamespacesResponse
         {
             Namespaces = { found.Take(pageSize).Select(Describe) },
@@ -76,7 +104,8 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
         {
             Id = space.Record.Id,
             Name = space.Name,
-            State = space.Record.Deprecated ? NamespaceState.Deprecated : NamespaceState.Registered,
+            State = space.IsDeleted ? NamespaceState.Deleted
+                : space.Record.Deprecated ? NamespaceState.Deprecated : NamespaceState.Registered,
             Description = space.Record.Description,
             OwnerEmail = space.Record.OwnerEmail,
             Data = { space.Record.Data },
@@ -84,8 +113,11 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, EngineSettings 
             Capabilities = new()
             {
                 EagerWorkflowStart = true,
+                SyncUpdate = true,
+                AsyncUpdate = true,
                 WorkerPollCompleteOnShutdown = settings.CancelPollsOnWorkerShutdown,
             },
+            SupportsSchedules = true,
             Limits = new() { BlobSizeLimitError = space.Limits.PayloadBytes, MemoSizeLimitError = space.Limits.MemoBytes },
         },
         Config = new()

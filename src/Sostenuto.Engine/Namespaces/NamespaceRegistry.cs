@@ -14,7 +14,10 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
     private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
     private bool _inDoubt;
 
-    /// <summary>In the order of their names.</summary>
+    /// <summary>Raised after a namespace has been stored.</summary>
+    public event Action? Changed;
+
+    /// <summary>In the order of their names, and including those that are deleted but not yet purged.</summary>
     public IEnumerable<Namespace> All => _known.ByName.Values;
 
     public async Task LoadAsync()
@@ -25,9 +28,12 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
 
     public Namespace? Find(string name) => _known.ByName.GetValueOrDefault(name);
 
-    public Namespace Require(string name) => Find(Core.Requests.Require.Name(name, "namespace", limits)) ?? throw NotFound(name);
+    public Namespace? Find(Guid id) => _known.ById.GetValueOrDefault(id);
 
-    public Namespace Require(Guid id) => _known.ById.GetValueOrDefault(id) ?? throw NotFound(id.ToString());
+    public Namespace Require(string name) =>
+        Find(Core.Requests.Require.Name(name, "namespace", limits)) is { IsDeleted: false } space ? space : throw NotFound(name);
+
+    public Namespace Require(Guid id) => Find(id) is { IsDeleted: false } space ? space : throw NotFound(id.ToString());
 
     /// <summary>A namespace in which new workflows may start.</summary>
     public Namespace RequireActive(string name) =>
@@ -67,6 +73,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         {
             // A write that reported failure may have gone through, and must not be repeated under another id.
             if (_inDoubt) await LoadAsync();
+            if (Find(name) is { IsDeleted: true }) throw NotFound(name);
             if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
 
             _inDoubt = true;
@@ -80,6 +87,14 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         }
     }
 
+    /// <summary>For a deleted namespace whose last row is gone.</summary>
+    public async Task ForgetAsync(Namespace space)
+    {
+        await _writing.WaitAsync();
+        _known = new(_known.ByName.Remove(space.Name), _known.ById.Remove(space.Id));
+        _writing.Release();
+    }
+
     public void Dispose() => _writing.Dispose();
 
     public static RefusalException NotFound(string name) =>
@@ -88,7 +103,9 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
     private Namespace Remember(NamespaceRecord record)
     {
         var space = new Namespace(record, limits);
-        _known = new(_known.ByName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
+        var byName = Find(space.Id) is { } before ? _known.ByName.Remove(before.Name) : _known.ByName;
+        _known = new(byName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
+        Changed?.Invoke();
         return space;
     }
 

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Settings;
 using Temporalio.Api.Replication.V1;
 using Duration = Google.Protobuf.WellKnownTypes.Duration;
 
@@ -10,9 +11,7 @@ internal static class NamespaceRules
     public const string DefaultName = "default";
     public const string ClusterName = "active";
 
-    private const long ShortestRetention = Micros.Hour;
-    private const long DefaultRetention = 3 * Micros.Day;
-    private const int MostRecordBytes = 64 * 1024;
+    private const int MostRecordBytes = 256 * 1024;
 
     public static void ValidateName(string name, Limits limits)
     {
@@ -21,9 +20,9 @@ internal static class NamespaceRules
         if (name.Trim() != name) throw RefusalException.Invalid("namespace begins or ends with white space.");
     }
 
-    public static NamespaceRecord Create(RegisterNamespaceRequest request, Limits limits)
+    public static NamespaceRecord Create(RegisterNamespaceRequest request, EngineSettings settings)
     {
-        ValidateName(request.Namespace, limits);
+        ValidateName(request.Namespace, settings.Limits);
         if (request.IsGlobalNamespace) throw RefusalException.Unimplemented("global namespaces");
         RequireLocal(request.ActiveClusterName, request.Clusters);
         RequireNoArchival(request.HistoryArchivalState, request.VisibilityArchivalState);
@@ -35,13 +34,13 @@ internal static class NamespaceRules
             OwnerEmail = request.OwnerEmail,
             Data = { request.Data },
             RetentionMicros = request.WorkflowExecutionRetentionPeriod is { } retention
-                ? Retention(retention, "workflow_execution_retention_period")
-                : DefaultRetention,
+                ? Retention(retention, "workflow_execution_retention_period", settings.Limits)
+                : settings.DefaultRetentionMicros,
         });
     }
 
     /// <summary>Fields that the request leaves empty stay as they are, and its data is merged in.</summary>
-    public static NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request)
+    public static NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request, Limits limits)
     {
         if (request.PromoteNamespace) throw RefusalException.Unimplemented("global namespaces");
         if (request.DeleteBadBinary.Length > 0 || request.Config?.BadBinaries?.Binaries.Count > 0)
@@ -56,7 +55,7 @@ internal static class NamespaceRules
             RequireNoArchival(config.HistoryArchivalState, config.VisibilityArchivalState);
             if (config.WorkflowExecutionRetentionTtl is { } retention)
             {
-                record.RetentionMicros = Retention(retention, "config.workflow_execution_retention_ttl");
+                record.RetentionMicros = Retention(retention, "config.workflow_execution_retention_ttl", limits);
             }
         }
 
@@ -78,18 +77,20 @@ internal static class NamespaceRules
         return Bounded(record);
     }
 
-    private static NamespaceRecord Bounded(NamespaceRecord record)
+    public static NamespaceRecord Bounded(NamespaceRecord record)
     {
-        Require.Size(record, MostRecordBytes, "The namespace, with its description and data,");
+        Require.Size(record, MostRecordBytes, "The namespace, with its description, data and search attributes,");
         return record;
     }
 
-    private static long Retention(Duration retention, string field)
+    private static long Retention(Duration retention, string field, Limits limits)
     {
         Require.NotNegative(retention, field);
-        return Micros.Of(retention) is >= ShortestRetention and var micros
-            ? micros
-            : throw RefusalException.Invalid($"{field} must be at least 1 hour.");
+        var (asked, least) = (Micros.Of(retention), limits.ShortestRetentionMicros);
+        return asked >= least
+            ? asked
+            : throw RefusalException.Invalid(
+                $"{field} must be at least {TimeSpan.FromMicroseconds(least)}, but is {TimeSpan.FromMicroseconds(asked)}.");
     }
 
     private static void RequireLocal(string activeCluster, IEnumerable<ClusterReplicationConfig> clusters)

@@ -14,17 +14,16 @@ internal sealed class PendingQuery(WorkflowQuery query)
 /// <summary>The queries that wait to travel with a workflow's next task. Used only within a turn.</summary>
 internal sealed class HeldQueries
 {
-    private const int MostHeld = 100;
-
     private Dictionary<string, (string RunId, PendingQuery Query)>? _held;
 
-    public void Hold(Guid runId, PendingQuery query)
+    public void Hold(Guid runId, PendingQuery query, int limit)
     {
         _held ??= [];
-        if (_held.Count >= MostHeld)
+        if (_held.Count >= limit)
         {
             throw RefusalException.Exhausted(
-                ResourceExhaustedCause.BusyWorkflow, $"{MostHeld} queries already wait for the workflow, which is the limit.");
+                ResourceExhaustedCause.BusyWorkflow,
+                $"The workflow has {_held.Count} queries that wait for its next task, and the limit is {limit}.");
         }
 
         _held[query.Id] = (runId.ToString(), query);

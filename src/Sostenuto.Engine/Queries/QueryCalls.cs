@@ -36,7 +36,7 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
                     case QueryRoute.WithNextTask when caller.Patience.IsCancellationRequested:
                         throw direct.Unanswered(loaded.Run.Workflow, loaded.Run.Record.TaskQueue);
                     default:
-                        turn.Slot.Queries.Hold(loaded.Run.Id, query);
+                        turn.Slot.Queries.Hold(loaded.Run.Id, query, limits.HeldQueries);
                         changed = turn.Slot.Changed;
                         break;
                 }

@@ -1,3 +1,5 @@
+using Sostenuto.Core.Time;
+
 namespace Sostenuto.Engine.Settings;
 
 internal sealed record EngineSettings
@@ -12,4 +14,16 @@ internal sealed record EngineSettings
     public int RunCacheBytes { get; init; } = 64 * 1024 * 1024;
 
     public int WakeupWindowCapacity { get; init; } = 65_536;
+
+    /// <summary>A history that grows past either of these is noted in the log, once.</summary>
+    public int LargeHistoryEvents { get; init; } = 10_240;
+
+    public int LargeHistoryBytes { get; init; } = 10 * 1024 * 1024;
+
+    public int RequestBytes { get; init; } = 4 * 1024 * 1024;
+
+    public long ShortestPollDeadlineMicros { get; init; } = 2 * Micros.Second;
+
+    /// <summary>For a namespace that is registered without one.</summary>
+    public long DefaultRetentionMicros { get; init; } = 3 * Micros.Day;
 }

@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Sostenuto.Core.Time;
 
 namespace Sostenuto.Engine.Settings;
 
@@ -22,6 +23,31 @@ internal static class SettingKeys
         ["limit.historySize.error"] = Limit((limits, n) => limits with { HistoryBytes = n }),
         ["limit.historyCount.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewEvents = n }),
         ["limit.historySize.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewBytes = n }),
+        ["frontend.searchAttributesNumberOfKeysLimit"] = Limit((limits, n) => limits with { SearchAttributeKeys = n }),
+        ["frontend.searchAttributesSizeOfValueLimit"] = Limit((limits, n) => limits with { SearchAttributeValueBytes = n }),
+        ["limit.numPendingChildExecutions.error"] = Limit((limits, n) => limits with { PendingChildren = n }),
+        ["limit.numPendingSignals.error"] = Limit((limits, n) => limits with { PendingSignals = n }),
+        ["limit.numPendingCancelRequests.error"] = Limit((limits, n) => limits with { PendingCancels = n }),
+        ["history.maxInFlightUpdates"] = Limit((limits, n) => limits with { UpdatesInFlight = n }),
+        ["history.maxTotalUpdates"] = Limit((limits, n) => limits with { Updates = n }),
+        ["history.maxTotalUpdates.suggestContinueAsNewThreshold"] =
+            Share((limits, share) => limits with { SuggestContinueAsNewUpdateShare = share }),
+        ["history.MaxBufferedQueryCount"] = Limit((limits, n) => limits with { HeldQueries = n }),
+        ["system.transactionSizeLimit"] = Limit((limits, n) => limits with { TransactionBytes = n }),
+        ["limit.mutableStateSize.error"] = Limit((limits, n) => limits with { StateBytes = n }),
+        ["frontend.historyMaxPageSize"] = Limit((limits, n) => limits with { HistoryPageEvents = n }),
+        ["frontend.visibilityMaxPageSize"] = Limit((limits, n) => limits with { ListPageSize = n }),
+        ["limit.historyCount.warn"] = Number((settings, n) => settings with { LargeHistoryEvents = n }),
+        ["limit.historySize.warn"] = Number((settings, n) => settings with { LargeHistoryBytes = n }),
+        ["history.defaultWorkflowTaskTimeout"] = Span((limits, t) => limits with { DefaultTaskTimeoutMicros = t }),
+        ["sostenuto.maxWorkflowTaskTimeout"] = Span((limits, t) => limits with { LongestTaskTimeoutMicros = t }),
+        ["system.namespaceMinRetentionLocal"] = Span((limits, t) => limits with { ShortestRetentionMicros = t }),
+        ["history.workflowIdReuseMinimalInterval"] =
+            Duration(least: 0, (settings, t) => settings with { Limits = settings.Limits with { ShortestRunMicros = t } }),
+        ["sostenuto.minTimerDuration"] =
+            Duration(least: 0, (settings, t) => settings with { Limits = settings.Limits with { ShortestTimerMicros = t } }),
+        ["sostenuto.minPollDeadline"] = Duration(least: 0, (settings, t) => settings with { ShortestPollDeadlineMicros = t }),
+        ["sostenuto.maxRequestBytes"] = Number((settings, n) => settings with { RequestBytes = n }),
         ["frontend.enableCancelWorkerPollsOnShutdown"] =
             Switch((settings, on) => settings with { CancelPollsOnWorkerShutdown = on }),
         ["sostenuto.runCacheBytes"] = Number((settings, n) => settings with { RunCacheBytes = n }),
@@ -65,7 +91,8 @@ internal static class SettingKeys
         }
         catch (JsonException)
         {
-            return default;
+            // A shell takes the quotes off a duration.
+            return JsonSerializer.SerializeToElement(json);
         }
     }
 
@@ -76,6 +103,23 @@ internal static class SettingKeys
         $"a whole number from 1 to {int.MaxValue}",
         (settings, json) =>
             json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var n) && n > 0 ? set(settings, n) : null);
+
+    private static Setter Share(Func<Limits, double, Limits> set) => new(
+        "a number above 0 and at most 1",
+        (settings, json) => json.ValueKind == JsonValueKind.Number && json.GetDouble() is > 0 and <= 1 and var share
+            ? settings with { Limits = set(settings.Limits, share) }
+            : null);
+
+    private static Setter Span(Func<Limits, long, Limits> set) =>
+        Duration(least: 1, (settings, micros) => settings with { Limits = set(settings.Limits, micros) });
+
+    /// <summary>A bare number counts seconds, as it does in Temporal.</summary>
+    private static Setter Duration(long least, Func<EngineSettings, long, EngineSettings> set) => new(
+        least == 0 ? "a duration such as 10s or 1h30m" : "a duration above zero, such as 10s or 1h30m",
+        (settings, json) => DurationText.Parse(json.ValueKind == JsonValueKind.Number ? $"{json}s" : $"{json}") is { } micros
+            && micros >= least
+                ? set(settings, micros)
+                : null);
 
     private static Setter Switch(Func<EngineSettings, bool, EngineSettings> set) => new(
         "true or false",

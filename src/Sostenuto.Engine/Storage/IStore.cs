@@ -40,8 +40,23 @@ internal interface IStore : IDisposable
     /// <summary>Reads the oldest tasks of a queue, in order.</summary>
     ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit);
 
+    ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince);
+
+    ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken);
+
+    /// <summary>The page is cut short after the entry with which it reaches <paramref name="byteBudget"/>.</summary>
+    ValueTask<ListedPage> ListAsync(SearchScope scope, int pageSize, ByteString pageToken, int byteBudget);
+
+    ValueTask<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(SearchScope scope);
+
+    /// <summary>Reads a namespace's closed runs, in the order in which their closes were stored.</summary>
+    ValueTask<IReadOnlyList<SearchHit>> ReadOldestClosedAsync(Guid namespaceId, int skip, int limit);
+
     ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync();
 
     /// <summary>Inserts the namespace or replaces the one with its id.</summary>
     ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data);
+
+    /// <summary>Deletes a few of the namespace's rows, and at last the namespace. Returns whether it is gone.</summary>
+    ValueTask<bool> PurgeNamespaceAsync(Guid id);
 }

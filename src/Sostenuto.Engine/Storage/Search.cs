@@ -10,3 +10,6 @@ internal sealed record SearchHit(string WorkflowId, Guid RunId, long ClosedAt);
 
 /// <summary>The token is empty after the last page.</summary>
 internal sealed record SearchPage(IReadOnlyList<SearchHit> Hits, ByteString NextPageToken);
+
+/// <summary>A page of a search with each hit's head, memo, search attributes and definition, and no other part.</summary>
+internal sealed record ListedPage(IReadOnlyList<(string WorkflowId, StoredRun Run)> Entries, ByteString NextPageToken);

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Search;
 using Sostenuto.Core.Tasks;
 
 namespace Sostenuto.Engine.Storage;
@@ -6,7 +7,8 @@ namespace Sostenuto.Engine.Storage;
 internal sealed record StepWrite(WorkflowKey Workflow, int Shard, long Epoch, IReadOnlyList<RunWrite> Runs);
 
 /// <summary>
-/// The change to one run. Revision 1 creates it as the workflow's current run; any other must follow the stored revision.
+/// The change to one run, schedule or batch operation.
+/// Revision 1 creates it as the workflow's current run; any other must follow the stored revision.
 /// </summary>
 internal sealed record RunWrite(
     Guid RunId,
@@ -17,4 +19,23 @@ internal sealed record RunWrite(
     IReadOnlyList<TaskOffer> Offered,
     IReadOnlyList<TaskOffer> Withdrawn,
     long PreviousWakeAt,
-    long WakeAt);
+    long WakeAt,
+    ListingChange? Listing = null)
+{
+    /// <summary>Removes the run with all of its rows.</summary>
+    public bool Deletes { get; private init; }
+
+    public static RunWrite Of(Guid runId, long revision, byte[] head, StepOutcome outcome) => new(
+        runId,
+        revision,
+        head,
+        outcome.Parts,
+        HistoryBatch.Of(outcome.Events),
+        outcome.Offered,
+        outcome.Withdrawn,
+        outcome.PreviousWakeAt,
+        outcome.WakeAt,
+        outcome.Listing);
+
+    public static RunWrite Deletion(Guid runId, long wakeAt) => new(runId, 0, [], [], [], [], [], wakeAt, 0) { Deletes = true };
+}

@@ -5,7 +5,7 @@ using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Wakeups;
 
-/// <summary>Wakes a run. Returns false if the run holds that its stored wake-up is still to come.</summary>
+/// <summary>Wakes a run or another machine. Returns false if that very wake-up is still its stored one.</summary>
 internal delegate Task<bool> WakeRun(Wakeup wakeup);
 
 /// <summary>Wakes runs when they are due, and moves the window on. One timer serves both, and nothing polls.</summary>
@@ -114,7 +114,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     {
         try
         {
-            // If the clock has stepped back since, the run finds nothing due and keeps the wake-up that we have taken.
+            // The run keeps the wake-up that we have taken if it has more letters, or if the clock has stepped back since.
             if (!await wake(wakeup)) Update(() => _window.Add(wakeup));
         }
         catch (ShardLostException)

@@ -36,6 +36,7 @@ internal sealed class WorkflowTaskCalls(
             // Taken before the commit, which would send the queries that are still held along with the next task.
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
+            response.ResetHistoryEventId = reply.ResetHistoryEventId;
             response.ActivityTasks.Add(
                 reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.Claim.ScheduledEventId])));
             await turn.CommitAsync();

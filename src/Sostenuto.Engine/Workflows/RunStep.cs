@@ -27,8 +27,6 @@ internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext c
         loaded.StoredHead = head;
         // The next workflow task begins after the last one that completed.
         loaded.Tail = Tail.From(run.TaskRecord.PreviousStartedEventId + 1);
-        return new(
-            run.Id, ++loaded.Revision, head, outcome.Parts, HistoryBatch.Of(outcome.Events),
-            outcome.Offered, outcome.Withdrawn, outcome.PreviousWakeAt, outcome.WakeAt);
+        return RunWrite.Of(run.Id, ++loaded.Revision, head, outcome);
     }
 }

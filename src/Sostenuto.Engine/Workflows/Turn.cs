@@ -1,6 +1,7 @@
-using Sostenuto.Core.Time;
+using Sostenuto.Core.Chains;
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Commits;
+using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
@@ -9,6 +10,8 @@ namespace Sostenuto.Engine.Workflows;
 
 internal sealed record TurnServices(
     IStore Store,
+    NamespaceRegistry Namespaces,
+    HistoryReader History,
     RunCache Cache,
     ShardLeases Shards,
     StepCommitter Committer,
@@ -28,12 +31,15 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
     public async ValueTask<LoadedRun?> FindAsync(Guid? runId)
     {
         services.Shards.RequireEpoch(slot.Shard);
+
+        // A call that has been waiting may find its namespace deleted.
+        services.Namespaces.Require(space.Id);
         if (_current is null && await services.Store.ReadCurrentRunAsync(slot.Workflow) is { } current)
         {
             _current = LoadedRun.From(slot.Workflow, current);
         }
 
-        if (runId is not { } id || _current is null || _current.Run.Id == id) return _current;
+        if (runId is not { } id || _current?.Run.Id == id) return _current;
         return await services.Store.ReadRunAsync(slot.Workflow, id) is { } earlier
             ? LoadedRun.From(slot.Workflow, earlier)
             : null;
@@ -44,21 +50,24 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
             ? $"workflow not found for ID: {slot.Workflow.WorkflowId}"
             : $"workflow execution not found: {slot.Workflow.WorkflowId} has no run {runId}.");
 
-    public RunStep Begin(LoadedRun run)
+    /// <summary>The latest run of the chain that began with <paramref name="firstRunId"/>, or null if none is left.</summary>
+    public async ValueTask<LoadedRun?> FindChainAsync(string firstRunId)
     {
-        var now = Micros.Of(services.Clock.GetUtcNow());
-        var step = new RunStep(slot, run, new(space.Name, space.FailoverVersion, space.Limits, now, Guid.NewGuid));
-        _uncommitted.Add(step);
-        return step;
+        if (await FindAsync(runId: null) is { } current && current.Run.Record.FirstRunId == firstRunId) return current;
+        var found = await FindAsync(Guid.Parse(firstRunId));
+        while (found?.Run is { } run && (run.Bookkeeping.ResetRunId is "" ? run.Record.NextRunId : run.Bookkeeping.ResetRunId)
+            is { Length: > 0 } next)
+        {
+            found = await FindAsync(Guid.Parse(next));
+        }
+
+        return found;
     }
 
+    public RunStep Begin(LoadedRun run) => Begin(run, space.Context(services.Clock.GetUtcNow()));
+
     /// <summary>Begins the first step of a new current run.</summary>
-    public RunStep BeginNewRun()
-    {
-        // Ids that follow the clock keep the rows of recent runs together, so a commit touches few pages.
-        _current = new(new(slot.Workflow, Guid.CreateVersion7(services.Clock.GetUtcNow())));
-        return Begin(_current);
-    }
+    public RunStep BeginNewRun(Guid? runId = null) => BeginNewRun(runId, space.Context(services.Clock.GetUtcNow()));
 
     /// <summary>Begins a step with one input. A refused input changes nothing, so the run stays cached.</summary>
     public (RunStep Step, TReply Reply) Apply<TReply>(LoadedRun run, Func<RunStep, TReply> input)
@@ -75,8 +84,22 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         }
     }
 
+    /// <summary>Removes a closed run, at once.</summary>
+    public async Task DeleteAsync(LoadedRun loaded)
+    {
+        // Forgotten first, because after a failed commit only the store knows whether the run is there.
+        if (loaded == _current) _current = null;
+        await services.Committer.CommitAsync(slot, RunWrite.Deletion(loaded.Run.Id, loaded.Run.Bookkeeping.WakeAt));
+    }
+
     public async Task CommitAsync()
     {
+        if (_uncommitted.Find(step => step.Core.Successor is not null) is { Core.Successor: { } successor } closed)
+        {
+            var firstEvent = await services.History.ReadEventAsync(closed.Core.Run.Id, closed.Tail, eventId: 1);
+            RunChains.Continue(BeginNewRun(successor.RunId, closed.Core.Context).Core, closed.Core, firstEvent);
+        }
+
         try
         {
             await services.Committer.CommitAsync(slot, _uncommitted);
@@ -101,8 +124,23 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
             slot.Announce(mayHaveClosed: true);
         }
 
-        slot.ClosedRun = _current is { Run.IsOpen: false } ? _current : null;
-        if (_current is { Run.IsOpen: true }) services.Cache.Put(_current);
+        // A closed run will be needed again only if it has letters to send.
+        var isNeeded = _current is { Run.IsOpen: true } or { Run.Outbox.Count: > 0 };
+        slot.ClosedRun = isNeeded ? null : _current;
+        if (isNeeded && _current is not null) services.Cache.Put(_current);
         slot.Gate.Release();
+    }
+
+    private RunStep BeginNewRun(Guid? runId, StepContext context)
+    {
+        _current = new(new(slot.Workflow, runId ?? context.NewId()));
+        return Begin(_current, context);
+    }
+
+    private RunStep Begin(LoadedRun run, StepContext context)
+    {
+        var step = new RunStep(slot, run, context);
+        _uncommitted.Add(step);
+        return step;
     }
 }

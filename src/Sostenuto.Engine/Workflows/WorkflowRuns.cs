@@ -1,5 +1,6 @@
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Commits;
+using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
@@ -12,8 +13,15 @@ internal sealed class WorkflowRuns
     private readonly WorkflowSlots _slots = new();
     private readonly TurnServices _services;
 
-    public WorkflowRuns(IStore store, RunCache cache, ShardLeases shards, StepCommitter committer, TimeProvider clock) =>
-        _services = new(store, cache, shards, committer, new UndeliveredActivities(this, clock), clock);
+    public WorkflowRuns(
+        IStore store,
+        NamespaceRegistry namespaces,
+        HistoryReader history,
+        RunCache cache,
+        ShardLeases shards,
+        StepCommitter committer,
+        TimeProvider clock) =>
+        _services = new(store, namespaces, history, cache, shards, committer, new UndeliveredActivities(this, clock), clock);
 
     public UndeliveredActivities Undelivered => _services.Undelivered;
 
@@ -41,6 +49,8 @@ internal sealed class WorkflowRuns
 internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, Namespace space, TurnServices services)
     : IDisposable
 {
+    public WorkflowSlot Slot => slot;
+
     public async ValueTask<Turn> TakeTurnAsync()
     {
         await slot.Gate.WaitAsync();

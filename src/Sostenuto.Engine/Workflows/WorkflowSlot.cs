@@ -13,12 +13,18 @@ internal sealed class WorkflowSlot(WorkflowKey workflow)
 {
     private TaskCompletionSource? _changed;
     private TaskCompletionSource? _closed;
+    private SemaphoreSlim? _mailing;
 
     public WorkflowKey Workflow => workflow;
 
     public int Shard { get; } = ShardLeases.ShardOf(workflow.WorkflowId);
 
     public SemaphoreSlim Gate { get; } = new(1);
+
+    /// <summary>
+    /// Held while letters are on their way, which is between turns, so that they go in order and one at a time.
+    /// </summary>
+    public SemaphoreSlim Mailing => LazyInitializer.EnsureInitialized(ref _mailing, () => new(1));
 
     /// <summary>The current run once it has closed. It is kept only for the calls that were waiting for that.</summary>
     public LoadedRun? ClosedRun { get; set; }

@@ -12,7 +12,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
     public async Task<StartWorkflowExecutionResponse> StartAsync(StartWorkflowExecutionRequest request)
     {
         var space = namespaces.RequireActive(request.Namespace);
-        RunStart.Validate(request, space.Limits);
+        RunStart.Validate(request, space.Limits, space.WorkflowSchema);
         var (response, eagerTask) = await StartInTurnAsync(space, request);
         if (eagerTask is not null) response.EagerWorkflowTask = await eagerTask.CompleteAsync(history);
         return response;
@@ -23,12 +23,12 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
     {
         var space = namespaces.RequireActive(request.Namespace);
         var (start, signal) = SignalWithStart.Split(request);
-        RunStart.Validate(start, space.Limits);
+        RunStart.Validate(start, space.Limits, space.WorkflowSchema);
         WorkflowSignals.Validate(signal, space.Limits);
 
         using var visit = runs.Visit(space, start.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var (step, decision) = await BeginAsync(turn, start, signal);
+        var (step, decision) = await turn.BeginStartAsync(start, signal);
         if (decision == StartDecision.UseCurrent) WorkflowSignals.Deliver(step.Core, signal, endsStartDelay: true);
         await turn.CommitAsync();
 
@@ -46,7 +46,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
     {
         using var visit = runs.Visit(space, request.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        var (step, decision) = await BeginAsync(turn, request, signal: null);
+        var (step, decision) = await turn.BeginStartAsync(request, signal: null);
         var run = step.Core.Run;
         var eagerTask = !RunStart.IsEager(request) ? null : WorkflowTaskDraft.Of(step, decision switch
         {
@@ -56,30 +56,6 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         });
         await turn.CommitAsync();
 
-        var response = new StartWorkflowExecutionResponse
-        {
-            RunId = run.Id.ToString(),
-            FirstExecutionRunId = run.Record.FirstRunId,
-            Started = decision != StartDecision.UseCurrent,
-            Status = run.Status,
-        };
-        return (response, eagerTask);
-    }
-
-    /// <summary>Begins a step on the run that the id policies choose: the current one, or a new one.</summary>
-    private static async ValueTask<(RunStep, StartDecision)> BeginAsync(
-        Turn turn, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
-    {
-        var current = await turn.FindAsync(runId: null);
-        var decision = IdPolicies.Decide(current?.Run, request, signal);
-        if (current is not null && decision != StartDecision.StartNew) return (turn.Begin(current), decision);
-
-        if (current is { Run.IsOpen: true })
-        {
-            RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
-        }
-        var step = turn.BeginNewRun();
-        RunStart.Begin(step.Core, request, signal);
-        return (step, decision);
+        return (Starting.Response(run, decision), eagerTask);
     }
 }

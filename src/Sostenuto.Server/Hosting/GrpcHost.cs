@@ -17,7 +17,8 @@ internal static class GrpcHost
 {
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(10);
 
-    public static WebApplication Build(Socket listener, IPEndPoint endpoint, WorkflowService service, HealthService health)
+    public static WebApplication Build(
+        Socket listener, IPEndPoint endpoint, RequestGate gate, TemporalApi api, HealthService health)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost
@@ -36,18 +37,18 @@ internal static class GrpcHost
             .AddSingleton<IHostLifetime, OwnerControlledLifetime>()
             .Configure<HostOptions>(host => host.ShutdownTimeout = DrainTimeout)
             .AddSingleton(health)
-            .AddSingleton(service)
-            .AddSingleton<IServiceMethodProvider<WorkflowService>>(service)
+            .AddSingleton(api)
+            .AddSingleton<IServiceMethodProvider<TemporalApi>>(api)
             .AddGrpc(grpc =>
             {
                 grpc.IgnoreUnknownServices = true;
-                grpc.MaxReceiveMessageSize = RequestGate.MostRequestBytes;
-                grpc.CompressionProviders = [new BoundedGzip()];
+                grpc.MaxReceiveMessageSize = gate.MostRequestBytes;
+                grpc.CompressionProviders = [new BoundedGzip(gate)];
             });
 
         var app = builder.Build();
-        app.Use(RequestGate.InvokeAsync);
-        app.MapGrpcService<WorkflowService>();
+        app.Use(gate.InvokeAsync);
+        app.MapGrpcService<TemporalApi>();
         app.MapGrpcService<HealthService>();
         return app;
     }

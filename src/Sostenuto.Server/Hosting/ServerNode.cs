@@ -3,9 +3,12 @@ using System.Net.Sockets;
 using Google.Protobuf;
 using Microsoft.AspNetCore.Builder;
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.TimeSkipping;
+using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
 
@@ -30,10 +33,11 @@ internal sealed class ServerNode : IAsyncDisposable
         try
         {
             foreach (var name in plan.Namespaces) NamespaceRules.ValidateName(name, plan.Settings.Limits);
+            foreach (var name in plan.SearchAttributes.Keys) SearchSchema.ValidateCustomName(name, plan.Settings.Limits);
         }
         catch (RefusalException refusal)
         {
-            throw new StartupException($"A namespace cannot be registered: {refusal.Message}", refusal);
+            throw new StartupException($"A namespace or search attribute cannot be registered: {refusal.Message}", refusal);
         }
 
         _listener = Listen(plan.Endpoint);
@@ -41,6 +45,9 @@ internal sealed class ServerNode : IAsyncDisposable
     }
 
     public IPEndPoint Endpoint { get; }
+
+    /// <summary>Null unless the server has started with a clock that skips.</summary>
+    public TimeSkipper? TimeSkipper => _engine?.TimeSkipper;
 
     /// <summary>Where a client on this machine connects.</summary>
     public string LocalAddress => (Endpoint.Address.Equals(IPAddress.Any) || Endpoint.Address.Equals(IPAddress.IPv6Any)
@@ -56,9 +63,11 @@ internal sealed class ServerNode : IAsyncDisposable
         {
             var logger = _plan.Logging.CreateLogger("Sostenuto");
             _store = _plan.OpenStore();
-            _engine = await WorkflowEngine.StartAsync(_store, _plan.Namespaces, _plan.Settings, _plan.Clock, logger);
+            _engine = await WorkflowEngine.StartAsync(
+                _store, _plan.Namespaces, _plan.SearchAttributes, _plan.Settings, _plan.Clock, logger);
             var draining = new Draining(_draining.Token);
-            _web = GrpcHost.Build(_listener, Endpoint, new(_engine, new(_store), draining, logger), new(draining));
+            var api = new TemporalApi(_engine, new(_store), _plan.Settings, draining, logger);
+            _web = GrpcHost.Build(_listener, Endpoint, new(_plan.Settings.RequestBytes), api, new(draining));
             await _web.StartAsync();
         }
         catch (Exception failure)

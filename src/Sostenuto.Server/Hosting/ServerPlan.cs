@@ -1,9 +1,12 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Sostenuto.Core.Time;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.TimeSkipping;
 using Sostenuto.Sqlite;
+using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Server.Hosting;
 
@@ -17,9 +20,16 @@ internal sealed record ServerPlan
     /// <summary>Registered at the start if they are missing, as the default one is.</summary>
     public IReadOnlyList<string> Namespaces { get; init; } = [];
 
+    /// <summary>Registered at the start in the default namespace and in each of <see cref="Namespaces"/>.</summary>
+    public Dictionary<string, IndexedValueType> SearchAttributes { get; init; } = [];
+
     public EngineSettings Settings { get; init; } = new();
 
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 
     public ILoggerFactory Logging { get; init; } = NullLoggerFactory.Instance;
+
+    /// <summary>Closed runs are kept, because a test that has skipped a year still wants to look at them.</summary>
+    public ServerPlan SkippingTime() =>
+        this with { Clock = new SkippingClock(), Settings = Settings with { DefaultRetentionMicros = Micros.Longest } };
 }

@@ -7,7 +7,7 @@ using Grpc.Net.Compression;
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>SDKs compress their requests. This holds them to the size limit as they unpack, and to being whole.</summary>
-internal sealed class BoundedGzip : ICompressionProvider
+internal sealed class BoundedGzip(RequestGate gate) : ICompressionProvider
 {
     private const int ChunkBytes = 16 * 1024;
     private const int HeaderAndTrailerBytes = 18;
@@ -38,15 +38,15 @@ internal sealed class BoundedGzip : ICompressionProvider
         }
     }
 
-    private static MemoryStream ReadAll(Stream source)
+    private MemoryStream ReadAll(Stream source)
     {
         var all = new MemoryStream();
         var chunk = ArrayPool<byte>.Shared.Rent(ChunkBytes);
-        while (all.Length <= RequestGate.MostRequestBytes && source.Read(chunk) is > 0 and var count) all.Write(chunk, 0, count);
+        while (all.Length <= gate.MostRequestBytes && source.Read(chunk) is > 0 and var count) all.Write(chunk, 0, count);
         ArrayPool<byte>.Shared.Return(chunk);
-        if (all.Length > RequestGate.MostRequestBytes)
+        if (all.Length > gate.MostRequestBytes)
         {
-            throw new RpcException(new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {all.Length}")));
+            throw new RpcException(new(StatusCode.ResourceExhausted, gate.TooLarge($"at least {all.Length}")));
         }
 
         all.Position = 0;

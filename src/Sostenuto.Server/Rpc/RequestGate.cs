@@ -8,16 +8,16 @@ namespace Sostenuto.Server.Rpc;
 /// <summary>
 /// Answers the two kinds of request that the gRPC library would refuse in words of its own: unknown and oversized.
 /// </summary>
-internal static class RequestGate
+internal sealed class RequestGate(int mostRequestBytes)
 {
-    public const int MostRequestBytes = 4 * 1024 * 1024;
-
     private const int FrameHeaderBytes = 5;
 
-    /// <summary>SDKs recognise the beginning of this message. With any other they would retry for ever.</summary>
-    public static string TooLarge(string size) => $"grpc: received message larger than max ({size} vs. {MostRequestBytes})";
+    public int MostRequestBytes => mostRequestBytes;
 
-    public static async Task InvokeAsync(HttpContext http, RequestDelegate next)
+    /// <summary>SDKs recognise the beginning of this message. With any other they would retry for ever.</summary>
+    public string TooLarge(string size) => $"grpc: received message larger than max ({size} vs. {MostRequestBytes})";
+
+    public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
         if (http.Request.ContentType?.StartsWith("application/grpc", StringComparison.OrdinalIgnoreCase) != true)
         {
@@ -30,7 +30,7 @@ internal static class RequestGate
             await RefuseAsync(
                 http, StatusCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
         }
-        else if (await PeekLengthAsync(http.Request) is > MostRequestBytes and var length)
+        else if (await PeekLengthAsync(http.Request) is var length && length > MostRequestBytes)
         {
             await RefuseAsync(http, StatusCode.ResourceExhausted, TooLarge($"{length}"));
         }

@@ -8,27 +8,30 @@ using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>Binds handlers to a gRPC service without generated stubs. A method is named after its request type.</summary>
-internal sealed class RpcBinder<TService>(
-    ServiceMethodProviderContext<TService> context, string service, Draining draining, ILogger logger)
-    where TService : class
+/// <summary>
+/// Binds handlers to a gRPC service without generated stubs. A method is named after its request type, unless it is given a name.
+/// </summary>
+internal sealed class RpcBinder(
+    ServiceMethodProviderContext<TemporalApi> context, string service, Draining draining, ILogger logger)
 {
-    public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler)
+    public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add<TRequest, TResponse>((request, _) => handler(request));
+        Add<TRequest, TResponse>(name, (request, _) => handler(request));
 
     /// <summary>
     /// Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.
     /// </summary>
-    public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait)
+    public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add<TRequest, TResponse>(async (request, call) =>
+        Add<TRequest, TResponse>(name, async (request, call) =>
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
             patience.CancelAfter(wait.Patience(call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow));
             try
             {
-                return await handler(request, new(patience.Token, call.CancellationToken));
+                var features = call.GetHttpContext().Request.Headers["supported-features"].ToString();
+                var follows = features.Contains("follows-next-run-id", StringComparison.Ordinal);
+                return await handler(request, new(patience.Token, call.CancellationToken) { FollowsNextRunId = follows });
             }
             catch (RefusalException refusal) when (
                 draining.Token.IsCancellationRequested
@@ -66,10 +69,10 @@ internal sealed class RpcBinder<TService>(
         }
     }
 
-    private void Add<TRequest, TResponse>(Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+    private void Add<TRequest, TResponse>(string? name, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
-        var name = typeof(TRequest).Name[..^"Request".Length];
+        name ??= typeof(TRequest).Name[..^"Request".Length];
         var method = new Method<TRequest, TResponse>(
             MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
         context.AddUnaryMethod(method, [], async (_, request, call) =>

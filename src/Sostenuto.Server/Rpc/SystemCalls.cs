@@ -23,6 +23,8 @@ internal sealed class SystemCalls(IStore store)
             UpsertMemo = true,
             EagerWorkflowStart = true,
             SdkMetadata = true,
+            SupportsSchedules = true,
+            CountGroupByExecutionStatus = true,
         },
     };
 
@@ -33,5 +35,6 @@ internal sealed class SystemCalls(IStore store)
         ClusterName = NamespaceRules.ClusterName,
         HistoryShardCount = ShardLeases.ShardCount,
         PersistenceStore = store.Kind,
+        VisibilityStore = store.Kind,
     };
 }

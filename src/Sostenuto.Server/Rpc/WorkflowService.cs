@@ -1,7 +1,5 @@
-using Grpc.AspNetCore.Server.Model;
-using Microsoft.Extensions.Logging;
 using Sostenuto.Engine;
-using Sostenuto.Server.Hosting;
+using Sostenuto.Engine.Search;
 using Temporalio.Api.WorkflowService.V1;
 
 namespace Sostenuto.Server.Rpc;
@@ -9,15 +7,12 @@ namespace Sostenuto.Server.Rpc;
 /// <summary>
 /// The calls of Temporal's WorkflowService that are built, each bound to the part of the engine that answers it.
 /// </summary>
-internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system, Draining draining, ILogger logger)
-    : IServiceMethodProvider<WorkflowService>
+internal static class WorkflowService
 {
     public const string Name = "temporal.api.workflowservice.v1.WorkflowService";
 
-    public void OnServiceMethodDiscovery(ServiceMethodProviderContext<WorkflowService> context)
+    public static void Bind(RpcBinder rpc, WorkflowEngine engine, SystemCalls system, Wait taskPoll)
     {
-        var rpc = new RpcBinder<WorkflowService>(context, Name, draining, logger);
-
         rpc.Bind<GetSystemInfoRequest, GetSystemInfoResponse>(_ => Task.FromResult(SystemCalls.SystemInfo()));
         rpc.Bind<GetClusterInfoRequest, GetClusterInfoResponse>(_ => Task.FromResult(system.ClusterInfo()));
 
@@ -41,13 +36,13 @@ internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system,
         rpc.Bind<QueryWorkflowRequest, QueryWorkflowResponse>(engine.Queries.QueryAsync, Wait.Query);
         rpc.Bind<RespondQueryTaskCompletedRequest, RespondQueryTaskCompletedResponse>(engine.DirectQueries.AnswerAsync);
 
-        rpc.Bind<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(engine.WorkflowTasks.PollAsync, Wait.TaskPoll);
+        rpc.Bind<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(engine.WorkflowTasks.PollAsync, taskPoll);
         rpc.Bind<RespondWorkflowTaskCompletedRequest, RespondWorkflowTaskCompletedResponse>(engine.WorkflowTasks.CompleteAsync);
         rpc.Bind<RespondWorkflowTaskFailedRequest, RespondWorkflowTaskFailedResponse>(engine.WorkflowTasks.FailAsync);
         rpc.Bind<ResetStickyTaskQueueRequest, ResetStickyTaskQueueResponse>(engine.WorkflowTasks.ResetStickyQueueAsync);
         rpc.Bind<ShutdownWorkerRequest, ShutdownWorkerResponse>(engine.WorkflowTasks.ShutdownWorkerAsync);
 
-        rpc.Bind<PollActivityTaskQueueRequest, PollActivityTaskQueueResponse>(engine.Activities.PollAsync, Wait.TaskPoll);
+        rpc.Bind<PollActivityTaskQueueRequest, PollActivityTaskQueueResponse>(engine.Activities.PollAsync, taskPoll);
         rpc.Bind<RecordActivityTaskHeartbeatRequest, RecordActivityTaskHeartbeatResponse>(engine.Activities.HeartbeatAsync);
         rpc.Bind<RecordActivityTaskHeartbeatByIdRequest, RecordActivityTaskHeartbeatByIdResponse>(
             engine.Activities.HeartbeatByIdAsync);
@@ -59,5 +54,38 @@ internal sealed class WorkflowService(WorkflowEngine engine, SystemCalls system,
         rpc.Bind<RespondActivityTaskCanceledRequest, RespondActivityTaskCanceledResponse>(engine.Activities.CancelAsync);
         rpc.Bind<RespondActivityTaskCanceledByIdRequest, RespondActivityTaskCanceledByIdResponse>(
             engine.Activities.CancelByIdAsync);
+
+        rpc.Bind<UpdateWorkflowExecutionRequest, UpdateWorkflowExecutionResponse>(engine.Updates.UpdateAsync, Wait.Update);
+        rpc.Bind<PollWorkflowExecutionUpdateRequest, PollWorkflowExecutionUpdateResponse>(engine.Updates.PollAsync, Wait.Update);
+        rpc.Bind<ExecuteMultiOperationRequest, ExecuteMultiOperationResponse>(engine.Updates.UpdateWithStartAsync, Wait.Update);
+
+        rpc.Bind<ResetWorkflowExecutionRequest, ResetWorkflowExecutionResponse>(engine.Resets.ResetAsync);
+        rpc.Bind<DeleteWorkflowExecutionRequest, DeleteWorkflowExecutionResponse>(engine.Deletion.DeleteAsync);
+        rpc.Bind<DescribeTaskQueueRequest, DescribeTaskQueueResponse>(engine.TaskQueues.DescribeAsync);
+
+        rpc.Bind<PauseActivityRequest, PauseActivityResponse>(engine.ActivityControl.PauseAsync);
+        rpc.Bind<UnpauseActivityRequest, UnpauseActivityResponse>(engine.ActivityControl.UnpauseAsync);
+        rpc.Bind<ResetActivityRequest, ResetActivityResponse>(engine.ActivityControl.ResetAsync);
+        rpc.Bind<UpdateActivityOptionsRequest, UpdateActivityOptionsResponse>(engine.ActivityControl.UpdateOptionsAsync);
+
+        rpc.Bind<ListWorkflowExecutionsRequest, ListWorkflowExecutionsResponse>(engine.Search.ListAsync);
+        rpc.Bind<ListOpenWorkflowExecutionsRequest, ListOpenWorkflowExecutionsResponse>(engine.Search.ListOpenAsync);
+        rpc.Bind<ListClosedWorkflowExecutionsRequest, ListClosedWorkflowExecutionsResponse>(engine.Search.ListClosedAsync);
+        rpc.Bind<CountWorkflowExecutionsRequest, CountWorkflowExecutionsResponse>(engine.Search.CountAsync);
+        rpc.Bind<GetSearchAttributesRequest, GetSearchAttributesResponse>(SearchAttributeCalls.GetBuiltInAsync);
+
+        rpc.Bind<CreateScheduleRequest, CreateScheduleResponse>(engine.Schedules.CreateAsync);
+        rpc.Bind<DescribeScheduleRequest, DescribeScheduleResponse>(engine.Schedules.DescribeAsync);
+        rpc.Bind<UpdateScheduleRequest, UpdateScheduleResponse>(engine.Schedules.UpdateAsync);
+        rpc.Bind<PatchScheduleRequest, PatchScheduleResponse>(engine.Schedules.PatchAsync);
+        rpc.Bind<DeleteScheduleRequest, DeleteScheduleResponse>(engine.Schedules.DeleteAsync);
+        rpc.Bind<ListSchedulesRequest, ListSchedulesResponse>(engine.Schedules.ListAsync);
+        rpc.Bind<CountSchedulesRequest, CountSchedulesResponse>(engine.Schedules.CountAsync);
+        rpc.Bind<ListScheduleMatchingTimesRequest, ListScheduleMatchingTimesResponse>(engine.Schedules.ListMatchingTimesAsync);
+
+        rpc.Bind<StartBatchOperationRequest, StartBatchOperationResponse>(engine.Batches.StartAsync);
+        rpc.Bind<StopBatchOperationRequest, StopBatchOperationResponse>(engine.Batches.StopAsync);
+        rpc.Bind<DescribeBatchOperationRequest, DescribeBatchOperationResponse>(engine.Batches.DescribeAsync);
+        rpc.Bind<ListBatchOperationsRequest, ListBatchOperationsResponse>(engine.Batches.ListAsync);
     }
 }

@@ -12,11 +12,12 @@ internal sealed class Database : IDisposable
     private readonly Connection _writer;
     private readonly int _readerCount;
     private readonly Channel<Connection> _idleReaders = Channel.CreateUnbounded<Connection>();
+    private readonly SemaphoreSlim _scanners;
     private bool _disposed;
 
     public Database(Connection writer, IReadOnlyList<Connection> readers)
     {
-        (_writer, _readerCount) = (writer, readers.Count);
+        (_writer, _readerCount, _scanners) = (writer, readers.Count, new(Math.Max(readers.Count / 2, 1)));
         foreach (var reader in readers) _idleReaders.Writer.TryWrite(reader);
     }
 
@@ -39,6 +40,20 @@ internal sealed class Database : IDisposable
         finally
         {
             if (!_idleReaders.Writer.TryWrite(reader)) reader.Dispose();
+        }
+    }
+
+    /// <summary>A read that may be long. Such reads get half of the connections, so that steps never wait for them.</summary>
+    public async ValueTask<T> ScanAsync<T>(Func<Connection, T> work)
+    {
+        await _scanners.WaitAsync();
+        try
+        {
+            return await ReadAsync(work);
+        }
+        finally
+        {
+            _scanners.Release();
         }
     }
 

@@ -1,4 +1,5 @@
 using Microsoft.Data.Sqlite;
+using Sostenuto.Core.Runs;
 using SQLitePCL;
 
 namespace Sostenuto.Sqlite.Connections;
@@ -36,6 +37,9 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
         Guid id => With(id),
         _ => throw new ArgumentException($"A {value.GetType()} cannot be bound.", nameof(value)),
     };
+
+    /// <summary>Binds three parameters: the namespace, the id and the kind.</summary>
+    public Statement With(WorkflowKey key) => With(key.NamespaceId).With(key.WorkflowId).With((int)key.Kind);
 
     /// <summary>Runs the statement to its end and returns how many rows it changed.</summary>
     public int Execute()

@@ -23,12 +23,14 @@ internal static class Schema
         CREATE TABLE namespaces (id BLOB NOT NULL UNIQUE, name TEXT NOT NULL UNIQUE, data BLOB NOT NULL) STRICT;
 
         CREATE TABLE current_runs (
-            namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL, shard INTEGER NOT NULL, run_id BLOB NOT NULL,
-            PRIMARY KEY (namespace_id, workflow_id)
+            namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, workflow_id TEXT NOT NULL,
+            shard INTEGER NOT NULL, run_id BLOB NOT NULL,
+            PRIMARY KEY (namespace_id, kind, workflow_id)
         ) STRICT, WITHOUT ROWID;
 
         CREATE TABLE runs (
-            run_id BLOB NOT NULL UNIQUE, shard INTEGER NOT NULL, namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
+            run_id BLOB NOT NULL UNIQUE, shard INTEGER NOT NULL,
+            namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, workflow_id TEXT NOT NULL,
             revision INTEGER NOT NULL, head BLOB NOT NULL
         ) STRICT;
 
@@ -44,7 +46,7 @@ internal static class Schema
 
         CREATE TABLE wakeups (
             due_at INTEGER NOT NULL, run_id BLOB NOT NULL, shard INTEGER NOT NULL,
-            namespace_id BLOB NOT NULL, workflow_id TEXT NOT NULL,
+            namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, workflow_id TEXT NOT NULL,
             PRIMARY KEY (due_at, run_id)
         ) STRICT, WITHOUT ROWID;
 
@@ -54,6 +56,27 @@ internal static class Schema
             shard INTEGER NOT NULL, workflow_id TEXT NOT NULL, scheduled_event_id INTEGER NOT NULL,
             PRIMARY KEY (namespace_id, kind, queue, offered_at, run_id, offer_number)
         ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE listings (
+            run_id BLOB NOT NULL PRIMARY KEY, namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, shard INTEGER NOT NULL,
+            workflow_id TEXT NOT NULL, workflow_type TEXT, task_queue TEXT, status INTEGER NOT NULL,
+            started_at INTEGER NOT NULL, execution_at INTEGER, closed_at INTEGER, closed_order INTEGER, duration INTEGER,
+            history_length INTEGER, history_bytes INTEGER, state_transitions INTEGER,
+            parent_workflow_id TEXT, parent_run_id TEXT, root_workflow_id TEXT, root_run_id TEXT
+        ) STRICT, WITHOUT ROWID;
+        CREATE INDEX listings_by_close ON listings (namespace_id, kind, closed_order, started_at, run_id, status);
+        CREATE INDEX listings_by_start ON listings (namespace_id, kind, started_at, run_id);
+        CREATE INDEX listings_by_workflow_id ON listings (namespace_id, kind, workflow_id, run_id);
+
+        CREATE TABLE listing_values (
+            run_id BLOB NOT NULL, name TEXT NOT NULL, value ANY NOT NULL,
+            type INTEGER NOT NULL, namespace_id BLOB NOT NULL, shard INTEGER NOT NULL,
+            PRIMARY KEY (run_id, name, value)
+        ) STRICT, WITHOUT ROWID;
+        CREATE INDEX listing_values_by_value ON listing_values (namespace_id, name, type, value);
+
+        CREATE TABLE deleted_listings (greatest_closed_order INTEGER NOT NULL) STRICT;
+        INSERT INTO deleted_listings VALUES (0);
         """,
     ];
 

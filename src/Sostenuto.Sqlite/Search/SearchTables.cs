@@ -10,29 +10,6 @@ internal static class SearchTables
     // closed_order is NULL while a run is open. Then it is the close time, raised if need be above that of every run that closed
     // in the namespace before, so a reader can tell which runs have closed since it last looked.
     // deleted_listings keeps that true when the run that closed last is deleted.
-    public const string Schema = """
-        CREATE TABLE listings (
-            run_id BLOB NOT NULL PRIMARY KEY, namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, shard INTEGER NOT NULL,
-            workflow_id TEXT NOT NULL, workflow_type TEXT, task_queue TEXT, status INTEGER NOT NULL,
-            started_at INTEGER NOT NULL, execution_at INTEGER, closed_at INTEGER, closed_order INTEGER, duration INTEGER,
-            history_length INTEGER, history_bytes INTEGER, state_transitions INTEGER,
-            parent_workflow_id TEXT, parent_run_id TEXT, root_workflow_id TEXT, root_run_id TEXT
-        ) STRICT, WITHOUT ROWID;
-        CREATE INDEX listings_by_close ON listings (namespace_id, kind, closed_order, started_at, run_id, status);
-        CREATE INDEX listings_by_start ON listings (namespace_id, kind, started_at, run_id);
-        CREATE INDEX listings_by_workflow_id ON listings (namespace_id, kind, workflow_id, run_id);
-
-        CREATE TABLE listing_values (
-            run_id BLOB NOT NULL, name TEXT NOT NULL, value ANY NOT NULL,
-            type INTEGER NOT NULL, namespace_id BLOB NOT NULL, shard INTEGER NOT NULL,
-            PRIMARY KEY (run_id, name, value)
-        ) STRICT, WITHOUT ROWID;
-        CREATE INDEX listing_values_by_value ON listing_values (namespace_id, name, type, value);
-
-        CREATE TABLE deleted_listings (greatest_closed_order INTEGER NOT NULL) STRICT;
-        INSERT INTO deleted_listings VALUES (0);
-        """;
-
     private const string Upsert = """
         INSERT INTO listings (
             run_id, namespace_id, kind, shard, workflow_id, workflow_type, task_queue, status,

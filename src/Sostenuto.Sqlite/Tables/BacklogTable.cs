@@ -41,4 +41,11 @@ internal static class BacklogTable
                 new(queue.NamespaceId, row.Text(0)),
                 row.Id(1),
                 new(queue.Kind, queue.Name, row.Number(2), row.Number(3), row.Number(4))));
+
+    public static BacklogSize Measure(Connection db, QueueKey queue, long recentSince) =>
+        db.Prepare("""
+            SELECT count(*), min(offered_at), sum(offered_at >= ?) FROM backlog WHERE namespace_id = ? AND kind = ? AND queue = ?
+            """)
+            .With(recentSince).With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name)
+            .ReadAll(row => new BacklogSize(row.Number(0), row.Number(1), row.Number(2)))[0];
 }

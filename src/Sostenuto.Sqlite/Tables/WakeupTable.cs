@@ -1,3 +1,4 @@
+using Sostenuto.Core.Runs;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Sqlite.Connections;
 
@@ -15,18 +16,18 @@ internal static class WakeupTable
 
         if (run.WakeAt != 0)
         {
-            db.Prepare("INSERT INTO wakeups (due_at, run_id, shard, namespace_id, workflow_id) VALUES (?, ?, ?, ?, ?)")
+            db.Prepare("INSERT INTO wakeups (due_at, run_id, shard, namespace_id, workflow_id, kind) VALUES (?, ?, ?, ?, ?, ?)")
                 .With(run.WakeAt).With(run.RunId).With(step.Shard)
-                .With(step.Workflow.NamespaceId).With(step.Workflow.WorkflowId).Execute();
+                .With(step.Workflow).Execute();
         }
     }
 
     public static IReadOnlyList<Wakeup> Read(Connection db, WakeupKey from, WakeupKey before, int limit) =>
         db.Prepare("""
-            SELECT due_at, run_id, namespace_id, workflow_id FROM wakeups
+            SELECT due_at, run_id, namespace_id, workflow_id, kind FROM wakeups
             WHERE (due_at, run_id) >= (?, ?) AND (due_at, run_id) < (?, ?)
             ORDER BY due_at, run_id LIMIT ?
             """)
             .With(from.DueAt).With(from.RunId).With(before.DueAt).With(before.RunId).With(limit)
-            .ReadAll(row => new Wakeup(new(row.Number(0), row.Id(1)), new(row.Id(2), row.Text(3))));
+            .ReadAll(row => new Wakeup(new(row.Number(0), row.Id(1)), new(row.Id(2), row.Text(3), (MachineKind)row.Number(4))));
 }

@@ -126,7 +126,7 @@ public sealed class RunLifeTests
         var run = Scenario.InFirstTask().Complete([.. Enumerable.Range(0, 50).Select(i => ScheduleActivity($"a{i}"))]);
         for (var i = 0; i < 50; i++) run.Signal($"request-{i}");
 
-        var step = new Step(run.Run, new("default", 0, new(), run.Now, () => Guid.Empty));
+        var step = new Step(run.Run, run.Context());
         Core.Signals.WorkflowSignals.Deliver(step, new() { SignalName = "poke", RequestId = "one-more" });
         Assert.Equal("one-more", Assert.Single(step.Finish().Parts).Key);
     }

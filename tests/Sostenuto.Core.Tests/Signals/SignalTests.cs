@@ -32,6 +32,7 @@ public sealed class SignalTests
     public void Signals_beyond_the_limit_are_refused()
     {
         var run = new Scenario(new() { Signals = 2 }).Start().Signal().PollTask().Signal();
-        Assert.Contains("2 signals", Scenario.Refused(RefusalCode.InvalidArgument, () => run.Signal()).Message);
+        Assert.Contains(
+            "3 signals, and the limit is 2", Scenario.Refused(RefusalCode.InvalidArgument, () => run.Signal()).Message);
     }
 }

@@ -14,11 +14,15 @@ internal sealed class HistoryGrammar
 
     public static bool IsNews(HistoryEvent e) =>
         e.EventType is WorkflowExecutionSignaled or WorkflowExecutionCancelRequested or TimerFired
-            or ActivityTaskCompleted or ActivityTaskFailed or ActivityTaskTimedOut or ActivityTaskCanceled;
+            or ActivityTaskCompleted or ActivityTaskFailed or ActivityTaskTimedOut or ActivityTaskCanceled
+        or ChildWorkflowExecutionStarted or ChildWorkflowExecutionCompleted or ChildWorkflowExecutionTerminated
+        or StartChildWorkflowExecutionFailed or WorkflowExecutionUpdateAdmitted
+        or ExternalWorkflowExecutionSignaled or SignalExternalWorkflowExecutionFailed
+        or ExternalWorkflowExecutionCancelRequested or RequestCancelExternalWorkflowExecutionFailed;
 
     public static void Check(List<HistoryEvent> history)
     {
-        var grammar = new HistoryGrammar();
+        var (grammar, others) = (new HistoryGrammar(), new ExchangeGrammar());
         for (var i = 0; i < history.Count; i++)
         {
             var e = history[i];
@@ -30,6 +34,7 @@ internal sealed class HistoryGrammar
             grammar.CheckCommands(e);
             grammar.CheckActivities(e);
             grammar.CheckTimers(e);
+            others.Check(e);
         }
 
         Assert.All(grammar._activityStarts.Values, started => Assert.Equal(0, started));
@@ -37,7 +42,8 @@ internal sealed class HistoryGrammar
     }
 
     private static bool IsClosing(HistoryEvent e) => e.EventType is WorkflowExecutionCompleted or WorkflowExecutionFailed
-        or WorkflowExecutionCanceled or WorkflowExecutionTerminated or WorkflowExecutionTimedOut;
+        or WorkflowExecutionCanceled or WorkflowExecutionTerminated or WorkflowExecutionTimedOut
+        or WorkflowExecutionContinuedAsNew;
 
     private void CheckTasks(HistoryEvent e)
     {
@@ -79,7 +85,17 @@ internal sealed class HistoryGrammar
             ?? e.WorkflowPropertiesModifiedEventAttributes?.WorkflowTaskCompletedEventId
             ?? e.WorkflowExecutionCompletedEventAttributes?.WorkflowTaskCompletedEventId
             ?? e.WorkflowExecutionFailedEventAttributes?.WorkflowTaskCompletedEventId
-            ?? e.WorkflowExecutionCanceledEventAttributes?.WorkflowTaskCompletedEventId;
+            ?? e.WorkflowExecutionCanceledEventAttributes?.WorkflowTaskCompletedEventId
+            ?? e.WorkflowExecutionContinuedAsNewEventAttributes?.WorkflowTaskCompletedEventId
+            ?? e.StartChildWorkflowExecutionInitiatedEventAttributes?.WorkflowTaskCompletedEventId
+            ?? e.SignalExternalWorkflowExecutionInitiatedEventAttributes?.WorkflowTaskCompletedEventId
+            ?? e.RequestCancelExternalWorkflowExecutionInitiatedEventAttributes?.WorkflowTaskCompletedEventId;
+        if (e.EventType is WorkflowExecutionUpdateAccepted or WorkflowExecutionUpdateCompleted)
+        {
+            Assert.True(_commandsOf > 0, $"{e.EventType} does not follow a completed task.");
+            return;
+        }
+
         if (completedBy is null) _commandsOf = e.EventType == WorkflowTaskCompleted ? e.EventId : -1;
         else Assert.Equal(_commandsOf, completedBy);
     }

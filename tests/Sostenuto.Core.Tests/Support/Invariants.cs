@@ -1,4 +1,6 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
@@ -14,25 +16,41 @@ internal static class Invariants
         HistoryGrammar.Check(world.History);
         Assert.Equal(Fingerprint(run), Fingerprint(world.Load()));
         Assert.Equal(WhatEventsSay(run), WhatEventsSay(world.Rebuild()));
+        if (run.Outbox.Count > 0) Assert.InRange(world.WakeAt, 1, run.Outbox.All.Max(letter => letter.DueAt));
         if (run.IsOpen) CheckNothingIsStuck(run, world);
-        else Assert.Equal((0, 0L, 0), (world.Backlog.Count, world.WakeAt, run.Buffer.Count));
+        else Assert.Equal((0, 0), (world.Backlog.Count, run.Buffer.Count));
     }
 
     /// <summary>The whole state, as something to compare.</summary>
     public static string[] Fingerprint(Run run) =>
-        [Bytes(run.Head), .. Parts(run, activity => activity, timer => timer), .. run.Buffer.Events.Select(Bytes).Order()];
+    [
+        Bytes(run.Head),
+        .. Parts(run, activity => activity, timer => timer),
+        .. run.Buffer.Events.Concat<IMessage>(run.Outbox.All)
+            .Concat(run.WaitingUpdates.Values).Concat(run.RejectedUpdates.Values).Select(Bytes).Order(),
+    ];
 
     private static string[] WhatEventsSay(Run run) =>
     [
         Bytes(run.Record),
         Bytes(run.TaskRecord),
-        .. Parts(run, activity => new(activity) { Attempt = null }, timer => new(timer) { Fired = false }),
+        .. Parts(run, AsScheduled, timer => new(timer) { Fired = false, NotBefore = 0 }),
     ];
+
+    private static PendingActivity AsScheduled(PendingActivity activity)
+    {
+        var scheduled = new PendingActivity(activity) { Attempt = null, Pause = null, OriginalOptions = ByteString.Empty };
+        ActivityOptionRules.Set(scheduled, ActivityOptionRules.Original(activity));
+        return scheduled;
+    }
 
     private static IEnumerable<string> Parts(
         Run run, Func<PendingActivity, PendingActivity> activity, Func<PendingTimer, PendingTimer> timer) =>
         run.Activities.All.Select(a => $"activity {run.Activities.Find(a.ActivityId)?.ScheduledEventId} {Bytes(activity(a))}")
             .Concat(run.Timers.Values.Select(t => $"timer {Bytes(timer(t))}"))
+            .Concat(run.Children.Values.Select(child => $"child {Bytes(child)}"))
+            .Concat(run.ExternalRequests.Values.Select(request => $"request {Bytes(request)}"))
+            .Concat(run.Updates.Keys.Select(id => $"update {id} {Bytes(run.Updates[id])}"))
             .Concat(run.SignalRequests.Keys.Select(id => $"signal {id}"))
             .Concat(run.Memo.ToDictionary().Select(field => $"memo {field.Key} {Bytes(field.Value)}"))
             .Order();
@@ -49,6 +67,8 @@ internal static class Invariants
 
         if (run.Record.RunExpiresAt != 0) WakesBy(run.Record.RunExpiresAt);
         if (!run.HasStartedWorkflowTask) Assert.Equal(0, run.Buffer.Count);
+        if (run.WaitingUpdates.Count > 0) Assert.True(run.WorkflowTask is not null || !run.TaskRecord.AnyEnded);
+        CheckOthersWillAnswer(run);
 
         if (run.WorkflowTask is not { } task)
         {
@@ -70,7 +90,10 @@ internal static class Invariants
 
         foreach (var timer in run.Timers.Values)
         {
-            if (!run.Buffer.Events.Any(e => e.TimerFiredEventAttributes?.TimerId == timer.TimerId)) WakesBy(timer.FireAt);
+            if (!run.Buffer.Events.Any(e => e.TimerFiredEventAttributes?.TimerId == timer.TimerId))
+            {
+                WakesBy(Math.Max(timer.FireAt, timer.NotBefore));
+            }
         }
 
         var notEnded = run.Activities.All
@@ -80,9 +103,24 @@ internal static class Invariants
             var attempt = activity.Attempt;
             if (activity.ScheduleToCloseMicros != 0) WakesBy(activity.ScheduledAt + activity.ScheduleToCloseMicros);
             if (attempt.StartedAt != 0) WakesBy(attempt.StartedAt + activity.StartToCloseMicros);
-            else if (!IsOffered(TaskKind.Activity, activity.ScheduledEventId)) WakesBy(attempt.DueAt);
+            else if (activity.Pause is null && !IsOffered(TaskKind.Activity, activity.ScheduledEventId)) WakesBy(attempt.DueAt);
         }
 
         Assert.Equal(offers, world.Backlog.Count);
+    }
+
+    /// <summary>
+    /// A child that has started will report by itself. Anything else needs a letter, or its answer in the buffer.
+    /// </summary>
+    private static void CheckOthersWillAnswer(Run run)
+    {
+        var awaited = run.Children.Values.Where(child => child.StartedEventId == 0).Select(child => child.InitiatedEventId);
+        var answered = run.Buffer.Events.SelectMany(e => new[]
+        {
+            e.ChildWorkflowExecutionStartedEventAttributes?.InitiatedEventId ?? 0,
+            ChildEvents.EndedBy(e),
+            ExternalRequests.AnsweredBy(e),
+        });
+        Assert.Empty(awaited.Concat(run.ExternalRequests.Keys).Except(answered).Except(run.Outbox.All.Select(l => l.EventId)));
     }
 }

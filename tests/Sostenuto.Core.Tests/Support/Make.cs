@@ -1,7 +1,10 @@
 using Google.Protobuf.WellKnownTypes;
+using Sostenuto.Core.Chains;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;
+using Temporalio.Api.Protocol.V1;
+using Temporalio.Api.Update.V1;
 
 namespace Sostenuto.Core.Tests.Support;
 
@@ -74,4 +77,53 @@ internal static class Make
 
     public static Command CancelWorkflow() =>
         new() { CommandType = CommandType.CancelWorkflowExecution, CancelWorkflowExecutionCommandAttributes = new() };
+
+    public static Command ContinueAsNewRun() => new()
+    {
+        CommandType = CommandType.ContinueAsNewWorkflowExecution,
+        ContinueAsNewWorkflowExecutionCommandAttributes = new() { Input = Text("2") },
+    };
+
+    public static Command StartChild(string id = "child", ParentClosePolicy policy = default) => new()
+    {
+        CommandType = CommandType.StartChildWorkflowExecution,
+        StartChildWorkflowExecutionCommandAttributes = new()
+        {
+            WorkflowId = id,
+            WorkflowType = new() { Name = "Child" },
+            ParentClosePolicy = policy,
+        },
+    };
+
+    public static Command SignalOther(string id = "other") => new()
+    {
+        CommandType = CommandType.SignalExternalWorkflowExecution,
+        SignalExternalWorkflowExecutionCommandAttributes = new() { Execution = new() { WorkflowId = id }, SignalName = "poke" },
+    };
+
+    public static Command CancelOther(string id = "other") => new()
+    {
+        CommandType = CommandType.RequestCancelExternalWorkflowExecution,
+        RequestCancelExternalWorkflowExecutionCommandAttributes = new() { WorkflowId = id },
+    };
+
+    public static ChainOutcome Completion(string firstRunId) => new(
+        firstRunId,
+        new() { WorkflowId = "child", RunId = firstRunId },
+        new() { WorkflowExecutionCompletedEventAttributes = new() { Result = Text("7") } });
+
+    public static UpdateWorkflowExecutionRequest UpdateCall(string id) =>
+        new() { Request = new() { Meta = new() { UpdateId = id }, Input = new() { Name = "change", Args = Text("1") } } };
+
+    public static Message Accepts(string id) => Envelope(id, new Acceptance { AcceptedRequestMessageId = $"{id}/request" });
+
+    public static Message Rejects(string id) => Envelope(id, new Rejection { Failure = Error("Invalid") });
+
+    public static Message Responds(string id) => Envelope(id, new Response { Outcome = new() { Success = Text("3") } });
+
+    public static Command Pointer(Message message) =>
+        new() { CommandType = CommandType.ProtocolMessage, ProtocolMessageCommandAttributes = new() { MessageId = message.Id } };
+
+    private static Message Envelope(string id, IMessage body) =>
+        new() { Id = $"{id}/{body.Descriptor.Name}", ProtocolInstanceId = id, Body = Any.Pack(body) };
 }

@@ -1,13 +1,20 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
+using Sostenuto.Core.Children;
+using Sostenuto.Core.Outbox;
+using Sostenuto.Core.Resets;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Search;
 using Sostenuto.Core.Signals;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Core.Updates;
 using Sostenuto.Core.WorkflowTasks;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;
 using Temporalio.Api.History.V1;
+using Temporalio.Api.Protocol.V1;
 using Purpose = Sostenuto.Core.Tasks.TaskToken.Types.Purpose;
 
 namespace Sostenuto.Core.Tests.Support;
@@ -22,12 +29,23 @@ internal sealed class Scenario(Limits limits = null)
     public const string Queue = "queue";
     public const string StickyQueue = "sticky";
 
+    public static readonly SearchSchema Schema =
+        SearchSchema.ForWorkflows(new Dictionary<string, IndexedValueType> { ["Count"] = IndexedValueType.Int });
+
     private int _ids;
     private int _eventsBefore;
 
-    public StoredWorld World { get; } = new();
+    /// <summary>Of the current run.</summary>
+    public StoredWorld World { get; private set; } = new(new("00000000-0000-0000-0000-0000000000bb"));
 
-    public Run Run { get; private set; } = StoredWorld.EmptyRun();
+    /// <summary>The runs that continue-as-new, a retry, cron or a reset have left behind.</summary>
+    public List<StoredWorld> Past { get; } = [];
+
+    public Run Run
+    {
+        get => field ??= World.EmptyRun();
+        private set;
+    }
 
     public long Now { get; private set; } = Epoch;
 
@@ -66,7 +84,7 @@ internal sealed class Scenario(Limits limits = null)
     {
         _eventsBefore = World.History.Count;
         var before = Invariants.Fingerprint(Run);
-        var step = new Step(Run, new("default", FailoverVersion, limits ?? new(), Now, () => new(++_ids, 0, 0, new byte[8])));
+        var step = new Step(Run, Context());
         try
         {
             input(step);
@@ -77,10 +95,50 @@ internal sealed class Scenario(Limits limits = null)
             throw;
         }
 
-        World.Commit(Run, step.Finish());
-        Invariants.Check(Run, World);
+        if (step.Successor is { } successor)
+        {
+            return Succeed(step, successor.RunId, next => RunChains.Continue(next, step, World.History[0]));
+        }
+
+        Commit(step);
         return this;
     }
+
+    public Scenario Reset(long finishEventId, Action<ResetWorkflowExecutionRequest> adjust = null)
+    {
+        var request = new ResetWorkflowExecutionRequest { WorkflowTaskFinishEventId = finishEventId };
+        adjust?.Invoke(request);
+        var plan = new ResetPlan(Run, World.History, request, limits ?? new());
+        var ended = new Step(Run, Context());
+        var wasOpen = Run.IsOpen;
+        if (wasOpen) RunReset.MakeWay(ended, plan);
+        return Succeed(ended, ended.NewId(), next =>
+        {
+            RunReset.Begin(next, plan);
+            if (wasOpen && plan.ReappliesUpdates) WorkflowUpdates.HandOver(ended, next);
+        });
+    }
+
+    public Scenario Update(string id) => Step(step => WorkflowUpdates.Admit(step, UpdateCall(id)));
+
+    public UpdateStatus StatusOf(string updateId) => UpdateStatus.Of(Run, updateId);
+
+    /// <summary>Completes the task with messages, which stand ahead of any commands.</summary>
+    public Scenario Answer(Message[] messages, params Command[] commands) => Complete(new RespondWorkflowTaskCompletedRequest
+    {
+        Messages = { messages },
+        Commands = { messages.Where(message => !UpdateMessages.IsRejection(message)).Select(Pointer), commands },
+        Capabilities = new() { DiscardSpeculativeWorkflowTaskWithEvents = true },
+    });
+
+    public Scenario Settle(Receipt receipt = null, Letter letter = null) =>
+        Step(step => RunLetters.Settle(step, letter ?? Run.Outbox.Due(Now, 1)[0], receipt ?? Receipt.Delivered));
+
+    public Scenario ChildEnds(PendingChild child) =>
+        Step(step => ChildReports.Ended(step, child.InitiatedEventId, Completion(child.FirstRunId)));
+
+    public StepContext Context() =>
+        new("default", FailoverVersion, limits ?? new(), Schema, Now, () => new(++_ids, 0, 0, new byte[8]));
 
     public Scenario Reload()
     {
@@ -98,7 +156,7 @@ internal sealed class Scenario(Limits limits = null)
             RequestId = "start",
         };
         adjust?.Invoke(request);
-        RunStart.Validate(request, limits ?? new());
+        RunStart.Validate(request, limits ?? new(), Schema);
         return Step(step => RunStart.Begin(step, request, signal));
     }
 
@@ -110,6 +168,13 @@ internal sealed class Scenario(Limits limits = null)
         {
             Now = Math.Max(Now, World.WakeAt);
             Step(Deadlines.Wake);
+
+            // Letters keep the wake-up due until the test settles them.
+            if (Run.Outbox.Count > 0 && World.WakeAt <= Now)
+            {
+                if (Now == until) break;
+                Now = until;
+            }
         }
 
         (Now, _eventsBefore) = (until, eventsBefore);
@@ -172,7 +237,7 @@ internal sealed class Scenario(Limits limits = null)
     public bool Heartbeat(Payloads details = null, ActivityReporter reporter = null)
     {
         var stop = false;
-        Step(step => stop = ActivityReports.Heartbeat(step, reporter ?? Holder(Activity), details));
+        Step(step => stop = ActivityReports.Heartbeat(step, reporter ?? Holder(Activity), details).CancelRequested);
         return stop;
     }
 
@@ -181,5 +246,23 @@ internal sealed class Scenario(Limits limits = null)
         var refusal = Assert.Throws<RefusalException>(input);
         Assert.Equal(code, refusal.Code);
         return refusal;
+    }
+
+    private void Commit(Step step)
+    {
+        World.Commit(Run, step.Finish());
+        Invariants.Check(Run, World);
+    }
+
+    private Scenario Succeed(Step ended, Guid runId, Action<Step> begin)
+    {
+        var world = new StoredWorld(runId);
+        var next = new Step(world.EmptyRun(), Context());
+        begin(next);
+        Commit(ended);
+        Past.Add(World);
+        (World, Run, _eventsBefore) = (world, next.Run, 0);
+        Commit(next);
+        return this;
     }
 }

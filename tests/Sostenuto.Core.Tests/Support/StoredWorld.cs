@@ -5,10 +5,9 @@ using Temporalio.Api.History.V1;
 namespace Sostenuto.Core.Tests.Support;
 
 /// <summary>What a store would hold for one run, built from nothing but the outcomes of its steps.</summary>
-internal sealed class StoredWorld
+internal sealed class StoredWorld(Guid runId)
 {
     private static readonly WorkflowKey Workflow = new(new("00000000-0000-0000-0000-0000000000aa"), "workflow");
-    private static readonly Guid RunId = new("00000000-0000-0000-0000-0000000000bb");
 
     private readonly Dictionary<(PartKind Kind, string Key), byte[]> _parts = [];
     private byte[] _head;
@@ -19,7 +18,7 @@ internal sealed class StoredWorld
 
     public long WakeAt { get; private set; }
 
-    public static Run EmptyRun() => new(Workflow, RunId);
+    public Run EmptyRun() => new(Workflow, runId);
 
     public void Commit(Run run, StepOutcome outcome)
     {
@@ -40,7 +39,7 @@ internal sealed class StoredWorld
     public Run Load()
     {
         if (_head is null) return EmptyRun();
-        var run = new Run(Workflow, RunId, RunHead.Parser.ParseFrom(_head));
+        var run = new Run(Workflow, runId, RunHead.Parser.ParseFrom(_head));
         foreach (var ((kind, key), data) in _parts.Reverse()) run.Restore(kind, key, data);
         return run;
     }

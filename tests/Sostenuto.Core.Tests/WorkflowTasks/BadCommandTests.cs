@@ -20,7 +20,7 @@ public sealed class BadCommandTests
         ["input exceeds size limit"] =
             (Cause.BadScheduleActivityAttributes, [ScheduleActivity(adjust: a => a.Input = Text(Large))]),
         ["activity_id a belongs"] = (Cause.ScheduleActivityDuplicateId, [ScheduleActivity("a"), ScheduleActivity("a")]),
-        ["more than 2 pending"] =
+        ["3 pending activities, and the limit is 2"] =
             (Cause.PendingActivitiesLimitExceeded, [ScheduleActivity("a"), ScheduleActivity("b"), ScheduleActivity("c")]),
         ["scheduled_event_id 99"] = (Cause.BadRequestCancelActivityAttributes, [CancelActivity(99)]),
         ["start_to_fire_timeout cannot be negative"] = (Cause.BadStartTimerAttributes, [StartTimer("t", -1)]),

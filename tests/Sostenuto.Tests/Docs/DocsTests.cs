@@ -6,6 +6,8 @@ namespace Sostenuto.Tests.Docs;
 
 public sealed class DocsTests : ServerTest
 {
+    private const string TestServers = "[Test servers](testing.md)";
+
     private static IEnumerable<string[]> TableRows(string page) => File.ReadLines(Path.Combine(Programs.Repository, "docs", page))
         .Where(line => line.StartsWith('|'))
         .Select(line => line.Split('|', StringSplitOptions.TrimEntries)[1..^1]);
@@ -14,8 +16,10 @@ public sealed class DocsTests : ServerTest
     public async Task The_compatibility_page_gives_the_true_status_of_every_rpc()
     {
         var documented = TableRows("compatibility.md")
-            .Where(row => row is [_, "Built" or "Not built", _])
-            .SelectMany(row => Regex.Matches(row[2], @"\w+").Select(name => $"{name.Value}: {row[1]}"));
+            .Where(row => row is [_, "Built" or "Not built" or TestServers, _])
+            .SelectMany(
+                row => Regex.Matches(row[2], @"\w+").Select(
+                    name => $"{name.Value}: {(row[1] == TestServers ? "Not built" : row[1])}"));
 
         using var grpc = new RawGrpc(Address);
         var found = new List<string>();

@@ -59,7 +59,7 @@ public sealed class NamespaceTests : ServerTest
         await RefusedAsync(Code.AlreadyExists, "already exists", () => RegisterAsync("default"));
         await RefusedAsync(Code.InvalidArgument, "namespace is not set", () => RegisterAsync(""));
         await RefusedAsync(Code.InvalidArgument, "control character", () => RegisterAsync("two\nlines"));
-        await RefusedAsync(Code.InvalidArgument, "at least 1 hour", () => RegisterAsync("brief", retentionHours: 0.5));
+        await RefusedAsync(Code.InvalidArgument, "at least 01:00:00", () => RegisterAsync("brief", retentionHours: 0.5));
         await RefusedAsync(
             Code.NotFound, "missing is not found", () => Service.UpdateNamespaceAsync(new() { Namespace = "missing" }));
         Assert.Single((await Service.ListNamespacesAsync(new())).Namespaces);

@@ -10,6 +10,7 @@ public sealed class QueryTests : ServerTest
     [InlineData(0)]
     public async Task A_query_sees_every_signal_that_was_acknowledged_before_it(int cachedWorkflows)
     {
+        await RestartAsync("history.MaxBufferedQueryCount=3");
         RunWorker<Collector>(worker => worker.MaxCachedWorkflows = cachedWorkflows);
         var workflow = await StartAsync();
         await Task.WhenAll("abc".Select(async sender =>

@@ -13,7 +13,7 @@ internal sealed class SearchDatabase : IDisposable
 {
     private readonly Dictionary<string, Guid> _runIds = [];
 
-    public SearchDatabase() => Db.RunScript(SearchTables.Schema);
+    public SearchDatabase() => Sostenuto.Sqlite.Format.Schema.Migrate(Db);
 
     public Connection Db { get; } = new(":memory:", SqliteOpenMode.Memory);
 

@@ -1,6 +1,7 @@
 using Sostenuto.Core.Runs;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Sqlite;
+using Sostenuto.Sqlite.Tables;
 
 namespace Sostenuto.Tests.Sqlite;
 
@@ -11,7 +12,11 @@ public sealed class SqliteStoreTests : IDisposable
     private readonly TempFolder _folder = new();
     private readonly SqliteStore _store;
 
-    public SqliteStoreTests() => _store = SqliteStore.Open(_folder.Database);
+    public SqliteStoreTests()
+    {
+        _store = SqliteStore.Open(_folder.Database);
+        _store.Database.Write(db => NamespaceTable.Write(db, Workflow.NamespaceId, "default", []));
+    }
 
     public void Dispose()
     {

@@ -41,4 +41,7 @@ internal static class Expect
     public static Task<DescribeWorkflowExecutionResponse> DescribeFullyAsync(this WorkflowHandle workflow) =>
         workflow.Client.WorkflowService.DescribeWorkflowExecutionAsync(
             new() { Namespace = workflow.Client.Options.Namespace, Execution = new() { WorkflowId = workflow.Id } });
+
+    public static async Task<WorkflowExecutionStatus> StatusAsync(this WorkflowHandle workflow) =>
+        (await workflow.DescribeAsync()).Status;
 }

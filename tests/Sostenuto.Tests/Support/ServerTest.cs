@@ -3,6 +3,7 @@ using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Hosting;
 using Sostenuto.Sqlite;
+using Temporalio.Common;
 using Temporalio.Worker;
 
 namespace Sostenuto.Tests.Support;
@@ -62,6 +63,17 @@ public abstract class ServerTest : IAsyncLifetime
 
     protected static WorkflowOptions Options(string id = "workflow") => new(id, Queue);
 
+    /// <summary>Lets a run be followed by the next at once, although the clock stands still.</summary>
+    protected Task AllowShortRunsAsync() => RestartAsync("history.workflowIdReuseMinimalInterval=0");
+
+    protected Task RegisterAsync(params SearchAttributeKey[] keys) => Client.OperatorService.AddSearchAttributesAsync(
+        new() { Namespace = "default", SearchAttributes = { keys.ToDictionary(key => key.Name, key => key.ValueType) } });
+
+    protected async Task<List<string>> ListAsync(string query) =>
+        await Client.ListWorkflowsAsync(query).Select(w => w.Id).ToListAsync();
+
+    protected async Task<long> CountAsync(string query) => (await Client.CountWorkflowsAsync(query)).Count;
+
     protected void RunWorker<TWorkflow>(Action<TemporalWorkerOptions> configure = null)
     {
         var options = new TemporalWorkerOptions(Queue).AddWorkflow<TWorkflow>();
@@ -105,8 +117,8 @@ public abstract class ServerTest : IAsyncLifetime
     {
         if (_definitions.Count == 0) return;
         var runs = await Store.Inner.Database.ReadAsync(db =>
-            db.Prepare("SELECT workflow_id, run_id FROM runs").ReadAll(row => (row.Text(0), row.Id(1))));
-        var histories = new List<Temporalio.Common.WorkflowHistory>();
+            db.Prepare("SELECT workflow_id, run_id FROM runs WHERE kind = 0").ReadAll(row => (row.Text(0), row.Id(1))));
+        var histories = new List<WorkflowHistory>();
         foreach (var (id, runId) in runs) histories.Add(await Client.GetWorkflowHandle(id, runId.ToString()).FetchHistoryAsync());
         await Replay.AllAsync(
             histories.Where(h => h.Events.Any(e => e.EventType == EventType.WorkflowTaskCompleted)), [.. _definitions.Values]);

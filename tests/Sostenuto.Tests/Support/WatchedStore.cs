@@ -12,6 +12,7 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     private int _wakeupReads;
     private int _historyReads;
     private int _runReads;
+    private int _retentionReads;
 
     public SqliteStore Inner => inner;
 
@@ -26,6 +27,8 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     public int HistoryReads => Volatile.Read(ref _historyReads);
 
     public int RunReads => Volatile.Read(ref _runReads);
+
+    public int RetentionReads => Volatile.Read(ref _retentionReads);
 
     public Action<IReadOnlyList<StepWrite>> BeforeCommit { get; set; }
 
@@ -96,6 +99,26 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
 
     public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
         inner.ReadBacklogAsync(queue, limit);
+
+    public ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
+        inner.MeasureBacklogAsync(queue, recentSince);
+
+    public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
+        inner.SearchAsync(scope, pageSize, pageToken);
+
+    public ValueTask<ListedPage> ListAsync(SearchScope scope, int pageSize, ByteString pageToken, int byteBudget) =>
+        inner.ListAsync(scope, pageSize, pageToken, byteBudget);
+
+    public ValueTask<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(SearchScope scope) =>
+        inner.CountAsync(scope);
+
+    public ValueTask<IReadOnlyList<SearchHit>> ReadOldestClosedAsync(Guid namespaceId, int skip, int limit)
+    {
+        Interlocked.Increment(ref _retentionReads);
+        return inner.ReadOldestClosedAsync(namespaceId, skip, limit);
+    }
+
+    public ValueTask<bool> PurgeNamespaceAsync(Guid id) => inner.PurgeNamespaceAsync(id);
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => inner.ReadNamespacesAsync();
 

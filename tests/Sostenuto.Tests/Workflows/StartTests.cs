@@ -117,8 +117,9 @@ public sealed class StartTests : ServerTest
     [ServerFact]
     public async Task Options_that_would_be_ignored_are_refused()
     {
-        await RefusedAsync(Code.Unimplemented, "cron_schedule", () => StartAsync(o => o.CronSchedule = "* * * * *"));
-        await RefusedAsync(Code.Unimplemented, "retry_policy", () => StartAsync(o => o.RetryPolicy = new()));
+        var start = new StartWorkflowExecutionRequest(Manual.Start()) { OnConflictOptions = new() { AttachLinks = true } };
+        await RefusedAsync(Code.Unimplemented, "on_conflict_options", () => Service.StartWorkflowExecutionAsync(start));
+        await RefusedAsync(Code.InvalidArgument, "cron_schedule", () => StartAsync(o => o.CronSchedule = "* * *"));
         await RefusedAsync(
             Code.InvalidArgument,
             "retry_policy.backoff_coefficient",

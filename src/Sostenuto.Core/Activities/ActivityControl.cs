@@ -1,0 +1,127 @@
+using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Time;
+using Temporalio.Api.Activity.V1;
+
+namespace Sostenuto.Core.Activities;
+
+/// <summary>What operators may do to pending activities. None of it is in history, so none of it disturbs replay.</summary>
+internal static class ActivityControl
+{
+    public static void Pause(Step step, PauseActivityRequest request)
+    {
+        Require.OptionalName(request.Identity, "identity", step.Limits);
+        Require.OptionalName(request.Reason, "reason", step.Limits);
+        foreach (var activity in Select(step.Run, request.Id, request.Type, all: false))
+        {
+            activity.Pause ??= new() { PausedAt = step.Now, Identity = request.Identity, Reason = request.Reason };
+            ActivityAttempts.WithdrawOffer(step, activity);
+            step.Run.Activities.Put(activity);
+        }
+    }
+
+    public static void Unpause(Step step, UnpauseActivityRequest request)
+    {
+        Require.NotNegative(request.Jitter, "jitter");
+        foreach (var activity in Select(step.Run, request.Id, request.Type, request.UnpauseAll).Where(a => a.Pause is not null))
+        {
+            activity.Pause = null;
+            var restart =
+                new ActivityRestart { ForgetHeartbeat = request.ResetHeartbeat, DelayMicros = Draw(step, request.Jitter) };
+            if (request.ResetAttempts) Restart(step, activity, restart);
+            else Resume(step, activity, restart);
+        }
+    }
+
+    public static void Reset(Step step, ResetActivityRequest request)
+    {
+        Require.NotNegative(request.Jitter, "jitter");
+        foreach (var activity in Select(step.Run, request.Id, request.Type, request.MatchAll))
+        {
+            if (!request.KeepPaused) activity.Pause = null;
+            if (request.RestoreOriginalOptions) Change(step, activity, ActivityOptionRules.Original(activity));
+            Restart(
+                step,
+                activity,
+                new() { ForgetHeartbeat = request.ResetHeartbeat, DelayMicros = Draw(step, request.Jitter), Interrupts = true });
+        }
+    }
+
+    /// <summary>Returns the options that the last of the activities now has.</summary>
+    public static ActivityOptions UpdateOptions(Step step, UpdateActivityOptionsRequest request)
+    {
+        if (request.RestoreOriginal && request.UpdateMask?.Paths.Count > 0)
+        {
+            throw RefusalException.Invalid("restore_original cannot be combined with an update_mask.");
+        }
+
+        var activities = Select(step.Run, request.Id, request.Type, request.MatchAll);
+        var changed = activities.ConvertAll(activity =>
+        {
+            if (request.RestoreOriginal) return ActivityOptionRules.Original(activity);
+            var merged = ActivityOptionRules.Merged(activity, request.ActivityOptions, request.UpdateMask);
+            ActivityOptionRules.Validate(merged, activity.ActivityType, step.Run, step.Limits);
+            return ActivityOptionRules.Filled(merged, step.Run.Record);
+        });
+        foreach (var (activity, options) in activities.Zip(changed)) Change(step, activity, options);
+        return changed[^1];
+    }
+
+    public static void ForgetHeartbeat(PendingActivity activity) => activity.Attempt.HeartbeatDetails = ByteString.Empty;
+
+    private static void Change(Step step, PendingActivity activity, ActivityOptions options)
+    {
+        var (attempt, oldPolicy) = (activity.Attempt, activity.RetryPolicy);
+        activity.OriginalOptions = Stored.Bytes(ActivityOptionRules.Original(activity));
+        ActivityOptionRules.Set(activity, options);
+
+        if (attempt.Offer is { } offer && offer.Queue != activity.TaskQueue)
+        {
+            ActivityAttempts.WithdrawOffer(step, activity);
+            ActivityAttempts.Offer(step, activity);
+        }
+        else if (attempt is { StartedAt: 0, Offer: null, Number: > 1 } && !oldPolicy.Equals(activity.RetryPolicy))
+        {
+            attempt.DueAt =
+                Math.Max(step.Now, attempt.LastFailedAt + RetryPolicies.Backoff(options.RetryPolicy, attempt.Number - 1));
+        }
+
+        step.Run.Activities.Put(activity);
+    }
+
+    /// <summary>A running attempt may still succeed, so the count begins again only if it fails.</summary>
+    private static void Restart(Step step, PendingActivity activity, ActivityRestart restart)
+    {
+        if (activity.Attempt.StartedAt == 0) activity.Attempt.Number = 1;
+        else activity.Attempt.Restart = restart;
+        Resume(step, activity, restart);
+    }
+
+    private static void Resume(Step step, PendingActivity activity, ActivityRestart how)
+    {
+        if (how.ForgetHeartbeat) ForgetHeartbeat(activity);
+        if (activity.Attempt.StartedAt == 0)
+        {
+            ActivityAttempts.WithdrawOffer(step, activity);
+            activity.Attempt.DueAt = step.Now + how.DelayMicros;
+            if (how.DelayMicros == 0) ActivityAttempts.Offer(step, activity);
+        }
+
+        step.Run.Activities.Put(activity);
+    }
+
+    private static long Draw(Step step, Duration? jitter) =>
+        Micros.Of(jitter) is > 0 and var most ? (BitConverter.ToInt64(step.NewId().ToByteArray(), 8) >>> 8) % most : 0;
+
+    private static List<PendingActivity> Select(Run run, string id, string type, bool all)
+    {
+        if (!all && id is "" && type is "") throw RefusalException.Invalid("The request names no activity, by id or by type.");
+        run.RequireOpen();
+        var found = run.Activities.All
+            .Where(activity => !activity.Attempt.Ended && (all || activity.ActivityId == id || activity.ActivityType == type))
+            .OrderBy(activity => activity.ScheduledEventId)
+            .ToList();
+        return found.Count > 0 ? found : throw RefusalException.NotFound("activity not found: no pending activity matches.");
+    }
+}

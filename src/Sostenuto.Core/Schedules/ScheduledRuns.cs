@@ -1,0 +1,74 @@
+using System.Globalization;
+using Sostenuto.Core.Outbox;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Search;
+using Sostenuto.Core.Time;
+using Temporalio.Api.Schedule.V1;
+using Temporalio.Api.Workflow.V1;
+
+namespace Sostenuto.Core.Schedules;
+
+/// <summary>
+/// The runs that a schedule starts. A search attribute ties each to its schedule, so its history says whose it is.
+/// </summary>
+internal static class ScheduledRuns
+{
+    private const string ScheduleAttribute = "TemporalScheduledById";
+    private const string TimeAttribute = "TemporalScheduledStartTime";
+
+    public static string WorkflowId(Schedule definition, ScheduledAction action) =>
+        definition.Policies.KeepOriginalWorkflowId && action.Overlap != (int)ScheduleOverlapPolicy.AllowAll
+            ? definition.Action.StartWorkflow.WorkflowId
+            : string.Create(
+                CultureInfo.InvariantCulture, $"{definition.Action.StartWorkflow.WorkflowId}-{Time(action.Nominal):s}Z");
+
+    /// <summary>The start that a letter stands for, by the schedule's action as it is now.</summary>
+    public static StartWorkflowExecutionRequest Request(ScheduleMachine schedule, Letter letter)
+    {
+        var request = Request(schedule.Definition.Action.StartWorkflow, letter.Target);
+        var nominal = schedule.Record.Running.FirstOrDefault(action => action.RunId == letter.RunId)?.Nominal ?? letter.DueAt;
+        var attributes = (request.SearchAttributes = request.SearchAttributes?.Clone() ?? new()).IndexedFields;
+        attributes[ScheduleAttribute] = SearchAttributeRules.Encode(IndexedValueType.Keyword, schedule.Key.WorkflowId);
+        attributes[TimeAttribute] = SearchAttributeRules.Encode(IndexedValueType.Datetime, Time(nominal));
+        request.LastCompletionResult = Stored.Message(schedule.LastOutcome.Result, Payloads.Parser);
+        request.ContinuedFailure = Stored.Message(schedule.LastOutcome.Failure, Failure.Parser);
+        return request;
+    }
+
+    public static StartWorkflowExecutionRequest Request(NewWorkflowExecutionInfo start, string workflowId) => new()
+    {
+        WorkflowId = workflowId,
+        WorkflowType = start.WorkflowType,
+        TaskQueue = start.TaskQueue,
+        Input = start.Input,
+        WorkflowExecutionTimeout = start.WorkflowExecutionTimeout,
+        WorkflowRunTimeout = start.WorkflowRunTimeout,
+        WorkflowTaskTimeout = start.WorkflowTaskTimeout,
+        RetryPolicy = start.RetryPolicy,
+        Memo = start.Memo,
+        SearchAttributes = start.SearchAttributes,
+        Header = start.Header,
+        UserMetadata = start.UserMetadata,
+        VersioningOverride = start.VersioningOverride,
+        Priority = start.Priority,
+        Identity = RunClosing.ServerIdentity,
+    };
+
+    /// <summary>The id of the schedule that started a run with these attributes, or empty.</summary>
+    public static string ScheduleOf(SearchAttributes? attributes) =>
+        attributes?.IndexedFields.GetValueOrDefault(ScheduleAttribute) is { } payload
+        && IndexedAttribute.Read(payload)?.Values is [string id]
+            ? id
+            : "";
+
+    /// <summary>A run that continues as new chooses its attributes, but stays its schedule's.</summary>
+    public static SearchAttributes? KeepLink(SearchAttributes? before, SearchAttributes? chosen)
+    {
+        if (before is null || ScheduleOf(before) is "") return chosen;
+        var kept = chosen?.Clone() ?? new();
+        kept.IndexedFields.MergeFrom(before.IndexedFields.Where(f => f.Key is ScheduleAttribute or TimeAttribute).ToDictionary());
+        return kept;
+    }
+
+    private static DateTimeOffset Time(long micros) => DateTimeOffset.FromUnixTimeSeconds(micros / Micros.Second);
+}

@@ -1,0 +1,84 @@
+using Sostenuto.Core.Batches;
+using Sostenuto.Core.Outbox;
+using Sostenuto.Engine.Machines;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Resets;
+using Sostenuto.Engine.Retention;
+using Sostenuto.Engine.Search;
+using Sostenuto.Engine.Workflows;
+using Temporalio.Api.Common.V1;
+
+namespace Sostenuto.Engine.Batches;
+
+/// <summary>Wakes batch operations, finds their targets and applies the operation to each.</summary>
+internal sealed class BatchRunner(
+    MachineSteps<BatchMachine> batches, Searches searches, WorkflowRuns runs, RunDeletion deletion, ResetCalls resets)
+{
+    /// <summary>Returns the wake-up that the operation has stored afterwards.</summary>
+    public async Task<long> WakeAsync(Namespace space, string jobId)
+    {
+        var wantsPage = false;
+        var batch = await batches.ApplyAsync(space, jobId, (woken, context) =>
+        {
+            BatchProgress.Expire(woken, context.Now);
+            wantsPage = BatchProgress.WantsPage(woken, context.Now);
+        });
+
+        if (wantsPage)
+        {
+            var (seen, takePage) = (batch, await FindPageAsync(space, batch));
+            batch = await batches.ApplyAsync(space, jobId, (current, context) =>
+            {
+                // It may have been stopped during the search, or a second wake-up may have been quicker.
+                if (current.Record.Equals(seen.Record)) takePage(current, context.Now);
+            });
+        }
+
+        if (batch.Outbox.Count == 0) return batch.WakeAt;
+        return (await batches.SendAsync(space, jobId, (b, letter) => ApplyAsync(space, b, letter), BatchProgress.Settle)).WakeAt;
+    }
+
+    private async Task<Action<BatchMachine, long>> FindPageAsync(Namespace space, BatchMachine batch)
+    {
+        var size = BatchProgress.PageSize(batch);
+        if (BatchRequests.Executions(batch.Request) is { Count: > 0 } all)
+        {
+            var rest = all.Skip((int)batch.Record.Taken).ToList();
+            return (b, now) => BatchProgress.TakePage(b, [.. rest.Take(size)], ByteString.Empty, isLast: rest.Count <= size, now);
+        }
+
+        try
+        {
+            var (hits, token) = await searches.WalkAsync(space, batch.Request.VisibilityQuery, size, batch.Record.PageToken);
+            var page = hits.Select(hit => new WorkflowExecution { WorkflowId = hit.WorkflowId, RunId = hit.RunId.ToString() });
+            return (b, now) => BatchProgress.TakePage(b, [.. page], token, isLast: token.IsEmpty, now);
+        }
+        catch (RefusalException)
+        {
+            // The query names a search attribute that has since been removed.
+            return BatchProgress.Stop;
+        }
+    }
+
+    private async Task<Receipt> ApplyAsync(Namespace space, BatchMachine batch, Letter letter)
+    {
+        // One request id serves all targets, so a workflow is signalled once in each run and reset once in all.
+        var (request, requestId) = (batch.Request, $"batch/{batch.Id}");
+        var address = RunAddress.Of(space, letter.Target, letter.RunId);
+        if (request.DeletionOperation is not null)
+        {
+            await deletion.DeleteAsync(address);
+        }
+        else if (request.ResetOperation is { } reset)
+        {
+            await resets.ResetAsync(
+                address, new(BatchRequests.Reset(request)) { RequestId = requestId }, BatchRequests.ResetOptions(reset));
+        }
+        else
+        {
+            await runs.ApplyAsync(address, step => BatchSteps.Apply(step, request, requestId));
+        }
+
+        return Receipt.Delivered;
+    }
+}

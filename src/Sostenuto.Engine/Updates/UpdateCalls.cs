@@ -1,0 +1,144 @@
+using Sostenuto.Core.Updates;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Workflows;
+using Reply = Temporalio.Api.WorkflowService.V1.ExecuteMultiOperationResponse.Types.Response;
+using Stage = Temporalio.Api.Enums.V1.UpdateWorkflowExecutionLifecycleStage;
+
+namespace Sostenuto.Engine.Updates;
+
+/// <summary>The calls that put an update to a workflow, and that wait for what comes of it.</summary>
+internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history)
+{
+    public async Task<UpdateWorkflowExecutionResponse> UpdateAsync(UpdateWorkflowExecutionRequest request, Caller caller)
+    {
+        var address = namespaces.Locate(request.Namespace, request.WorkflowExecution);
+        Prepare(request, address.Namespace);
+
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
+        var runId = await runs.StepAsync(address, step =>
+        {
+            WorkflowUpdates.Admit(step.Core, request);
+            return step.Core.Run.Id;
+        });
+        return await AwaitAsync(visit, runId, request.Request.Meta.UpdateId, Goal(request), caller);
+    }
+
+    /// <summary>With no stage to wait for, it answers at once.</summary>
+    public async Task<PollWorkflowExecutionUpdateResponse> PollAsync(PollWorkflowExecutionUpdateRequest request, Caller caller)
+    {
+        var address = namespaces.Locate(request.Namespace, Require.Present(request.UpdateRef, "update_ref").WorkflowExecution);
+        var id = Require.Name(request.UpdateRef.UpdateId, "update_ref.update_id", address.Namespace.Limits);
+        var goal = request.WaitPolicy?.LifecycleStage ?? Stage.Unspecified;
+        Require.Known(goal, "wait_policy.lifecycle_stage");
+
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
+        var reached = await AwaitAsync(visit, address.RunId, id, goal, caller);
+        return new() { UpdateRef = reached.UpdateRef, Stage = reached.Stage, Outcome = reached.Outcome };
+    }
+
+    public async Task<ExecuteMultiOperationResponse> UpdateWithStartAsync(ExecuteMultiOperationRequest request, Caller caller)
+    {
+        var space = namespaces.RequireActive(request.Namespace);
+        var (start, update) = UpdateWithStart.Split(request);
+        var operation = UpdateWithStart.StartOperation;
+        try
+        {
+            UpdateWithStart.ValidateStart(start, space.Name);
+            RunStart.Validate(start, space.Limits, space.WorkflowSchema);
+            operation = UpdateWithStart.UpdateOperation;
+            UpdateWithStart.ValidateUpdate(update, space.Name, start.WorkflowId);
+            Prepare(update, space);
+
+            using var visit = runs.Visit(space, start.WorkflowId, mayWait: true);
+            StartWorkflowExecutionResponse started;
+            Guid runId;
+            using (var turn = await visit.TakeTurnAsync())
+            {
+                operation = UpdateWithStart.StartOperation;
+                var (step, decision) = await BeginAsync(turn, start, update.Request.Meta.UpdateId);
+                operation = UpdateWithStart.UpdateOperation;
+                WorkflowUpdates.Admit(step.Core, update, endsStartDelay: true);
+                await turn.CommitAsync();
+                (started, runId) = (Starting.Response(step.Core.Run, decision), step.Core.Run.Id);
+            }
+
+            var updated = await AwaitAsync(
+                visit, runId, update.Request.Meta.UpdateId, Goal(update), caller, mayStartAnew: !started.Started);
+            return new() { Responses = { new Reply { StartWorkflow = started }, new Reply { UpdateWorkflow = updated } } };
+        }
+        catch (RefusalException refusal) when (refusal.Code != RefusalCode.DeadlineExceeded)
+        {
+            throw UpdateWithStart.Blame(operation, refusal);
+        }
+    }
+
+    private static void Prepare(UpdateWorkflowExecutionRequest request, Namespace space)
+    {
+        if (request.Request?.Meta is { UpdateId: "" } meta) meta.UpdateId = Guid.NewGuid().ToString();
+        WorkflowUpdates.Validate(request, space.Limits);
+    }
+
+    private static Stage Goal(UpdateWorkflowExecutionRequest request) =>
+        request.WaitPolicy?.LifecycleStage is { } stage and not Stage.Unspecified ? stage : Stage.Completed;
+
+    /// <summary>A repeat must not start a second run because its update finished the first.</summary>
+    private static async ValueTask<(RunStep, StartDecision)> BeginAsync(Turn turn, StartWorkflowExecutionRequest start, string id)
+    {
+        if (await turn.FindAsync(runId: null) is { Run: var run } current
+            && WorkflowUpdates.IsKnown(run, id)
+            && start.RequestId != run.Bookkeeping.StartRequestId
+            && !(run.IsOpen && start.WorkflowIdConflictPolicy == WorkflowIdConflictPolicy.TerminateExisting))
+        {
+            return (turn.Begin(current), StartDecision.UseCurrent);
+        }
+
+        return await turn.BeginStartAsync(start, signal: null);
+    }
+
+    private static RefusalException Missing(Run run, string id, bool mayStartAnew) =>
+        run.WaitingUpdates.Find(id) is null ? RefusalException.NotFound($"update \"{id}\" not found")
+        : mayStartAnew ? new(RefusalCode.Aborted, "workflow update was aborted by closing workflow: try again for a new run.")
+        : RefusalException.NotFound("workflow update was aborted by closing workflow");
+
+    private async Task<UpdateWorkflowExecutionResponse> AwaitAsync(
+        WorkflowVisit visit, Guid? runId, string id, Stage goal, Caller caller, bool mayStartAnew = false)
+    {
+        while (true)
+        {
+            Task changed;
+            using (var turn = await visit.TakeTurnAsync())
+            {
+                var loaded = await turn.RequireAsync(runId);
+                var status = UpdateStatus.Of(loaded.Run, id) ?? throw Missing(loaded.Run, id, mayStartAnew);
+                runId = status.PassedTo ?? loaded.Run.Id;
+                if (status.PassedTo is not null) continue;
+                if (caller.HungUp.IsCancellationRequested)
+                {
+                    throw new RefusalException(RefusalCode.DeadlineExceeded, $"The update is only {status.Stage}.");
+                }
+
+                if (status.Stage >= goal || caller.Patience.IsCancellationRequested)
+                {
+                    return await DescribeAsync(loaded, id, status);
+                }
+                changed = turn.Slot.Changed;
+            }
+
+            await changed.WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+
+    private async Task<UpdateWorkflowExecutionResponse> DescribeAsync(LoadedRun loaded, string id, UpdateStatus status) => new()
+    {
+        UpdateRef = new() { WorkflowExecution = loaded.Run.Execution, UpdateId = id },
+        Stage = status.Stage,
+        Outcome = status switch
+        {
+            { CompletedEventId: > 0 } => (await history.ReadEventAsync(loaded.Run.Id, loaded.Tail, status.CompletedEventId))
+                .WorkflowExecutionUpdateCompletedEventAttributes.Outcome,
+            { Failure: { } failure } => new() { Failure = failure },
+            _ => null,
+        },
+    };
+}
