@@ -123,6 +123,41 @@ test('memo and patches', async () => {
   assert.deepEqual([description.status.name, description.memo], ['COMPLETED', { kept: 1, added: 2 }]);
 });
 
+test('updates, continue-as-new and a reset', async () => {
+  const handle = await start('counter', { args: [1] });
+  await assert.rejects(handle.executeUpdate('add', { args: [-1] }), { name: 'WorkflowUpdateFailedError' });
+  assert.equal(await handle.executeUpdate('add', { args: [2] }), 3);
+  const workflowExecution = { workflowId: handle.workflowId };
+  await client.workflowService.resetWorkflowExecution({ namespace: 'default', workflowExecution, workflowTaskFinishEventId: 4 });
+  assert.equal(await handle.executeUpdate('add', { args: [10] }), 13);
+
+  await handle.signal('end', 'renew');
+  while ((await client.workflow.count("ExecutionStatus = 'ContinuedAsNew'")).count === 0);
+  await handle.signal('end', 'close');
+  assert.equal(await client.workflow.getHandle(handle.workflowId).result(), 13);
+});
+
+test('a child, a search attribute and a retry', async () => {
+  assert.equal(await (await start('parent')).result(), 7);
+  const found = [];
+  for await (const run of client.workflow.list({ query: 'Customer = "Clara"' })) found.push([run.type, run.searchAttributes.Customer]);
+  assert.deepEqual(found, [['parent', ['Clara']]]);
+  assert.equal(await (await start('failOnce', { retry: { initialInterval: '1ms' } })).result(), 2);
+});
+
+test('a schedule', async () => {
+  const schedule = await client.schedule.create({
+    scheduleId: 'mondays',
+    spec: { calendars: [{ dayOfWeek: 'MONDAY', hour: 9 }], timezone: 'Europe/Paris' },
+    action: { type: 'startWorkflow', workflowType: 'greetTwice', args: ['Clara'], taskQueue },
+    state: { paused: true, triggerImmediately: true },
+  });
+  const { info, spec } = await schedule.describe();
+  assert.deepEqual([info.nextActionTimes[0].getUTCDay(), spec.calendars[0].hour[0].start], [1, 9]);
+  assert.equal((await client.workflow.getHandle(info.recentActions[0].action.workflow.workflowId).result()).length, 2);
+  for await (const listed of client.schedule.list()) assert.equal(listed.scheduleId, 'mondays');
+});
+
 test('unknown workflows and namespaces', async () => {
   await assert.rejects(client.workflow.getHandle('missing').describe(), { name: 'WorkflowNotFoundError' });
   const elsewhere = new Client({ connection: client.connection, namespace: 'missing' });
@@ -134,5 +169,5 @@ test('every history replays', async () => {
   const errors = [];
   for await (const result of Worker.runReplayHistories({ workflowBundle }, histories)) errors.push(result.error);
   assert.deepEqual(errors, started.map(() => undefined));
-  assert.equal(errors.length, 9);
+  assert.equal(errors.length, 12);
 });

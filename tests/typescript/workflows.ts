@@ -45,3 +45,27 @@ export async function annotate(): Promise<boolean> {
   workflow.upsertMemo({ added: 2, removed: null });
   return workflow.patched('new-way');
 }
+
+export async function counter(start: number): Promise<number> {
+  let count = start;
+  let ending: string | undefined;
+  const validator = (amount: number) => {
+    if (amount < 0) throw new Error('negative');
+  };
+  workflow.setHandler(workflow.defineUpdate<number, [number]>('add'), (amount) => (count += amount), { validator });
+  workflow.setHandler(workflow.defineSignal<[string]>('end'), (how) => void (ending = how));
+  await workflow.condition(() => ending !== undefined);
+  return ending === 'renew' ? await workflow.continueAsNew<typeof counter>(count) : count;
+}
+
+export async function parent(): Promise<number> {
+  workflow.upsertSearchAttributes({ Customer: ['Clara'] });
+  const child = await workflow.startChild(counter, { args: [7] });
+  await child.signal('end', 'close');
+  return await child.result();
+}
+
+export async function failOnce(): Promise<number> {
+  if (workflow.workflowInfo().attempt === 1) throw workflow.ApplicationFailure.retryable('not yet');
+  return workflow.workflowInfo().attempt;
+}

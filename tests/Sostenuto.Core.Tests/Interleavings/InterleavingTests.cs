@@ -7,7 +7,7 @@ namespace Sostenuto.Core.Tests.Interleavings;
 
 public sealed class InterleavingTests
 {
-    private const int InputsPerSeed = 90;
+    private const int InputsPerSeed = 130;
 
     // For a longer search: SOSTENUTO_SEEDS=20000 dotnet test --filter Interleaving
     private static readonly int Seeds =
@@ -36,20 +36,25 @@ public sealed class InterleavingTests
                 throw new InvalidOperationException($"Seed {seed} failed after: {events}", failure);
             }
 
-            reached.UnionWith(script.Scenario.World.History.Select(Situation));
+            var runs = script.Scenario.Past.Append(script.Scenario.World);
+            reached.UnionWith(runs.SelectMany(run => run.History).Select(Situation).Concat(script.Situations));
         }
 
         // The search is worth something only if it gets to the hard places.
-        Assert.Superset(
-            new HashSet<string>
-            {
+        string[] hardPlaces =
+        [
                 "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId",
                 "task StartTimerDuplicateId", "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
                 "activity ScheduleToStart", "activity ScheduleToClose", "activity StartToClose", "activity Heartbeat",
                 "ActivityTaskCanceled", "ActivityTaskFailed", "ActivityTaskCompleted", "TimerFired", "TimerCanceled",
                 "WorkflowExecutionCompleted", "WorkflowExecutionTimedOut", "WorkflowExecutionCancelRequested",
-            },
-            reached);
+                "task without trace", "update handed over", "task BadUpdateWorkflowExecutionMessage", "task ResetWorkflow",
+                "WorkflowExecutionUpdateAdmitted", "WorkflowExecutionUpdateCompleted", "task PendingChildWorkflowsLimitExceeded",
+                "ChildWorkflowExecutionCompleted", "ChildWorkflowExecutionTerminated", "StartChildWorkflowExecutionFailed",
+                "ExternalWorkflowExecutionSignaled", "RequestCancelExternalWorkflowExecutionFailed",
+                "run after Workflow", "run after Retry", "run after CronSchedule",
+            ];
+        Assert.Empty(hardPlaces.Except(reached));
     }
 
     private static void CheckSignalsAndTimers(RandomScript script)
@@ -75,6 +80,7 @@ public sealed class InterleavingTests
         { WorkflowTaskScheduledEventAttributes.Attempt: > 1 } => "transient task",
         { ActivityTaskStartedEventAttributes.Attempt: > 1 } => "retried activity",
         { ActivityTaskTimedOutEventAttributes: { } timedOut } => $"activity {timedOut.Failure.TimeoutFailureInfo.TimeoutType}",
+        { WorkflowExecutionStartedEventAttributes: { ContinuedExecutionRunId: not "" } run } => $"run after {run.Initiator}",
         _ => $"{e.EventType}",
     };
 }

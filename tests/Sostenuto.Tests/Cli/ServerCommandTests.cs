@@ -62,6 +62,7 @@ public sealed class ServerCommandTests : IDisposable
                 ],
             },
         });
+        Assert.Equal(0, (await environment.Client.CountWorkflowsAsync("Customer = 'Ada'")).Count);
         var client = environment.Client;
         await using var worker = new RunningWorker(client, new TemporalWorkerOptions("queue").AddWorkflow<Collector>());
 

@@ -6,7 +6,7 @@ namespace Sostenuto.Tests.Crashes;
 [Collection(nameof(RunsAlone))]
 public sealed class FailingCommitTests : ServerTest
 {
-    [ServerFact]
+    [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
     public async Task Commits_that_fail_or_only_say_so_lose_nothing_and_double_nothing()
     {
         ExpectsErrorsInLog = true;
@@ -15,13 +15,14 @@ public sealed class FailingCommitTests : ServerTest
         Store.BeforeCommit = _ => Sometimes(ref failed);
         Store.AfterCommit = _ => Sometimes(ref doubtful);
         var load = new TallyLoad(Client, Queue, workflows: 200);
-        RunWorker<Tally>(worker => worker.AddAllActivities(load.Adder));
+        RunWorker<Tally>(worker => RelayLoad.Configure(worker.AddAllActivities(load.Adder).AddWorkflow<Relay>()));
 
         var work = Task.Run(async () =>
         {
             await load.StartAllAsync();
             await load.SignalAllAsync();
             await load.FinishAndCheckAllAsync();
+            await new RelayLoad(Client, Queue, workflows: 40).RunAsync();
         });
         // A task whose start was committed in doubt reaches no worker, and must time out.
         await UntilAsync(() =>
@@ -33,7 +34,11 @@ public sealed class FailingCommitTests : ServerTest
 
         (Store.BeforeCommit, Store.AfterCommit) = (null, null);
         Assert.True(failed >= 10 && doubtful >= 10, $"Only {failed} commits failed, and {doubtful} seemed to.");
-        Assert.Equal(0, Store.Number("SELECT (SELECT count(*) FROM backlog) + (SELECT count(*) FROM wakeups)"));
+        await UntilAsync(() =>
+        {
+            Clock.Advance(TimeSpan.FromMilliseconds(15));
+            return Store.Number("SELECT (SELECT count(*) FROM backlog) + (SELECT count(*) FROM wakeups)") == 0;
+        });
         Assert.DoesNotContain(Log.Lines, line => line.Text.Contains("Exception"));
 
         void Sometimes(ref int count)

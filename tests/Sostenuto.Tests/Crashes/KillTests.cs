@@ -12,40 +12,48 @@ public sealed class KillTests
     [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
     public async Task Ten_kills_under_a_thousand_workflows_lose_nothing_and_double_nothing()
     {
-        using var folder = new TempFolder();
-        var port = Ports.Reserve();
-        Task<ChildProcess> ServeAsync() => Programs.ServeAsync("start", "--db", folder.Database, "--port", $"{port}");
+        using var server = new KilledServer();
+        var client = await server.StartAsync();
+        var load = new TallyLoad(client, "tally", Workflows);
+        await load.StartAllAsync();
+        await using var worker = new RunningWorker(
+            client, new TemporalWorkerOptions("tally").AddWorkflow<Tally>().AddAllActivities(load.Adder));
 
-        var server = await ServeAsync();
-        try
+        // Kills are paced by progress and not by time, so each one lands among calls in flight on a machine of any speed.
+        var signalling = load.SignalAllAsync();
+        for (var kill = 1; kill <= Kills; kill++)
         {
-            var client = await TemporalClient.ConnectAsync(new($"127.0.0.1:{port}"));
-            var load = new TallyLoad(client, "tally", Workflows);
-            await load.StartAllAsync();
-            await using var worker = new RunningWorker(
-                client, new TemporalWorkerOptions("tally").AddWorkflow<Tally>().AddAllActivities(load.Adder));
-
-            // Kills are paced by progress and not by time, so each one lands among calls in flight on a machine of any speed.
-            var signalling = load.SignalAllAsync();
-            for (var kill = 1; kill <= Kills; kill++)
-            {
-                await UntilAsync(() => signalling.IsFaulted || load.Adder.Attempts >= kill * AttemptsBetweenKills);
-                await server.KillAsync();
-                Assert.InRange(load.AcknowledgedSignals, 1, (Workflows * Tally.Signals) - 1);
-                Assert.Equal("", server.Errors);
-                server.Dispose();
-                server = await ServeAsync();
-            }
-
-            await signalling;
-            await load.FinishAndCheckAllAsync();
-            await Replay.AllAsync(await load.HistoriesAsync(), WorkflowDefinition.Create<Tally>());
-            Assert.NotEqual(0, load.FailedCalls);
-            Assert.Equal("", server.Errors);
+            await UntilAsync(() => signalling.IsFaulted || load.Adder.Attempts >= kill * AttemptsBetweenKills);
+            Assert.InRange(load.AcknowledgedSignals, 1, (Workflows * Tally.Signals) - 1);
+            await server.KillAndRestartAsync();
         }
-        finally
+
+        await signalling;
+        await load.FinishAndCheckAllAsync();
+        await Replay.AllAsync(await load.HistoriesAsync(), WorkflowDefinition.Create<Tally>());
+        Assert.NotEqual(0, load.FailedCalls);
+        Assert.Equal("", server.Errors);
+    }
+
+    [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
+    public async Task Ten_kills_among_updates_children_new_runs_resets_and_schedules_lose_nothing_and_double_nothing()
+    {
+        const int Relays = 200;
+        using var server = new KilledServer();
+        var client = await server.StartAsync();
+        var (load, options) = (new RelayLoad(client, "relay", Relays), new TemporalWorkerOptions("relay").AddWorkflow<Relay>());
+        RelayLoad.Configure(options);
+        await using var worker = new RunningWorker(client, options);
+
+        var work = load.RunAsync();
+        for (var kill = 1; kill <= Kills; kill++)
         {
-            server.Dispose();
+            await UntilAsync(() => work.IsFaulted || load.Stages >= kill * Relays * RelayLoad.StagesEach / (Kills + 2));
+            await server.KillAndRestartAsync();
         }
+
+        await work;
+        await Replay.AllAsync(await client.ListWorkflowHistoriesAsync("").ToListAsync(), [.. options.Workflows]);
+        Assert.Equal("", server.Errors);
     }
 }

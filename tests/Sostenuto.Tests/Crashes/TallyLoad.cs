@@ -10,17 +10,17 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
 {
     private const int Lead = 300;
 
+    private readonly Persistence _client = new();
     private int _acknowledgedSignals;
-    private int _failedCalls;
 
     public Adder Adder { get; } = new();
 
     public int AcknowledgedSignals => Volatile.Read(ref _acknowledgedSignals);
 
-    public int FailedCalls => Volatile.Read(ref _failedCalls);
+    public int FailedCalls => _client.FailedCalls;
 
     public Task StartAllAsync() =>
-        ForEachAsync(number => InsistAsync(() => client.WorkflowService.StartWorkflowExecutionAsync(new()
+        ForEachAsync(number => _client.InsistAsync(() => client.WorkflowService.StartWorkflowExecutionAsync(new()
         {
             Namespace = "default",
             WorkflowId = Id(number),
@@ -49,7 +49,7 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
     {
         await ForEachAsync(number => SignalAsync(number, 0));
         await ForEachAsync(number =>
-            InsistAsync(async () => Assert.Equal(Tally.Expected(number), await Handle(number).GetResultAsync<string>())));
+            _client.InsistAsync(async () => Assert.Equal(Tally.Expected(number), await Handle(number).GetResultAsync<string>())));
     }
 
     public async Task<List<Temporalio.Common.WorkflowHistory>> HistoriesAsync() =>
@@ -61,34 +61,15 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
 
     private WorkflowHandle Handle(int number) => client.GetWorkflowHandle(Id(number));
 
-    private Task ForEachAsync(Func<int, Task> act) => Parallel.ForAsync(
-        0,
-        workflows,
-        new ParallelOptions { MaxDegreeOfParallelism = 64, CancellationToken = TestContext.Current.CancellationToken },
-        async (number, _) => await act(number));
+    private Task ForEachAsync(Func<int, Task> act) => Persistence.ForEachAsync(workflows, act);
 
-    private Task SignalAsync(int number, int note) => InsistAsync(() => client.WorkflowService.SignalWorkflowExecutionAsync(new()
-    {
-        Namespace = "default",
-        WorkflowExecution = new() { WorkflowId = Id(number) },
-        SignalName = "Note",
-        RequestId = $"note {note}",
-        Input = Pack(note),
-    }));
-
-    private Task InsistAsync(Func<Task> call) => UntilAsync(async () =>
-    {
-        try
+    private Task SignalAsync(int number, int note) =>
+        _client.InsistAsync(() => client.WorkflowService.SignalWorkflowExecutionAsync(new()
         {
-            await call();
-            return true;
-        }
-        catch (RpcException failure) when (failure.Code
-            is Code.Unavailable or Code.Unknown or Code.Cancelled or Code.DeadlineExceeded or Code.ResourceExhausted)
-        {
-            Interlocked.Increment(ref _failedCalls);
-            await Task.Delay(100);
-            return false;
-        }
-    });
+            Namespace = "default",
+            WorkflowExecution = new() { WorkflowId = Id(number) },
+            SignalName = "Note",
+            RequestId = $"note {note}",
+            Input = Pack(note),
+        }));
 }

@@ -17,7 +17,8 @@ public sealed class TypeScriptWorkerTests
             "The TypeScript SDK is not installed: run 'npm ci' in tests/typescript.");
 
         using var data = new TempFolder();
-        using var server = await Programs.ServeAsync("start", "--port", "0", "--db", data.Database);
+        using var server =
+            await Programs.ServeAsync("start", "--port", "0", "--db", data.Database, "--search-attribute", "Customer=Keyword");
         using var tests = new ChildProcess(
             node, ["--test-reporter=tap", "everyday.test.cjs", await server.AddressAsync()], Folder);
 
