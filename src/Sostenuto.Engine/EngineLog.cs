@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Sostenuto.Engine;
 
-/// <summary>What the engine logs. Runs are named by run id, so that no text of a user's reaches a terminal.</summary>
+/// <summary>What the engine logs. Runs are named by run id, and any text of a user's must be rid of control characters.</summary>
 internal static partial class EngineLog
 {
     [LoggerMessage(LogLevel.Error, "Commits are failing, and callers are being told to retry. {Cause}")]
@@ -32,4 +32,10 @@ internal static partial class EngineLog
 
     [LoggerMessage(LogLevel.Error, "Old runs of namespace {NamespaceId} could not be deleted. It will be tried again.")]
     public static partial void SweepFailed(this ILogger logger, Guid namespaceId, Exception failure);
+
+    [LoggerMessage(LogLevel.Error, "Batch operation {BatchId} has given up on one of its runs.")]
+    public static partial void BatchTargetFailed(this ILogger logger, Guid batchId, Exception failure);
+
+    [LoggerMessage(LogLevel.Warning, "Batch operation {BatchId} was refused by workflow {Refusal}")]
+    public static partial void BatchTargetRefused(this ILogger logger, Guid batchId, string refusal);
 }

@@ -40,7 +40,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         IStore store, NamespaceRegistry registry, ShardLeases shards, EngineSettings settings, TimeProvider clock, ILogger logger)
     {
         Workload? workload = null;
-        if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry);
+        if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
 
         _registry = registry;
         _committer = new(store, logger);
@@ -58,7 +58,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var scheduleRunner = new ScheduleRunner(schedules, runs);
         var mail = new RunMail(runs, new(runs, schedules, history), machines.Courier, clock);
 
-        Namespaces = new(registry, queues, settings, clock);
+        Namespaces = new(registry, queues, runs, settings, clock);
         Starts = new(registry, runs, history);
         Workflows = new(registry, runs, history);
         Histories = new(registry, runs, history);
@@ -76,7 +76,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Batches = new(registry, batches, searches);
         TaskQueues = new(registry, queues, store, clock);
 
-        _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets));
+        _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets, logger));
         _sweeper = new(registry, store, Deletion, clock, logger);
     }
 

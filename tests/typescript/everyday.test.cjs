@@ -149,9 +149,10 @@ test('a schedule', async () => {
   const schedule = await client.schedule.create({
     scheduleId: 'mondays',
     spec: { calendars: [{ dayOfWeek: 'MONDAY', hour: 9 }], timezone: 'Europe/Paris' },
-    action: { type: 'startWorkflow', workflowType: 'greetTwice', args: ['Clara'], taskQueue },
+    action: { type: 'startWorkflow', workflowType: 'greetTwice', args: ['Clara'], taskQueue, retry: { maximumAttempts: 2 } },
     state: { paused: true, triggerImmediately: true },
   });
+  await schedule.update((unchanged) => unchanged);
   const { info, spec } = await schedule.describe();
   assert.deepEqual([info.nextActionTimes[0].getUTCDay(), spec.calendars[0].hour[0].start], [1, 9]);
   assert.equal((await client.workflow.getHandle(info.recentActions[0].action.workflow.workflowId).result()).length, 2);

@@ -51,16 +51,12 @@ internal static class ActivityControl
     /// <summary>Returns the options that the last of the activities now has.</summary>
     public static ActivityOptions UpdateOptions(Step step, UpdateActivityOptionsRequest request)
     {
-        if (request.RestoreOriginal && request.UpdateMask?.Paths.Count > 0)
-        {
-            throw RefusalException.Invalid("restore_original cannot be combined with an update_mask.");
-        }
-
+        var paths = ActivityOptionRules.ChangedPaths(request);
         var activities = Select(step.Run, request.Id, request.Type, request.MatchAll);
         var changed = activities.ConvertAll(activity =>
         {
             if (request.RestoreOriginal) return ActivityOptionRules.Original(activity);
-            var merged = ActivityOptionRules.Merged(activity, request.ActivityOptions, request.UpdateMask);
+            var merged = ActivityOptionRules.Merged(activity, request.ActivityOptions, paths);
             ActivityOptionRules.Validate(merged, activity.ActivityType, step.Run, step.Limits);
             return ActivityOptionRules.Filled(merged, step.Run.Record);
         });

@@ -11,7 +11,8 @@ namespace Sostenuto.Core.Activities;
 /// <summary>What an activity's queue, timeouts and retry policy may be, whether a workflow sets them or an operator.</summary>
 internal static class ActivityOptionRules
 {
-    public static void Validate(ActivityOptions options, string activityType, Run run, Limits limits)
+    /// <summary>The checks that hold for any part of a set of options.</summary>
+    public static void ValidateFields(ActivityOptions options, Limits limits)
     {
         Require.OptionalName(options.TaskQueue?.Name ?? "", "task_queue.name", limits);
         Require.NotNegative(options.ScheduleToCloseTimeout, "schedule_to_close_timeout");
@@ -19,6 +20,11 @@ internal static class ActivityOptionRules
         Require.NotNegative(options.StartToCloseTimeout, "start_to_close_timeout");
         Require.NotNegative(options.HeartbeatTimeout, "heartbeat_timeout");
         Require.Priority(options.Priority, limits);
+    }
+
+    public static void Validate(ActivityOptions options, string activityType, Run run, Limits limits)
+    {
+        ValidateFields(options, limits);
         RetryPolicies.Validate(options.RetryPolicy);
         if (Micros.Of(options.StartToCloseTimeout) == 0 && Micros.Of(options.ScheduleToCloseTimeout) == 0)
         {
@@ -74,18 +80,26 @@ internal static class ActivityOptionRules
         activity.Priority = Stored.Bytes(filled.Priority);
     }
 
-    /// <summary>The activity's options with those replaced that the mask names, in snake case or camel case.</summary>
-    public static ActivityOptions Merged(PendingActivity activity, ActivityOptions? changes, FieldMask? mask)
+    /// <summary>Returns the fields that the request changes, which it may name in snake case or in camel case.</summary>
+    public static List<string> ChangedPaths(UpdateActivityOptionsRequest request)
     {
-        var source = Require.Present(changes, "activity_options").Clone();
-        if (mask is not { Paths.Count: > 0 }) throw RefusalException.Invalid("update_mask names no field.");
-        var paths = mask.Paths.Select(JsonNamingPolicy.SnakeCaseLower.ConvertName).ToList();
-        if (paths.Find(path => !IsOption(path)) is { } unknown)
+        var paths = request.UpdateMask?.Paths.Select(JsonNamingPolicy.SnakeCaseLower.ConvertName).ToList() ?? [];
+        if (request.RestoreOriginal)
         {
-            throw RefusalException.Invalid($"update_mask has the path '{unknown}', which is not an option that can be changed.");
+            return paths is [] ? paths : throw RefusalException.Invalid(
+                "restore_original cannot be combined with an update_mask.");
         }
 
-        var merged = Of(activity);
+        Require.Present(request.ActivityOptions, "activity_options");
+        if (paths is []) throw RefusalException.Invalid("update_mask names no field.");
+        return paths.Find(path => !IsOption(path)) is { } unknown
+            ? throw RefusalException.Invalid($"update_mask has the path '{unknown}', which is not an option that can be changed.")
+            : paths;
+    }
+
+    public static ActivityOptions Merged(PendingActivity activity, ActivityOptions changes, List<string> paths)
+    {
+        var (source, merged) = (changes.Clone(), Of(activity));
         (source.TaskQueue, source.RetryPolicy, source.Priority) =
             (source.TaskQueue ?? new(), source.RetryPolicy ?? new(), source.Priority ?? new());
         new FieldMask { Paths = { paths } }.Merge(

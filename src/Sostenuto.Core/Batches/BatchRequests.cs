@@ -1,3 +1,4 @@
+using Sostenuto.Core.Activities;
 using Sostenuto.Core.Externals;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Resets;
@@ -53,6 +54,14 @@ internal static class BatchRequests
     };
 #pragma warning restore CS0612
 
+    public static UpdateActivityOptionsRequest OptionsUpdate(BatchOperationUpdateActivityOptions update) =>
+        new(update.MatchAll ? new() { MatchAll = true } : new() { Type = update.Type })
+        {
+            ActivityOptions = update.ActivityOptions,
+            UpdateMask = update.UpdateMask,
+            RestoreOriginal = update.RestoreOriginal,
+        };
+
     public static void Validate(StartBatchOperationRequest request, Limits limits)
     {
         Require.Name(request.JobId, "job_id", limits);
@@ -74,6 +83,13 @@ internal static class BatchRequests
         {
             ResetPlan.Validate(Reset(request), limits);
             ResetPoints.Validate(ResetOptions(reset));
+        }
+
+        Require.NotNegative(request.UnpauseActivitiesOperation?.Jitter ?? request.ResetActivitiesOperation?.Jitter, "jitter");
+        if (request.UpdateActivityOptionsOperation is { } update)
+        {
+            ActivityOptionRules.ChangedPaths(OptionsUpdate(update));
+            ActivityOptionRules.ValidateFields(update.ActivityOptions ?? new(), limits);
         }
 
         if (request is { UnpauseActivitiesOperation: { Type: "", MatchAll: false } }

@@ -60,14 +60,7 @@ internal static class BatchSteps
                     });
                 break;
             case { UpdateActivityOptionsOperation: { } o }:
-                ActivityControl.UpdateOptions(
-                    step,
-                    new(o.MatchAll ? new() { MatchAll = true } : new() { Type = o.Type })
-                    {
-                        ActivityOptions = o.ActivityOptions,
-                        UpdateMask = o.UpdateMask,
-                        RestoreOriginal = o.RestoreOriginal,
-                    });
+                ActivityControl.UpdateOptions(step, BatchRequests.OptionsUpdate(o));
                 break;
             default:
                 throw new InvalidOperationException($"{request.OperationCase} is not one step.");

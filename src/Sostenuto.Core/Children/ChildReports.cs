@@ -34,6 +34,7 @@ internal static class ChildReports
     public static void Ended(Step step, long initiatedEventId, ChainOutcome outcome)
     {
         if (Awaited(step.Run, initiatedEventId, outcome.FirstRunId) is not { } child) return;
+        step.Run.Outbox.WithdrawStart(child.FirstRunId);
         RecordStart(step, child, header: null);
         var (type, @event) = ChildOutcomes.Event(step, child, outcome);
         Inbox.Receive(step, type, @event);

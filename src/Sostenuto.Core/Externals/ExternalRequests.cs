@@ -138,10 +138,12 @@ internal static class ExternalRequests
             Input = signal.Input,
             Header = signal.Header,
             Identity = RunClosing.ServerIdentity,
-            RequestId = $"{authorRunId}/{initiated.EventId}",
+            RequestId = RequestId(authorRunId, initiated),
         };
         WorkflowSignals.Deliver(step, request, sender: sender);
     }
+
+    public static string RequestId(string authorRunId, HistoryEvent initiated) => $"{authorRunId}/{initiated.EventId}";
 
     private static void Initiate(Step step, EventType type, HistoryEvent initiated) =>
         Post(step, step.Run.ExternalRequests[step.Append(type, initiated)]);

@@ -34,9 +34,16 @@ internal sealed class Letters(PartLedger ledger)
         return true;
     }
 
+    /// <summary>Takes back the letter that starts a run, once that run has been heard from.</summary>
+    public void WithdrawStart(string runId)
+    {
+        var start = All.FirstOrDefault(l => l.Errand is Errand.StartChild or Errand.StartScheduledRun && l.RunId == runId);
+        if (start is not null) Remove(start);
+    }
+
     public void PutOff(Letter letter, long until)
     {
-        if (Remove(letter)) _byNumber.Put(letter.Number, new(letter) { DueAt = until });
+        if (Remove(letter)) _byNumber.Put(letter.Number, new(letter) { DueAt = until, Failures = letter.Failures + 1 });
     }
 
     public void Clear() => _byNumber.Clear();

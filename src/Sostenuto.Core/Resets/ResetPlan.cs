@@ -20,13 +20,13 @@ internal sealed class ResetPlan
     public ResetPlan(Run source, IReadOnlyList<HistoryEvent> history, ResetWorkflowExecutionRequest request, Limits limits)
     {
         var point = request.WorkflowTaskFinishEventId;
-        if (point <= 1 || point > history.Count + 1)
+        if (point > history.Count + 1)
         {
             throw RefusalException.Invalid($"workflow_task_finish_event_id is {point}, but the run has {history.Count} events.");
         }
 
         (Request, SourceRunId, _limits) = (request, source.Id, limits);
-        Kept = [.. history.Take((int)point - 1)];
+        Kept = [.. history.Take((int)Math.Max(point, 1) - 1)];
         _atResetPoint = new(source.Workflow, source.Id);
         foreach (var @event in Kept) RunEvents.Apply(_atResetPoint, @event);
         if (_atResetPoint.TaskRecord.Pending is null || _atResetPoint.Activities.All.Any(a => a.StartedEventId != 0))
@@ -38,6 +38,7 @@ internal sealed class ResetPlan
 #pragma warning disable CS0612 // The older way to say what is reapplied.
         var older = request.ResetReapplyType;
 #pragma warning restore CS0612
+        Require.Known(older, "reset_reapply_type");
         var excluded = request.ResetReapplyExcludeTypes;
         _signals = older != ResetReapplyType.None && !excluded.Contains(ResetReapplyExcludeType.Signal);
         _updates = older is not (ResetReapplyType.None or ResetReapplyType.Signal)

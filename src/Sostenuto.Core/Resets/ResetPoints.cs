@@ -8,6 +8,11 @@ internal static class ResetPoints
     public static void Validate(ResetOptions options)
     {
         if (options.HasBuildId) throw RefusalException.Unimplemented("a reset by build id");
+        if (options is { HasWorkflowTaskId: true, WorkflowTaskId: <= 1 })
+        {
+            throw RefusalException.Invalid($"workflow_task_id {options.WorkflowTaskId} cannot be that of a workflow task.");
+        }
+
         if (options.TargetCase == ResetOptions.TargetOneofCase.None) throw RefusalException.Invalid("The reset has no target.");
     }
 

@@ -128,7 +128,7 @@ internal static class RunEvents
         record.RetryPolicy = Stored.Bytes(started.RetryPolicy);
         record.Attempt = started.Attempt;
         record.CronSchedule = started.CronSchedule;
-        record.Continues = started.ContinuedExecutionRunId.Length > 0;
+        record.PreviousRunId = started.ContinuedExecutionRunId;
         record.AuthorRunId = started.OriginalExecutionRunId;
         record.Parent = Ancestors.Of(started.ParentWorkflowExecution);
         record.ParentInitiatedEventId = started.ParentInitiatedEventId;

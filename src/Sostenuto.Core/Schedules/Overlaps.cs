@@ -31,6 +31,9 @@ internal static class Overlaps
             case Policy.CancelOther or Policy.TerminateOther:
                 record.SkippedCount += record.Buffer.Count;
                 record.Buffer.Clear();
+
+                // Each action asks again, because a run that continues as new forgets that it was asked.
+                foreach (var running in record.Running) running.StoppedBy = 0;
                 break;
         }
 

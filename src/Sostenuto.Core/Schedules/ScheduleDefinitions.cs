@@ -1,6 +1,7 @@
 using System.Text;
 using Sostenuto.Core.Calendars;
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Schedule.V1;
@@ -45,6 +46,13 @@ internal static class ScheduleDefinitions
             Action = new() { StartWorkflow = new(start) { WorkflowId = start.WorkflowId is "" ? scheduleId : start.WorkflowId } },
             Policies = policies,
         };
+
+        // The TypeScript SDK cannot send back a policy that it has read with a coefficient of zero.
+        if (start.RetryPolicy is { BackoffCoefficient: 0 } retry)
+        {
+            canonical.Action.StartWorkflow.RetryPolicy.BackoffCoefficient = RetryPolicies.WithDefaults(retry).BackoffCoefficient;
+        }
+
         var longestId = ScheduledRuns.WorkflowId(canonical, new() { Overlap = (int)ScheduleOverlapPolicy.AllowAll });
         RunStart.Validate(ScheduledRuns.Request(canonical.Action.StartWorkflow, longestId), context.Limits, context.SearchSchema);
         return canonical;

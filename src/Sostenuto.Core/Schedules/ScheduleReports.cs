@@ -31,6 +31,7 @@ internal static class ScheduleReports
     {
         var record = schedule.Record;
         if (Running(schedule, outcome.FirstRunId) is not { } action) return;
+        schedule.Outbox.WithdrawStart(action.RunId);
         Started(record, action, context.Now);
         record.Running.Remove(action);
         record.Recent.FirstOrDefault(recent => recent.RunId == action.RunId)?.Status = (int)status;

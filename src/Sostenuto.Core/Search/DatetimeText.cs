@@ -10,11 +10,11 @@ internal static class DatetimeText
 {
     private const RegexOptions Options = RegexOptions.ExplicitCapture | RegexOptions.CultureInvariant;
 
-    private static readonly Regex Rfc3339 = new(@"\A.{10}T\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)\z", Options);
+    private static readonly Regex Rfc3339 = new(@"\A\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)\z", Options);
 
     private static readonly Regex Spellings = new(
         """
-        \A (?<date>[0-9]{4}-[0-9]{2}-[0-9]{2})
+        \A (?<year>[0-9]{4}) [-/] (?<month>[0-9]{1,2}) [-/] (?<day>[0-9]{1,2})
         ( (T|(?>\s+)) (?<minute>[0-9]{2}:[0-9]{2}) ( :(?<second>[0-9]{2}) ([.,](?<fraction>(?>[0-9]+)))? )? )?
         (?>\s*) ( Z | (?<sign>[+-]) (?<hours>[01][0-9]|2[0-3]) (:?(?<minutes>[0-5][0-9]))? )? (?>\s*) (UTC)? \z
         """,
@@ -23,12 +23,16 @@ internal static class DatetimeText
     /// <summary>The one spelling that every SDK can read back from a payload.</summary>
     public static long? ParseRfc3339(string text) => Rfc3339.IsMatch(text) ? Parse(text) : null;
 
-    /// <summary>Also takes a space for the T, and does without the seconds, the time of day or the offset (for UTC).</summary>
+    /// <summary>
+    /// Also takes slashes, single digits in the date and a space for the T, and does without the seconds, the time of day or the
+    /// offset (for UTC).
+    /// </summary>
     public static long? Parse(string text)
     {
         var match = Spellings.Match(text);
         if (!match.Success) return null;
-        var local = InstantPattern.General.Parse($"{Part("date")}T{Part("minute", "00:00")}:{Part("second")}Z");
+        var date = $"{Part("year")}-{Part("month").PadLeft(2, '0')}-{Part("day").PadLeft(2, '0')}";
+        var local = InstantPattern.General.Parse($"{date}T{Part("minute", "00:00")}:{Part("second")}Z");
         if (!local.Success) return null;
 
         var offset = (Number(Part("hours")) * Micros.Hour) + (Number(Part("minutes")) * Micros.Minute);

@@ -9,13 +9,23 @@ internal sealed class EventBuffer(PartLedger ledger)
 
     public int Count => _byArrival.Count;
 
+    public long Bytes { get; private set; }
+
     /// <summary>In no particular order.</summary>
     public IEnumerable<HistoryEvent> Events => _byArrival.Values;
 
-    public void Add(HistoryEvent @event) => _byArrival.Put(_byArrival.Keys.DefaultIfEmpty().Max() + 1, @event);
+    public void Add(HistoryEvent @event)
+    {
+        _byArrival.Put(_byArrival.Keys.DefaultIfEmpty().Max() + 1, @event);
+        Bytes += @event.CalculateSize();
+    }
 
-    public void Remove(Func<HistoryEvent, bool> match) =>
-        _byArrival.Remove(_byArrival.Keys.Single(key => match(_byArrival[key])));
+    public void Remove(Func<HistoryEvent, bool> match)
+    {
+        var arrival = _byArrival.Keys.Single(key => match(_byArrival[key]));
+        Bytes -= _byArrival[arrival].CalculateSize();
+        _byArrival.Remove(arrival);
+    }
 
     public List<HistoryEvent> InOrder() => [.. _byArrival.Keys.Order().Select(key => _byArrival[key])];
 
@@ -23,8 +33,9 @@ internal sealed class EventBuffer(PartLedger ledger)
     {
         var events = InOrder();
         _byArrival.Clear();
+        Bytes = 0;
         return events;
     }
 
-    public void Restore(string key, ReadOnlySpan<byte> data) => _byArrival.Restore(key, data);
+    public void Restore(string key, ReadOnlySpan<byte> data) => Bytes += _byArrival.Restore(key, data).CalculateSize();
 }

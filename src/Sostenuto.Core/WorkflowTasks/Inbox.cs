@@ -1,5 +1,6 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Children;
+using Sostenuto.Core.Externals;
 using Sostenuto.Core.Runs;
 
 namespace Sostenuto.Core.WorkflowTasks;
@@ -26,9 +27,19 @@ internal static class Inbox
         foreach (var @event in events) Append(step, @event);
     }
 
+    /// <summary>
+    /// What children and other workflows answer is not counted. It comes in bursts, which would keep failing the task of a wide
+    /// fan-out, and the limits on pending requests bound it already.
+    /// </summary>
     public static bool IsOverfull(Step step) =>
-        step.Run.Buffer.Count > step.Limits.BufferedEvents
-            || step.Run.Buffer.Events.Sum(e => (long)e.CalculateSize()) > step.Limits.BufferedBytes;
+        step.Run.Buffer.Bytes > step.Limits.BufferedBytes
+        || (step.Run.Buffer.Count > step.Limits.BufferedEvents
+            && step.Run.Buffer.Events.Count(e => !IsAnswer(e)) > step.Limits.BufferedEvents);
+
+    private static bool IsAnswer(HistoryEvent @event) =>
+        @event.EventType == EventType.ChildWorkflowExecutionStarted
+        || ChildEvents.EndedBy(@event) != 0
+        || ExternalRequests.AnsweredBy(@event) != 0;
 
     private static void Append(Step step, HistoryEvent @event)
     {

@@ -73,7 +73,7 @@ internal static class WorkflowTaskScheduling
     /// </summary>
     public static void EnsureUnlessDelayed(Step step, bool hurry = false)
     {
-        if (!IsDelayed(step.Run) || (hurry && step.Run.Record is { Continues: false, CronSchedule: "" })) Ensure(step);
+        if (!IsDelayed(step.Run) || (hurry && step.Run.Record is { PreviousRunId: "", CronSchedule: "" })) Ensure(step);
         else RunLimits.Enforce(step);
     }
 

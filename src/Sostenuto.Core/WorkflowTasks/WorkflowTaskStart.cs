@@ -29,7 +29,7 @@ internal static class WorkflowTaskStart
 
     /// <summary>The first task again, for an eager starter who missed the reply. Null once that task is over.</summary>
     public static StartedWorkflowTask? RepeatFirst(Run run) =>
-        !run.Record.Continues && run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task }
+        run.Record.PreviousRunId is "" && run.TaskRecord is { AnyEnded: false, Pending: { StartedEventId: > 0 } task }
             ? Describe(run, task, firstEventId: 1)
             : null;
 

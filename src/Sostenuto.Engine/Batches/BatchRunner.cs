@@ -1,10 +1,13 @@
+using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Batches;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Outbox;
 using Sostenuto.Engine.Resets;
 using Sostenuto.Engine.Retention;
 using Sostenuto.Engine.Search;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 using Temporalio.Api.Common.V1;
 
@@ -12,8 +15,11 @@ namespace Sostenuto.Engine.Batches;
 
 /// <summary>Wakes batch operations, finds their targets and applies the operation to each.</summary>
 internal sealed class BatchRunner(
-    MachineSteps<BatchMachine> batches, Searches searches, WorkflowRuns runs, RunDeletion deletion, ResetCalls resets)
+    MachineSteps<BatchMachine> batches, Searches searches, WorkflowRuns runs, RunDeletion deletion, ResetCalls resets,
+    ILogger logger)
 {
+    private const int MostRefusals = 10;
+
     /// <summary>Returns the wake-up that the operation has stored afterwards.</summary>
     public async Task<long> WakeAsync(Namespace space, string jobId)
     {
@@ -35,8 +41,11 @@ internal sealed class BatchRunner(
         }
 
         if (batch.Outbox.Count == 0) return batch.WakeAt;
-        return (await batches.SendAsync(space, jobId, (b, letter) => ApplyAsync(space, b, letter), BatchProgress.Settle)).WakeAt;
+        return (
+            await batches.SendAsync(space, jobId, (b, letter) => TryApplyAsync(space, b, letter), BatchProgress.Settle)).WakeAt;
     }
+
+    private static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
 
     private async Task<Action<BatchMachine, long>> FindPageAsync(Namespace space, BatchMachine batch)
     {
@@ -57,6 +66,28 @@ internal sealed class BatchRunner(
         {
             // The query names a search attribute that has since been removed.
             return BatchProgress.Stop;
+        }
+    }
+
+    /// <summary>The next page waits for this one, so a run that is damaged or stays busy is given up on.</summary>
+    private async Task<Receipt> TryApplyAsync(Namespace space, BatchMachine batch, Letter letter)
+    {
+        try
+        {
+            return await ApplyAsync(space, batch, letter);
+        }
+        catch (RefusalException refusal) when (Courier.IsFinal(refusal) || letter.Failures >= MostRefusals)
+        {
+            if (refusal.Code != RefusalCode.NotFound)
+            {
+                logger.BatchTargetRefused(batch.Id, Printable($"{letter.Target}: {refusal.Message}"));
+            }
+            return new(refusal.Code);
+        }
+        catch (Exception failure) when (failure is not (RefusalException or StoreUnavailableException or ShardLostException))
+        {
+            logger.BatchTargetFailed(batch.Id, failure);
+            return new(RefusalCode.Aborted);
         }
     }
 

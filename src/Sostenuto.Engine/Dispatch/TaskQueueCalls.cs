@@ -15,6 +15,7 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
     {
         var space = namespaces.Require(request.Namespace);
         var name = Require.Name(request.TaskQueue?.Name, "task_queue.name", space.Limits);
+        Require.Known(request.ApiMode, "api_mode");
         if (request.ApiMode == DescribeTaskQueueMode.Enhanced)
         {
             if (request.ReportTaskReachability || request.Versions?.BuildIds.Any(id => id.Length > 0) == true)

@@ -93,6 +93,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         await _writing.WaitAsync();
         _known = new(_known.ByName.Remove(space.Name), _known.ById.Remove(space.Id));
         _writing.Release();
+        Changed?.Invoke();
     }
 
     public void Dispose() => _writing.Dispose();

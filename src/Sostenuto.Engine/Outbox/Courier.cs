@@ -15,6 +15,9 @@ internal sealed class Courier(ILogger logger)
 {
     public const int LettersPerRound = 128;
 
+    public static bool IsFinal(RefusalException refusal) =>
+        refusal.Code is not (RefusalCode.ResourceExhausted or RefusalCode.Unavailable);
+
     public static async Task<Mailing> ExclusivelyAsync(WorkflowSlot sender, Func<Task<Mailing>> round)
     {
         await sender.Mailing.WaitAsync();
@@ -59,7 +62,7 @@ internal sealed class Courier(ILogger logger)
         {
             return new(letter, await deliver(letter));
         }
-        catch (RefusalException refusal) when (refusal.Code is not (RefusalCode.ResourceExhausted or RefusalCode.Unavailable))
+        catch (RefusalException refusal) when (IsFinal(refusal))
         {
             return new(letter, new(refusal.Code));
         }

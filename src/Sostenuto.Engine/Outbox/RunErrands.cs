@@ -3,6 +3,8 @@ using Sostenuto.Core.Children;
 using Sostenuto.Core.Externals;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Schedules;
+using Sostenuto.Core.Signals;
+using Sostenuto.Core.Time;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
@@ -50,9 +52,7 @@ internal sealed class RunErrands(WorkflowRuns runs, MachineSteps<ScheduleMachine
             case Errand.StartChild or Errand.FindChild:
                 return await ReachChildAsync(sender, letter, @event);
             case Errand.Signal or Errand.RequestCancel:
-                await runs.ApplyAsync(
-                    RunAddress.Of(space, letter.Target, ExternalRequests.Target(@event).RunId),
-                    step => ExternalRequests.Receive(step, sender.Execution, letter.RunId, @event));
+                await ReachOtherAsync(sender, letter, @event);
                 break;
             case Errand.ReportToParent:
                 // To the current run, which after a reset is not the one that started the child.
@@ -70,6 +70,31 @@ internal sealed class RunErrands(WorkflowRuns runs, MachineSteps<ScheduleMachine
         }
 
         return Receipt.Delivered;
+    }
+
+    private async Task ReachOtherAsync(Sender sender, Letter letter, HistoryEvent initiated)
+    {
+        var address = RunAddress.Of(sender.Namespace, letter.Target, ExternalRequests.Target(initiated).RunId);
+        using var visit = runs.Visit(sender.Namespace, letter.Target);
+        using var turn = await visit.TakeTurnAsync();
+        var target = await turn.RequireAsync(address.RunId);
+
+        // If the target has continued as new since the signal was sent, an earlier run may have had it already.
+        var (run, sentAt) = (target.Run, Micros.Of(initiated.EventTime));
+        while (run.Record is { PreviousRunId: not "" } record
+            && record.StartedAt >= sentAt
+            && await turn.FindAsync(Guid.Parse(record.PreviousRunId)) is { } earlier)
+        {
+            run = earlier.Run;
+            if (WorkflowSignals.HasReceived(run, ExternalRequests.RequestId(letter.RunId, initiated))) return;
+        }
+
+        turn.Apply(target, step =>
+        {
+            ExternalRequests.Receive(step.Core, sender.Execution, letter.RunId, initiated);
+            return true;
+        });
+        await turn.CommitAsync();
     }
 
     private async Task<Receipt> ReachChildAsync(Sender parent, Letter letter, HistoryEvent initiatedEvent)

@@ -14,7 +14,9 @@ namespace Sostenuto.Engine.Retention;
 internal sealed class Sweeper(
     NamespaceRegistry namespaces, IStore store, RunDeletion deletion, TimeProvider clock, ILogger logger)
 {
-    private const int RunsPerBatch = 32;
+    // While it is behind, its batches grow to what one commit holds, so that it keeps up with whatever closes runs.
+    private const int SmallestBatch = 32;
+    private const int LargestBatch = 512;
 
     // Under steady load some run expires every moment. Waiting a little lets them go in batches.
     private const long ShortestSleep = Micros.Second;
@@ -54,7 +56,8 @@ internal sealed class Sweeper(
     {
         try
         {
-            return space.IsDeleted ? await PurgeAsync(space) : await ExpireAsync(space, progress.Stuck);
+            return space.IsDeleted ? await PurgeAsync(space) : await ExpireAsync(
+                space, progress.Stuck, Math.Max(progress.Batch, SmallestBatch));
         }
         catch (Exception failure)
         {
@@ -70,13 +73,13 @@ internal sealed class Sweeper(
         return default;
     }
 
-    private async Task<Progress> ExpireAsync(Namespace space, int stuck)
+    private async Task<Progress> ExpireAsync(Namespace space, int stuck, int batch)
     {
         var (now, retention) = (Now, space.Record.RetentionMicros);
-        var oldest = await store.ReadOldestClosedAsync(space.Id, skip: stuck, RunsPerBatch);
+        var oldest = await store.ReadOldestClosedAsync(space.Id, skip: stuck, batch);
         var expired = oldest.TakeWhile(hit => hit.ClosedAt + retention <= now).ToList();
         stuck += (await Task.WhenAll(expired.Select(hit => TryDeleteAsync(space, hit)))).Count(gone => !gone);
-        if (expired.Count == RunsPerBatch) return new(DueAt: 0, stuck);
+        if (expired.Count == batch) return new(DueAt: 0, stuck, Math.Min(2 * batch, LargestBatch));
 
         var nextExpiry = (expired.Count < oldest.Count ? oldest[expired.Count].ClosedAt : now) + retention;
         return new(Math.Max(stuck > 0 ? Math.Min(nextExpiry, now + RetryPause) : nextExpiry, now + ShortestSleep));
@@ -96,5 +99,5 @@ internal sealed class Sweeper(
     }
 
     /// <summary><paramref name="Stuck"/> counts the oldest runs that cannot go yet, which this pass steps over.</summary>
-    private readonly record struct Progress(long DueAt, int Stuck = 0);
+    private readonly record struct Progress(long DueAt, int Stuck = 0, int Batch = 0);
 }

@@ -18,6 +18,7 @@ internal sealed class Workload
 
     private readonly Dictionary<(Guid NamespaceId, Guid RunId), (
         bool WorkflowTask, int Activities, long OfferedUntil)> _busy = [];
+    private readonly HashSet<(Guid NamespaceId, Guid RunId)> _open = [];
     private int _commits;
     private long _resultUntil;
 
@@ -32,6 +33,9 @@ internal sealed class Workload
     public int RunningActivities => _busy.Values.Sum(run => run.Activities);
 
     public bool IsBusy => _commits > 0 || _busy.Values.Any(run => run.WorkflowTask);
+
+    /// <summary>Whether there is a workflow whose result an SDK may be waiting for.</summary>
+    public bool HasResultToCome => _open.Count > 0 || _resultUntil > Environment.TickCount64;
 
     public TimeSpan Patience(bool awaitsResult)
     {
@@ -58,8 +62,9 @@ internal sealed class Workload
 
     public void ForgetDeleted(NamespaceRegistry namespaces)
     {
-        foreach (var key in _busy.Keys.Where(key => namespaces.Find(key.NamespaceId) is not { IsDeleted: false }).ToList())
+        foreach (var key in _open.Where(key => namespaces.Find(key.NamespaceId) is not { IsDeleted: false }).ToList())
         {
+            _open.Remove(key);
             _busy.Remove(key);
         }
     }
@@ -73,8 +78,11 @@ internal sealed class Workload
             run.WorkflowTask is not null && run.TaskDelivery.Offer is null,
             run.Activities.All.Count(activity => activity.Attempt is { StartedAt: > 0, Ended: false }),
             isOffered ? now + OfferPatienceMilliseconds : 0);
-        if (holds == (false, 0, 0)) _busy.Remove((run.Workflow.NamespaceId, run.Id));
-        else _busy[(run.Workflow.NamespaceId, run.Id)] = holds;
+        var key = (run.Workflow.NamespaceId, run.Id);
+        if (holds == (false, 0, 0)) _busy.Remove(key);
+        else _busy[key] = holds;
+        if (run.IsOpen) _open.Add(key);
+        else _open.Remove(key);
 
         if (step.Events.Count > 0 && !run.IsOpen && run.Record is { Parent: null, ScheduleId: "", NextRunId: "" })
         {

@@ -33,7 +33,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         services.Shards.RequireEpoch(slot.Shard);
 
         // A call that has been waiting may find its namespace deleted.
-        services.Namespaces.Require(space.Id);
+        if (services.Namespaces.Find(space.Id) is not { IsDeleted: false }) throw NamespaceRegistry.NotFound(space.Name);
         if (_current is null && await services.Store.ReadCurrentRunAsync(slot.Workflow) is { } current)
         {
             _current = LoadedRun.From(slot.Workflow, current);

@@ -41,6 +41,9 @@ internal sealed class WorkflowRuns
         return true;
     });
 
+    /// <summary>Has every call that waits on one of the namespace's workflows look again.</summary>
+    public void RouseWaiters(Namespace space) => _slots.AnnounceAll(space.Id);
+
     public WorkflowVisit Visit(Namespace space, string workflowId, bool mayWait = false) =>
         new(_slots, _slots.Pin(new(space.Id, workflowId), mayWait), space, _services);
 }

@@ -36,4 +36,15 @@ internal sealed class WorkflowSlots
             else _pinned[slot.Workflow] = (slot, pins);
         }
     }
+
+    public void AnnounceAll(Guid namespaceId)
+    {
+        lock (_lock)
+        {
+            foreach (var (slot, _) in _pinned.Values.Where(pinned => pinned.Slot.Workflow.NamespaceId == namespaceId))
+            {
+                slot.Announce(mayHaveClosed: true);
+            }
+        }
+    }
 }

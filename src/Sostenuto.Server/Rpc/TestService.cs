@@ -27,7 +27,9 @@ internal static class TestService
         long After(SleepRequest request)
         {
             Require.NotNegative(request.Duration, "duration");
-            return time.Now + Micros.Of(request.Duration);
+            return request.Duration?.Seconds > Micros.Longest / Micros.Second
+                ? throw RefusalException.Invalid("duration cannot be more than 100 years.")
+                : time.Now + Micros.Of(request.Duration);
         }
 
         async Task<SleepResponse> SleepAsync(long until, bool unlocks, Caller caller)

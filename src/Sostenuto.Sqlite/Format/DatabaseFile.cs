@@ -91,6 +91,12 @@ internal sealed class DatabaseFile : IDisposable
             version = Schema.StoredVersion(connection);
         }
 
+        if (version < Schema.OldestVersion)
+        {
+            throw new StartupException(
+                $"{Path} was written by a development build of Sostenuto: its format, version {version}, cannot be upgraded.");
+        }
+
         if (version > Schema.Version)
         {
             throw new StartupException(

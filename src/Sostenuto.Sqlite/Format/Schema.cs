@@ -9,6 +9,9 @@ internal static class Schema
     /// <summary>"SOST", in the header of every database of ours.</summary>
     public const int ApplicationId = 0x534F5354;
 
+    /// <summary>What the first migration makes. Version 1 was never released, and is not read.</summary>
+    public const int OldestVersion = 2;
+
     // Tables with large values have a rowid and a separate index: without one, SQLite would load whole values to compare keys.
     private static readonly string[] Migrations =
     [
@@ -80,7 +83,7 @@ internal static class Schema
         """,
     ];
 
-    public static int Version => Migrations.Length;
+    public static int Version => OldestVersion + Migrations.Length - 1;
 
     public static long StoredVersion(Connection connection) => connection.ReadNumber("PRAGMA user_version");
 
@@ -91,7 +94,7 @@ internal static class Schema
         if (stored == Version) return;
         connection.InTransaction(writes: true, _ =>
         {
-            foreach (var migration in Migrations[stored..]) connection.RunScript(migration);
+            foreach (var migration in Migrations[Math.Max(stored - OldestVersion + 1, 0)..]) connection.RunScript(migration);
             connection.RunScript($"PRAGMA application_id = {ApplicationId}; PRAGMA user_version = {Version};");
             return true;
         });

@@ -22,8 +22,8 @@ public sealed class ChildTests
     {
         var run = Scenario.InFirstTask().Complete(StartChild());
         run.ChildEnds(run.Run.Children[5])
-            .Writes(ChildWorkflowExecutionStarted, ChildWorkflowExecutionCompleted, WorkflowTaskScheduled)
-            .Settle().WritesNothing();
+            .Writes(ChildWorkflowExecutionStarted, ChildWorkflowExecutionCompleted, WorkflowTaskScheduled);
+        Assert.Empty(run.Run.Outbox.All);
     }
 
     [Fact]
@@ -66,5 +66,17 @@ public sealed class ChildTests
 
         Assert.Equal(cause, run.Last(WorkflowTaskFailed).WorkflowTaskFailedEventAttributes.Cause);
         Assert.Contains(message, run.Reply.Refusal.Message);
+    }
+
+    [Fact]
+    public void A_burst_of_answers_does_not_fail_the_task_in_hand()
+    {
+        var run = Scenario.InFirstTask(limits: new() { BufferedEvents = 2 })
+            .Complete([.. "abcde".Select(id => StartChild($"{id}"))]).Settle().PollTask();
+        while (run.Run.Outbox.Count > 0) run.Settle().WritesNothing();
+        run.Signal().Signal().WritesNothing();
+        Assert.Equal(
+            WorkflowTaskFailedCause.ForceCloseCommand,
+            run.Signal().Last(WorkflowTaskFailed).WorkflowTaskFailedEventAttributes.Cause);
     }
 }

@@ -30,7 +30,8 @@ public sealed class ScheduleTests
         while (schedule.Open.Count > 0) schedule.End().Pass(0);
         Assert.Equal(minutes, schedule.Minutes);
         Assert.Equal(skipped, schedule.Record.SkippedCount);
-        Assert.Equal(stop is null ? [] : [stop], schedule.Stops.Select(errand => $"{errand}"));
+        // Each of the three later actions asks, in case the run has continued as new since the last did.
+        Assert.Equal(stop is null ? [] : [stop, stop, stop], schedule.Stops.Select(errand => $"{errand}"));
     }
 
     [Fact]

@@ -128,6 +128,21 @@ public sealed class BatchTests : ServerTest
             Code.InvalidArgument,
             "Nope",
             () => StartJobAsync(new(Job) { VisibilityQuery = "Nope = 1", DeletionOperation = new() }));
+        await RefusedAsync(Code.InvalidArgument, "'colour'", () => StartJobAsync(new(Job)
+        {
+            UpdateActivityOptionsOperation =
+                new() { MatchAll = true, ActivityOptions = new(), UpdateMask = new() { Paths = { "colour" } } },
+        }));
         await RefusedAsync(Code.NotFound, "batch operation not found", DescribeAsync);
+    }
+
+    [ServerFact]
+    public async Task A_damaged_run_counts_as_failed_and_holds_up_no_other()
+    {
+        ExpectsErrorsInLog = true;
+        await StartAsync(3);
+        await RestartAsync();
+        Store.Run("UPDATE runs SET head = x'ff' WHERE workflow_id = '1'");
+        Assert.Equal((3, 2, 1), await FinishAsync(new(Job) { TerminationOperation = new() }));
     }
 }

@@ -1,4 +1,6 @@
 using Sostenuto.Core.Runs;
+using Sostenuto.Engine.Storage;
+using Temporalio.Api.Command.V1;
 using Policy = Temporalio.Workflows.ParentClosePolicy;
 
 namespace Sostenuto.Tests.Children;
@@ -123,5 +125,39 @@ public sealed class ChildTests : ServerTest
         int[] widths = [150, 2];
         Assert.Equal(451, await Client.ExecuteWorkflowAsync((Tree tree) => tree.RunAsync(widths), Options()));
         Assert.Equal(451, await CountAsync("RootWorkflowId = 'workflow' AND ExecutionStatus = 'Completed'"));
+    }
+
+    [ServerFact]
+    public async Task A_signal_that_is_sent_again_after_its_target_continued_as_new_arrives_once()
+    {
+        ExpectsErrorsInLog = true;
+        await Manual.StartAsync("target");
+        Store.BeforeCommit = steps =>
+        {
+            if (!steps.Any(step => step.Workflow.WorkflowId == "sender" && step.Runs[0].Parts.Any(part => part.Data is null)))
+            {
+                return;
+            }
+            Store.BeforeCommit = null;
+            throw new StoreUnavailableException("The test failed the commit of the receipt.");
+        };
+        var signal = new SignalExternalWorkflowExecutionCommandAttributes
+        {
+            Execution = new() { WorkflowId = "target" },
+            SignalName = "s",
+        };
+        var sender =
+            await Manual.StartWithAsync("sender", new Command { SignalExternalWorkflowExecutionCommandAttributes = signal });
+        await UntilAsync(() => Store.BeforeCommit is null);
+
+        var task = await Manual.PollAsync();
+        Assert.Single(task.History.Events, e => e.EventType == EventType.WorkflowExecutionSignaled);
+        await Manual.CompleteAsync(task, new Command { ContinueAsNewWorkflowExecutionCommandAttributes = new() });
+        await UntilAsync(async () =>
+        {
+            Clock.Advance(Seconds(1));
+            return (await sender.EventTypesAsync()).Contains(EventType.ExternalWorkflowExecutionSignaled);
+        });
+        Assert.DoesNotContain(EventType.WorkflowExecutionSignaled, await Client.GetWorkflowHandle("target").EventTypesAsync());
     }
 }

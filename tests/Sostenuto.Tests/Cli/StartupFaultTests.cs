@@ -93,6 +93,14 @@ public sealed class StartupFaultTests : IDisposable
     }
 
     [ServerFact]
+    public async Task A_database_of_the_format_that_was_never_released()
+    {
+        SqliteStore.Open(_folder.Database).Dispose();
+        Run(_folder.Database, "PRAGMA user_version = 1").Dispose();
+        await AssertFileRefusedAsync("version 1, cannot be upgraded");
+    }
+
+    [ServerFact]
     public async Task A_newer_database()
     {
         SqliteStore.Open(_folder.Database).Dispose();

@@ -78,9 +78,11 @@ public sealed class RetentionTests : ServerTest
         await Task.WhenAll(Enumerable.Range(0, 80).Select(i => Manual.StartAsync($"{i}", delay: Seconds(i % 2 * 30))));
         await Client.CreateScheduleAsync(
             "s", new(ScheduleActionStartWorkflow.Create("Job", [], Options()), new() { CronExpressions = ["@daily"] }));
+        var result = Client.GetWorkflowHandle("0").GetResultAsync(rpcOptions: new() { Timeout = TimeSpan.FromMinutes(5) });
         var deleted = await Client.OperatorService.DeleteNamespaceAsync(
             new() { Namespace = "default", NamespaceDeleteDelay = new() { Seconds = delaySeconds } });
         await RefusedAsync(Code.NotFound, "Namespace default is not found", () => Manual.StartAsync());
+        await RefusedAsync(Code.NotFound, "Namespace default is not found", () => result);
         await Service.RegisterNamespaceAsync(new() { Namespace = "default" });
         Assert.Equal(0, await CountAsync(""));
 

@@ -43,6 +43,7 @@ public sealed class SearchCallTests : ServerTest
             ["Tags IN ('gift', 'other')"] = "b",
             ["Due = '2030-01-02T01:00:00Z' and Due > '2030-01-02'"] = "c",
             ["Customer is null"] = "c",
+            ["Due > '2030/1/2' or ExecutionStatus = 'CANCELLED'"] = "c",
             ["Customer = \"x' OR 1=1 --\""] = "",
         })
         {

@@ -76,6 +76,23 @@ public sealed class TimeSkippingTests
     }
 
     [ServerFact]
+    public async Task An_sdk_can_await_several_results_at_once()
+    {
+        await using var environment = await LaunchAsync();
+        var handles = await Task.WhenAll("abc".Select(
+            id => environment.Client.StartWorkflowAsync((Sleeper s) => s.RunAsync(1), new($"{id}", "queue"))));
+        var results = Task.WhenAll(handles.Select(handle => handle.GetResultAsync()));
+        await using var worker = Work(environment.Client);
+
+        await results;
+        await environment.Client.Connection.TestService.UnlockTimeSkippingAsync(new());
+        await RefusedAsync(
+            Code.FailedPrecondition,
+            "not locked",
+            () => environment.Client.Connection.TestService.UnlockTimeSkippingAsync(new()));
+    }
+
+    [ServerFact]
     public async Task An_activity_that_sleeps_lets_time_pass_its_timeout()
     {
         await using var environment = await LaunchAsync();
@@ -98,9 +115,26 @@ public sealed class TimeSkippingTests
         await time.SleepAsync(new() { Duration = new() { Seconds = 86_400 } });
         Assert.Equal(1, ((await time.GetCurrentTimeAsync(new())).Time.ToDateTimeOffset() - later).Days);
 
+        await RefusedAsync(
+            Code.InvalidArgument, "9000", () => time.SleepUntilAsync(new() { Timestamp = new() { Seconds = 250_000_000_000 } }));
+
         await using var plain = await SostenutoTestServer.StartAsync();
         await RefusedAsync(
             Code.Unimplemented, "GetCurrentTime", () => plain.Client.Connection.TestService.GetCurrentTimeAsync(new()));
+    }
+
+    [ServerFact]
+    public async Task The_wakeups_of_a_deleted_namespace_do_not_hold_time()
+    {
+        await using var server = await StartAsync();
+        var start = server.Now;
+        await Task.WhenAll(
+            Enumerable.Range(0, 150).Select(i => new ManualWorker(server.Client, "queue").StartAsync($"{i}", Year)));
+        await server.Client.OperatorService.DeleteNamespaceAsync(
+            new() { Namespace = "default", NamespaceDeleteDelay = new() { Seconds = 3 * (long)Year.TotalSeconds } });
+
+        await server.DelayAsync(2 * Year);
+        Assert.Equal(730, (server.Now - start).Days);
     }
 
     [Workflow]

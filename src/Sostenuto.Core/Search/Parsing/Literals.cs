@@ -66,7 +66,8 @@ internal static class Literals
     private static long? Status(string text)
     {
         var name = (text.StartsWith(StatusPrefix, StringComparison.OrdinalIgnoreCase) ? text[StatusPrefix.Length..] : text)
-            .Replace("_", "");
+            .Replace("_", "")
+            .Replace("Cancelled", "Canceled", StringComparison.OrdinalIgnoreCase);
         return Statuses
             .Where(status => (long)status == Whole(text) || name.Equals(status.ToString(), StringComparison.OrdinalIgnoreCase))
             .Select(status => (long?)status)
