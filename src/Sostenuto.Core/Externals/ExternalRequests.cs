@@ -111,40 +111,6 @@ internal static class ExternalRequests
         ?? @event.RequestCancelExternalWorkflowExecutionFailedEventAttributes?.InitiatedEventId
         ?? 0;
 
-    /// <summary>
-    /// The target's side: takes the request of an initiated event that the run <paramref name="authorRunId"/> wrote.
-    /// </summary>
-    public static void Receive(Step step, WorkflowExecution sender, string authorRunId, HistoryEvent initiated)
-    {
-        var signal = initiated.SignalExternalWorkflowExecutionInitiatedEventAttributes;
-        var cancel = initiated.RequestCancelExternalWorkflowExecutionInitiatedEventAttributes;
-
-        // By workflow id alone, because a reset gives the parent a new run id.
-        if ((signal?.ChildWorkflowOnly ?? cancel.ChildWorkflowOnly) && step.Run.Record.Parent?.WorkflowId != sender.WorkflowId)
-        {
-            throw RefusalException.NotFound("The workflow is not a child of the sender.");
-        }
-
-        if (signal is null)
-        {
-            RunClosing.RequestCancel(
-                step, new() { Reason = cancel.Reason, Identity = RunClosing.ServerIdentity }, sender, initiated.EventId);
-            return;
-        }
-
-        var request = new SignalWorkflowExecutionRequest
-        {
-            SignalName = signal.SignalName,
-            Input = signal.Input,
-            Header = signal.Header,
-            Identity = RunClosing.ServerIdentity,
-            RequestId = RequestId(authorRunId, initiated),
-        };
-        WorkflowSignals.Deliver(step, request, sender: sender);
-    }
-
-    public static string RequestId(string authorRunId, HistoryEvent initiated) => $"{authorRunId}/{initiated.EventId}";
-
     private static void Initiate(Step step, EventType type, HistoryEvent initiated) =>
         Post(step, step.Run.ExternalRequests[step.Append(type, initiated)]);
 

@@ -10,9 +10,6 @@ namespace Sostenuto.Core.Updates;
 /// <summary>The messages in which updates travel to a worker, and its answers travel back.</summary>
 internal sealed class UpdateMessages
 {
-    private const int RejectionsKept = 16;
-    private const int RejectionBytes = 64 * 1024;
-
     private readonly RespondWorkflowTaskCompletedRequest _request;
     private readonly Dictionary<string, Message>? _byId;
 
@@ -114,37 +111,9 @@ internal sealed class UpdateMessages
                 }));
                 break;
             case Rejection rejection when run.WaitingUpdates.Find(id) is { } update:
-                Reject(run, update, rejection.Failure ?? Failures.Server("The update was rejected."));
+                UpdateRejections.Reject(run, update, rejection.Failure ?? Failures.Server("The update was rejected."));
                 break;
         }
-    }
-
-    public static void RejectUnanswered(Run run)
-    {
-        if (run.WaitingUpdates.Count == 0) return;
-        foreach (var update in run.WaitingUpdates.Values.Where(u => u.Number <= run.Bookkeeping.UpdatesSent).ToList())
-        {
-            Reject(run, update, Failures.Application(
-                "UnprocessedUpdate", "The worker did not answer the update. Its SDK may be too old to support updates."));
-        }
-    }
-
-    /// <summary>Comes before a task's answers, so that a caller has until the next task, at least, to see a rejection.</summary>
-    public static void ForgetOldRejections(Run run)
-    {
-        var rejected = run.RejectedUpdates;
-        if (rejected.Count <= RejectionsKept) return;
-        foreach (var id in rejected.Keys.OrderByDescending(id => rejected[id].Number).Skip(RejectionsKept).ToList())
-        {
-            rejected.Remove(id);
-        }
-    }
-
-    private static void Reject(Run run, WaitingUpdate update, Failure failure)
-    {
-        run.WaitingUpdates.Remove(update.Id);
-        run.RejectedUpdates.Put(
-            update.Id, new() { Number = update.Number, Failure = Stored.Bytes(Failures.Fit(failure, RejectionBytes)) });
     }
 
     private static bool Closes(Command command) =>

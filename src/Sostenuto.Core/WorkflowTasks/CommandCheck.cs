@@ -6,6 +6,7 @@ using Sostenuto.Core.Memos;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Search;
+using Sostenuto.Core.Timers;
 using Sostenuto.Core.Updates;
 using Cause = Temporalio.Api.Enums.V1.WorkflowTaskFailedCause;
 
@@ -15,7 +16,7 @@ internal sealed record CommandFault(Cause Cause, string Message);
 
 /// <summary>
 /// Rehearses a task's commands without touching the run, because one bad command voids them all.
-/// It remembers just what the earlier commands would have changed.
+/// Each feature remembers what the earlier commands would have changed, and this knows which cause to report.
 /// </summary>
 internal sealed class CommandCheck
 {
@@ -23,13 +24,10 @@ internal sealed class CommandCheck
     private readonly Limits _limits;
     private readonly Step _step;
     private readonly UpdateRehearsal _updates;
-    private readonly Dictionary<string, bool> _timerIsPending = [];
-    private readonly Dictionary<string, bool> _activityIdIsTaken = [];
-    private readonly Dictionary<long, string> _scheduledActivityIds = [];
-    private readonly HashSet<long> _canceledActivities = [];
+    private readonly ActivityRehearsal _activities;
+    private readonly TimerRehearsal _timers;
     private FieldsRehearsal? _memo;
     private FieldsRehearsal? _searchAttributes;
-    private int _bufferedEvents;
     private int _children;
     private int _signals;
     private int _cancels;
@@ -41,11 +39,11 @@ internal sealed class CommandCheck
 
     private CommandCheck(Step step)
     {
-        (_step, _run, _limits, _updates) = (step, step.Run, step.Limits, new(step));
+        (_step, _run, _limits) = (step, step.Run, step.Limits);
+        (_updates, _activities, _timers) = (new(step), new(_run), new(_run));
         _children = _run.Children.Count;
         _signals = _run.ExternalRequests.Values.Count(request => request.IsSignal);
         _cancels = _run.ExternalRequests.Count - _signals;
-        _bufferedEvents = _run.Buffer.Count;
         _eventId = (_run.WorkflowTask?.StartedEventId ?? 0) + 1;
     }
 
@@ -63,7 +61,9 @@ internal sealed class CommandCheck
         }
 
         // The workflow must see what arrived during its task before it may close. SDKs match this message exactly.
-        return check._closed && check._bufferedEvents > 0 ? new(Cause.UnhandledCommand, "UnhandledCommand") : null;
+        return check._closed && step.Run.Buffer.Count > check._timers.FiringsWithdrawn
+            ? new(Cause.UnhandledCommand, "UnhandledCommand")
+            : null;
     }
 
     private void Check(Command command, UpdateMessages messages)
@@ -76,10 +76,26 @@ internal sealed class CommandCheck
         }
         switch (command)
         {
-            case { ScheduleActivityTaskCommandAttributes: { } schedule }: ScheduleActivity(schedule); break;
-            case { RequestCancelActivityTaskCommandAttributes: { } cancel }: CancelActivity(cancel.ScheduledEventId); break;
-            case { StartTimerCommandAttributes: { } start }: StartTimer(start); break;
-            case { CancelTimerCommandAttributes: { } cancel }: CancelTimer(cancel.TimerId); break;
+            case { ScheduleActivityTaskCommandAttributes: { } schedule }:
+                Under(
+                Cause.BadScheduleActivityAttributes, () => ActivityCommands.Validate(schedule, _run, _limits));
+                Under(Cause.ScheduleActivityDuplicateId, () => _activities.Schedule(schedule.ActivityId, _eventId));
+                Room(
+                    Cause.PendingActivitiesLimitExceeded,
+                    _activities.Count,
+                    _limits.PendingActivities,
+                    "pending activities"); break;
+            case { RequestCancelActivityTaskCommandAttributes: { } cancel }:
+                Under(
+                Cause.BadRequestCancelActivityAttributes, () => _activities.Cancel(cancel.ScheduledEventId)); break;
+            case { StartTimerCommandAttributes: { } start }:
+                _cause = Cause.BadStartTimerAttributes;
+                Require.Name(start.TimerId, "timer_id", _limits);
+                Require.NotNegative(start.StartToFireTimeout, "start_to_fire_timeout");
+                Under(Cause.StartTimerDuplicateId, () => _timers.Start(start.TimerId)); break;
+            case { CancelTimerCommandAttributes: { } cancel }:
+                Under(
+                Cause.BadCancelTimerAttributes, () => _timers.Cancel(Require.Name(cancel.TimerId, "timer_id", _limits))); break;
             case { CompleteWorkflowExecutionCommandAttributes: { } complete }:
                 Close(Cause.BadCompleteWorkflowExecutionAttributes, complete.Result, "result");
                 break;
@@ -141,63 +157,6 @@ internal sealed class CommandCheck
                 throw RefusalException.Unimplemented($"the {command.CommandType} command");
         }
     }
-
-    private void ScheduleActivity(ScheduleActivityTaskCommandAttributes command)
-    {
-        _cause = Cause.BadScheduleActivityAttributes;
-        ActivityCommands.Validate(command, _run, _limits);
-
-        _cause = Cause.ScheduleActivityDuplicateId;
-        if (_activityIdIsTaken.GetValueOrDefault(command.ActivityId, _run.Activities.Find(command.ActivityId) is not null))
-        {
-            throw RefusalException.Invalid($"activity_id {command.ActivityId} belongs to an activity that is still pending.");
-        }
-
-        var pending = _run.Activities.Count + _scheduledActivityIds.Count + 1;
-        Room(Cause.PendingActivitiesLimitExceeded, pending, _limits.PendingActivities, "pending activities");
-
-        _activityIdIsTaken[command.ActivityId] = true;
-        _scheduledActivityIds[_eventId] = command.ActivityId;
-    }
-
-    private void CancelActivity(long scheduledEventId)
-    {
-        _cause = Cause.BadRequestCancelActivityAttributes;
-        var pending = _run.Activities.Find(scheduledEventId);
-        var activityId = pending?.ActivityId
-            ?? _scheduledActivityIds.GetValueOrDefault(scheduledEventId)
-            ?? throw RefusalException.Invalid($"scheduled_event_id {scheduledEventId} is not that of a pending activity.");
-        // The first request frees the id of an activity that no worker holds. A second must not free it for its next user.
-        if ((pending is null || ActivityCommands.CancelsAtOnce(pending)) && _canceledActivities.Add(scheduledEventId))
-        {
-            _activityIdIsTaken[activityId] = false;
-        }
-    }
-
-    private void StartTimer(StartTimerCommandAttributes command)
-    {
-        _cause = Cause.BadStartTimerAttributes;
-        Require.Name(command.TimerId, "timer_id", _limits);
-        Require.NotNegative(command.StartToFireTimeout, "start_to_fire_timeout");
-
-        _cause = Cause.StartTimerDuplicateId;
-        if (IsPending(command.TimerId))
-        {
-            throw RefusalException.Invalid($"timer_id {command.TimerId} belongs to a timer that is still pending.");
-        }
-        _timerIsPending[command.TimerId] = true;
-    }
-
-    private void CancelTimer(string timerId)
-    {
-        _cause = Cause.BadCancelTimerAttributes;
-        Require.Name(timerId, "timer_id", _limits);
-        if (!IsPending(timerId)) throw RefusalException.Invalid($"timer_id {timerId} is not that of a pending timer.");
-        if (!_timerIsPending.ContainsKey(timerId) && _run.Timers[timerId].Fired) _bufferedEvents--;
-        _timerIsPending[timerId] = false;
-    }
-
-    private bool IsPending(string timerId) => _timerIsPending.GetValueOrDefault(timerId, _run.Timers.Find(timerId) is not null);
 
     private void Close(Cause cause, IMessage? payload, string field)
     {

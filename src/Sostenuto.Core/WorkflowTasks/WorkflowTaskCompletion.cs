@@ -60,12 +60,12 @@ internal static class WorkflowTaskCompletion
         var completedEventId = leavesNoTrace ? 0 : Record(step, task, request);
         run.Head.WorkflowTaskDelivery = new() { HeartbeatingSince = heartbeatingSince };
         Stick(run, request);
-        UpdateMessages.ForgetOldRejections(run);
+        UpdateRejections.ForgetOld(run);
         var eager = Commands.Apply(step, request, completedEventId);
         if (!run.IsOpen) return new(null, []);
 
         // A task that only asks for more time may still be at work on its updates.
-        if (!request.ForceCreateNewWorkflowTask) UpdateMessages.RejectUnanswered(run);
+        if (!request.ForceCreateNewWorkflowTask) UpdateRejections.RejectUnanswered(run);
 
         var lastCommandEventId = run.Record.LastEventId;
         Commands.CancelUnstartedActivities(step, request);

@@ -86,12 +86,12 @@ internal sealed class RunErrands(WorkflowRuns runs, MachineSteps<ScheduleMachine
             && await turn.FindAsync(Guid.Parse(record.PreviousRunId)) is { } earlier)
         {
             run = earlier.Run;
-            if (WorkflowSignals.HasReceived(run, ExternalRequests.RequestId(letter.RunId, initiated))) return;
+            if (WorkflowSignals.HasReceived(run, IncomingRequests.RequestId(letter.RunId, initiated))) return;
         }
 
         turn.Apply(target, step =>
         {
-            ExternalRequests.Receive(step.Core, sender.Execution, letter.RunId, initiated);
+            IncomingRequests.Receive(step.Core, sender.Execution, letter.RunId, initiated);
             return true;
         });
         await turn.CommitAsync();

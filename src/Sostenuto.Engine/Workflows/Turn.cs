@@ -55,13 +55,10 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
     {
         if (await FindAsync(runId: null) is { } current && current.Run.Record.FirstRunId == firstRunId) return current;
         var found = await FindAsync(Guid.Parse(firstRunId));
-        while (found?.Run is { } run && (run.Bookkeeping.ResetRunId is "" ? run.Record.NextRunId : run.Bookkeeping.ResetRunId)
-            is { Length: > 0 } next)
-        {
-            found = await FindAsync(Guid.Parse(next));
-        }
-
+        while (found is not null && Next(found.Run) is not "" and var next) found = await FindAsync(Guid.Parse(next));
         return found;
+
+        static string Next(Run run) => run.Bookkeeping.ResetRunId is "" ? run.Record.NextRunId : run.Bookkeeping.ResetRunId;
     }
 
     public RunStep Begin(LoadedRun run) => Begin(run, space.Context(services.Clock.GetUtcNow()));
