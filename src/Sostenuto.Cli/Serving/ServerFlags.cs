@@ -83,6 +83,7 @@ internal sealed class ServerFlags
         {
             argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
         }
+
         return port;
     }
 
@@ -116,6 +117,7 @@ internal sealed class ServerFlags
         {
             return ip;
         }
+
         argument.AddError($"--ip must be an IP address or localhost, but is '{text}'.");
         return null;
     }

@@ -89,6 +89,7 @@ internal static class ActivityAttempts
         {
             return;
         }
+
         activity.Attempt.StartedAt = 0;
         activity.Attempt.Ticket = "";
         if (activity.CancelRequestedEventId == 0)

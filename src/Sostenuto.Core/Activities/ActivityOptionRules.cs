@@ -86,8 +86,9 @@ internal static class ActivityOptionRules
         var paths = request.UpdateMask?.Paths.Select(JsonNamingPolicy.SnakeCaseLower.ConvertName).ToList() ?? [];
         if (request.RestoreOriginal)
         {
-            return paths is [] ? paths : throw RefusalException.Invalid(
-                "restore_original cannot be combined with an update_mask.");
+            return paths is []
+                ? paths
+                : throw RefusalException.Invalid("restore_original cannot be combined with an update_mask.");
         }
 
         Require.Present(request.ActivityOptions, "activity_options");

@@ -52,6 +52,7 @@ internal static class ActivityReports
         {
             throw RefusalException.Invalid("failure must have application_failure_info.");
         }
+
         var activity = FindStarted(step, reporter);
         if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, "Heartbeat details")) return;
         if (lastHeartbeat is not null) RecordHeartbeat(step, activity, lastHeartbeat);

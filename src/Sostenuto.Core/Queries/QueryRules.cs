@@ -43,6 +43,7 @@ internal static class QueryRules
         {
             return QueryRoute.Rejected;
         }
+
         return hasRun ? QueryRoute.Direct : throw NotReady("it closed before it completed a workflow task");
     }
 

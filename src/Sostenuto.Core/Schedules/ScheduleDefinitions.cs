@@ -66,6 +66,7 @@ internal static class ScheduleDefinitions
         {
             throw RefusalException.Invalid("A patch cannot pause and unpause.");
         }
+
         RequireNote(patch.Pause + patch.Unpause, "The note");
         Require.Known(patch.TriggerImmediately?.OverlapPolicy ?? default, "trigger_immediately.overlap_policy");
         Require.Instant(patch.TriggerImmediately?.ScheduledTime, "trigger_immediately.scheduled_time");

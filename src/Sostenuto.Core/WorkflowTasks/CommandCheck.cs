@@ -74,6 +74,7 @@ internal sealed class CommandCheck
             throw RefusalException.Invalid(
                 $"The command that closes the workflow must be the last, but {command.CommandType} follows it.");
         }
+
         switch (command)
         {
             case { ScheduleActivityTaskCommandAttributes: { } schedule }:

@@ -33,6 +33,7 @@ internal static class WorkflowTaskCompletion
         {
             throw RefusalException.Unimplemented("workflow task completions in pages");
         }
+
         var task = WorkflowTaskFailures.FindStarted(run, claim);
         if (CommandCheck.FindFault(step, request) is { } fault) return Refuse(step, task, fault, request.Identity);
 
@@ -143,6 +144,7 @@ internal static class WorkflowTaskCompletion
         {
             return;
         }
+
         run.TaskDelivery.StickyQueue = queue;
         run.TaskDelivery.StickyTimeoutMicros = Micros.Of(sticky.ScheduleToStartTimeout) is > 0 and var asked
             ? asked

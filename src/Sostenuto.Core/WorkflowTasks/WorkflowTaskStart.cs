@@ -74,10 +74,12 @@ internal static class WorkflowTaskStart
         {
             reasons.Add(SuggestContinueAsNewReason.HistorySizeTooLarge);
         }
+
         if (record.LastEventId + 1 >= step.Limits.SuggestContinueAsNewEvents)
         {
             reasons.Add(SuggestContinueAsNewReason.TooManyHistoryEvents);
         }
+
         if (WorkflowUpdates.Count(step.Run) >= Math.Ceiling(step.Limits.Updates * step.Limits.SuggestContinueAsNewUpdateShare))
         {
             reasons.Add(SuggestContinueAsNewReason.TooManyUpdates);

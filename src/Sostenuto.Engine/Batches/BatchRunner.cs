@@ -15,7 +15,11 @@ namespace Sostenuto.Engine.Batches;
 
 /// <summary>Wakes batch operations, finds their targets and applies the operation to each.</summary>
 internal sealed class BatchRunner(
-    MachineSteps<BatchMachine> batches, Searches searches, WorkflowRuns runs, RunDeletion deletion, ResetCalls resets,
+    MachineSteps<BatchMachine> batches,
+    Searches searches,
+    WorkflowRuns runs,
+    RunDeletion deletion,
+    ResetCalls resets,
     ILogger logger)
 {
     private const int MostRefusals = 10;
@@ -41,8 +45,8 @@ internal sealed class BatchRunner(
         }
 
         if (batch.Outbox.Count == 0) return batch.WakeAt;
-        return (
-            await batches.SendAsync(space, jobId, (b, letter) => TryApplyAsync(space, b, letter), BatchProgress.Settle)).WakeAt;
+        var mailing = await batches.SendAsync(space, jobId, (b, letter) => TryApplyAsync(space, b, letter), BatchProgress.Settle);
+        return mailing.WakeAt;
     }
 
     private static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
@@ -82,6 +86,7 @@ internal sealed class BatchRunner(
             {
                 logger.BatchTargetRefused(batch.Id, Printable($"{letter.Target}: {refusal.Message}"));
             }
+
             return new(refusal.Code);
         }
         catch (Exception failure) when (failure is not (RefusalException or StoreUnavailableException or ShardLostException))

@@ -24,6 +24,7 @@ internal sealed class QueueTraffic(TimeProvider clock)
             {
                 _polledAt.Remove(_polledAt.MinBy(p => p.Value).Key);
             }
+
             _polledAt[identity] = clock.GetUtcNow();
         }
     }

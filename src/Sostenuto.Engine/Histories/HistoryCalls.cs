@@ -83,6 +83,7 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
         {
             page.Events.Add(await reader.ReadAsync(seen.RunId, seen.Tail, nextEventId, seen.LastEventId, pageSize));
         }
+
         nextEventId += page.Events.Count;
         return new()
         {

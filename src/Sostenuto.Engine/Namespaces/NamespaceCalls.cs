@@ -28,6 +28,7 @@ internal sealed class NamespaceCalls(
                 throw new RefusalException(
                     RefusalCode.AlreadyExists, "Namespace already exists.", new NamespaceAlreadyExistsFailure());
             }
+
             if (registry.All.Count() < MostNamespaces) return record;
             throw new RefusalException(
                 RefusalCode.FailedPrecondition, $"The server has {MostNamespaces} namespaces, which is the limit.");
@@ -79,6 +80,7 @@ internal sealed class NamespaceCalls(
         {
             return Task.FromResult(Describe(registry.Find(request.Namespace) ?? registry.Require(request.Namespace)));
         }
+
         return Guid.TryParse(request.Id, out var id)
             ? Task.FromResult(Describe(registry.Find(id) ?? registry.Require(id)))
             : throw RefusalException.Invalid("id is not a UUID.");

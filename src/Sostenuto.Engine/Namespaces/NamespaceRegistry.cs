@@ -59,6 +59,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
         {
             throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
         }
+
         var workflowId = Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", limits);
         return (new(space, workflowId, claim.RunId), claim);
     }

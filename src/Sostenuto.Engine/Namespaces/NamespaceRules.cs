@@ -47,6 +47,7 @@ internal static class NamespaceRules
         {
             throw RefusalException.Unimplemented("bad binaries");
         }
+
         if (request.ReplicationConfig is { } replication) RequireLocal(replication.ActiveClusterName, replication.Clusters);
 
         if (request.Config is { } config)

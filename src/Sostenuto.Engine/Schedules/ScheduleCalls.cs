@@ -94,6 +94,7 @@ internal sealed class ScheduleCalls(
         {
             await ((Task)runner.SendAsync(space, id)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
+
         return schedule;
     }
 }

@@ -122,6 +122,7 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
                 {
                     return await DescribeAsync(loaded, id, status);
                 }
+
                 changed = turn.Slot.Changed;
             }
 

@@ -27,6 +27,7 @@ internal sealed class DatabaseFile : IDisposable
         {
             throw new StartupException($"{file.FullName} is a folder. The database must be a file.");
         }
+
         if (file.Directory is not { Exists: true }) throw new StartupException($"The folder for {file.FullName} does not exist.");
 
         // Two names for one file must meet at one lock.
@@ -77,6 +78,7 @@ internal sealed class DatabaseFile : IDisposable
         {
             RandomAccess.Read(file, header, 0);
         }
+
         if (!header.AsSpan().StartsWith("SQLite format 3\0"u8)
             || BinaryPrimitives.ReadInt32BigEndian(header.AsSpan(ApplicationIdOffset)) != Schema.ApplicationId)
         {

@@ -46,6 +46,7 @@ public sealed class ChildTests : ServerTest
             await Service.DeleteWorkflowExecutionAsync(
                 new() { Namespace = "default", WorkflowExecution = new() { WorkflowId = "child" } });
         }
+
         if (plan == "time out")
         {
             await Child.EventAsync(EventType.WorkflowTaskCompleted);
@@ -138,6 +139,7 @@ public sealed class ChildTests : ServerTest
             {
                 return;
             }
+
             Store.BeforeCommit = null;
             throw new StoreUnavailableException("The test failed the commit of the receipt.");
         };

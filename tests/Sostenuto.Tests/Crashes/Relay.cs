@@ -57,6 +57,7 @@ public sealed class Echo
         {
             await Workflow.GetExternalWorkflowHandle<Relay>(Workflow.Info.Parent.WorkflowId).SignalAsync(r => r.EchoAsync());
         }
+
         return $"child {leg}";
     }
 }
