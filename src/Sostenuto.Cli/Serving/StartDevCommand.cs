@@ -8,7 +8,7 @@ internal static class StartDevCommand
     private static readonly string[] IgnoredValues =
     [
         "--http-port", "--metrics-port", "--ui-port", "--ui-ip", "--ui-public-path", "--ui-asset-path", "--ui-codec-endpoint",
-        "--sqlite-pragma",  "--env", "--env-file", "--config-file", "--profile", "--time-format", "--color",
+        "--sqlite-pragma", "--env", "--env-file", "--config-file", "--profile", "--time-format", "--color",
         "--command-timeout", "--client-connect-timeout",
     ];
 

@@ -2,6 +2,7 @@ using System.Text.Json;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Activity.V1;
 using FieldMask = Google.Protobuf.WellKnownTypes.FieldMask;
@@ -41,11 +42,7 @@ internal static class ActivityOptionRules
         var startToClose = Micros.Least(Micros.Of(options.StartToCloseTimeout), scheduleToClose);
         return new()
         {
-            TaskQueue = new()
-            {
-                Name = options.TaskQueue?.Name is { Length: > 0 } queue ? queue : record.TaskQueue,
-                Kind = TaskQueueKind.Normal,
-            },
+            TaskQueue = NormalQueue.Of(options.TaskQueue, record),
             ScheduleToCloseTimeout = Micros.ToDuration(scheduleToClose),
             ScheduleToStartTimeout = Micros.ToDuration(Micros.Least(Micros.Of(options.ScheduleToStartTimeout), scheduleToClose)),
             StartToCloseTimeout = Micros.ToDuration(startToClose),

@@ -25,7 +25,6 @@ internal static class BatchProgress
         batch.Request = request;
         batch.Record.MergeFrom(new BatchRecord
         {
-            Type = (int)BatchRequests.Operation(request).Type,
             State = (int)BatchOperationState.Running,
             StartedAt = now,
             RetentionMicros = retention,
@@ -72,7 +71,7 @@ internal static class BatchProgress
     public static BatchOperationInfo Info(BatchMachine batch) => new()
     {
         JobId = batch.Key.WorkflowId,
-        OperationType = (BatchOperationType)batch.Record.Type,
+        OperationType = BatchRequests.Operation(batch.Request).Type,
         State = (BatchOperationState)batch.Record.State,
         StartTime = Micros.ToTimestamp(batch.Record.StartedAt),
         CloseTime = Micros.ToTimestamp(batch.Record.ClosedAt),
@@ -81,7 +80,7 @@ internal static class BatchProgress
     public static DescribeBatchOperationResponse Describe(BatchMachine batch) => new()
     {
         JobId = batch.Key.WorkflowId,
-        OperationType = (BatchOperationType)batch.Record.Type,
+        OperationType = BatchRequests.Operation(batch.Request).Type,
         State = (BatchOperationState)batch.Record.State,
         StartTime = Micros.ToTimestamp(batch.Record.StartedAt),
         CloseTime = Micros.ToTimestamp(batch.Record.ClosedAt),

@@ -1,5 +1,6 @@
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
 using Sostenuto.Core.WorkflowTasks;
 
@@ -52,11 +53,7 @@ internal static class ContinueAsNew
         {
             WorkflowId = run.Workflow.WorkflowId,
             WorkflowType = new() { Name = command.WorkflowType?.Name is { Length: > 0 } type ? type : record.WorkflowType },
-            TaskQueue = new()
-            {
-                Name = command.TaskQueue?.Name is { Length: > 0 } queue ? queue : record.TaskQueue,
-                Kind = TaskQueueKind.Normal,
-            },
+            TaskQueue = NormalQueue.Of(command.TaskQueue, record),
             Input = command.Input,
             WorkflowExecutionTimeout = Micros.ToDuration(record.ExecutionTimeoutMicros),
             WorkflowRunTimeout = Given(command.WorkflowRunTimeout, record.RunTimeoutMicros),

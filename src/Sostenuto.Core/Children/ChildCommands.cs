@@ -2,6 +2,7 @@ using Sostenuto.Core.Externals;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Children;
@@ -61,11 +62,7 @@ internal static class ChildCommands
             NamespaceId = step.Run.Workflow.NamespaceId.ToString(),
             WorkflowId = command.WorkflowId,
             WorkflowType = command.WorkflowType,
-            TaskQueue = new()
-            {
-                Name = command.TaskQueue?.Name is { Length: > 0 } queue ? queue : step.Run.Record.TaskQueue,
-                Kind = TaskQueueKind.Normal,
-            },
+            TaskQueue = NormalQueue.Of(command.TaskQueue, step.Run.Record),
             Input = command.Input,
             WorkflowExecutionTimeout = command.WorkflowExecutionTimeout,
             WorkflowRunTimeout = command.WorkflowRunTimeout,

@@ -9,8 +9,6 @@ internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
 
     public Dictionary<string, Payload> ToDictionary() => _fields.Keys.ToDictionary(name => name, name => _fields[name]);
 
-    public Payload? Find(string name) => _fields.Find(name);
-
     public void Clear() => _fields.Clear();
 
     public void Set(IDictionary<string, Payload>? fields)

@@ -21,6 +21,8 @@ internal static class Failures
     public static Failure Application(string type, string message) =>
         new() { Message = message, Source = Source, ApplicationFailureInfo = new() { Type = type, NonRetryable = true } };
 
+    public static Failure WorkflowTimeout() => Timeout("workflow timeout", TimeoutType.StartToClose);
+
     public static Failure Timeout(string message, TimeoutType type) =>
         new() { Message = message, Source = Source, TimeoutFailureInfo = new() { TimeoutType = type } };
 

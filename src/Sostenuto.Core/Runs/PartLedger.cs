@@ -36,8 +36,8 @@ internal sealed class PartLedger
 
     /// <summary>The size of the parts once their changes are stored.</summary>
     public long Bytes =>
-        StoredBytes + (
-            _changed?.Sum(part => (part.Value?.CalculateSize() ?? 0L) - _storedSizes.GetValueOrDefault(part.Key)) ?? 0);
+        StoredBytes
+        + (_changed?.Sum(part => (part.Value?.CalculateSize() ?? 0L) - _storedSizes.GetValueOrDefault(part.Key)) ?? 0);
 
     public void Note(PartKind kind, string key, IMessage? part) => (_changed ??= [])[(kind, key)] = part;
 

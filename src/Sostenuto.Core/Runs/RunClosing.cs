@@ -72,7 +72,7 @@ internal static class RunClosing
         var record = step.Run.Record;
         var retryState = record.RunExpiresAt == record.ExecutionExpiresAt
             ? RetryState.Timeout
-            : RunChains.FollowFailure(step, Failures.Timeout("workflow timeout", TimeoutType.StartToClose));
+            : RunChains.FollowFailure(step, Failures.WorkflowTimeout());
         ForceClose(step, EventType.WorkflowExecutionTimedOut, new()
         {
             WorkflowExecutionTimedOutEventAttributes = new() { RetryState = retryState, NewExecutionRunId = NextRunId(step) },

@@ -30,9 +30,8 @@ internal static class ScheduleDefinitions
         Require.Known(policies.OverlapPolicy, "schedule.policies.overlap_policy");
         Require.NotNegative(policies.CatchupWindow, "schedule.policies.catchup_window");
         if (policies.OverlapPolicy == ScheduleOverlapPolicy.Unspecified) policies.OverlapPolicy = ScheduleOverlapPolicy.Skip;
-        policies.CatchupWindow = Micros.ToDuration(
-            Micros.Of(policies.CatchupWindow) is > 0 and var asked ? Math.Max(
-                asked, ShortestCatchupWindow) : DefaultCatchupWindow);
+        var window = Micros.Of(policies.CatchupWindow);
+        policies.CatchupWindow = Micros.ToDuration(window > 0 ? Math.Max(window, ShortestCatchupWindow) : DefaultCatchupWindow);
 
         RequireNote(schedule.State?.Notes ?? "", "schedule.state.notes");
         if (schedule.State?.RemainingActions < 0)

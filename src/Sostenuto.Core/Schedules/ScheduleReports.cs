@@ -43,7 +43,7 @@ internal static class ScheduleReports
         else if (status is WorkflowExecutionStatus.Failed or WorkflowExecutionStatus.TimedOut)
         {
             var failure = outcome.Closing.WorkflowExecutionFailedEventAttributes?.Failure
-                ?? Failures.Timeout("workflow timeout", TimeoutType.StartToClose);
+                ?? Failures.WorkflowTimeout();
             schedule.LastOutcome = new(schedule.LastOutcome) { Failure = Stored.Bytes(failure) };
             if (schedule.Definition.Policies.PauseOnFailure && !record.Paused)
             {

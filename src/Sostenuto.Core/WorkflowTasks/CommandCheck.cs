@@ -78,25 +78,22 @@ internal sealed class CommandCheck
         switch (command)
         {
             case { ScheduleActivityTaskCommandAttributes: { } schedule }:
-                Under(
-                Cause.BadScheduleActivityAttributes, () => ActivityCommands.Validate(schedule, _run, _limits));
+                Under(Cause.BadScheduleActivityAttributes, () => ActivityCommands.Validate(schedule, _run, _limits));
                 Under(Cause.ScheduleActivityDuplicateId, () => _activities.Schedule(schedule.ActivityId, _eventId));
-                Room(
-                    Cause.PendingActivitiesLimitExceeded,
-                    _activities.Count,
-                    _limits.PendingActivities,
-                    "pending activities"); break;
+                Room(Cause.PendingActivitiesLimitExceeded, _activities.Count, _limits.PendingActivities, "pending activities");
+                break;
             case { RequestCancelActivityTaskCommandAttributes: { } cancel }:
-                Under(
-                Cause.BadRequestCancelActivityAttributes, () => _activities.Cancel(cancel.ScheduledEventId)); break;
+                Under(Cause.BadRequestCancelActivityAttributes, () => _activities.Cancel(cancel.ScheduledEventId));
+                break;
             case { StartTimerCommandAttributes: { } start }:
                 _cause = Cause.BadStartTimerAttributes;
                 Require.Name(start.TimerId, "timer_id", _limits);
                 Require.NotNegative(start.StartToFireTimeout, "start_to_fire_timeout");
-                Under(Cause.StartTimerDuplicateId, () => _timers.Start(start.TimerId)); break;
+                Under(Cause.StartTimerDuplicateId, () => _timers.Start(start.TimerId));
+                break;
             case { CancelTimerCommandAttributes: { } cancel }:
-                Under(
-                Cause.BadCancelTimerAttributes, () => _timers.Cancel(Require.Name(cancel.TimerId, "timer_id", _limits))); break;
+                Under(Cause.BadCancelTimerAttributes, () => _timers.Cancel(Require.Name(cancel.TimerId, "timer_id", _limits)));
+                break;
             case { CompleteWorkflowExecutionCommandAttributes: { } complete }:
                 Close(Cause.BadCompleteWorkflowExecutionAttributes, complete.Result, "result");
                 break;

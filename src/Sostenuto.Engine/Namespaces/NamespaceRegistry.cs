@@ -30,6 +30,8 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
 
     public Namespace? Find(Guid id) => _known.ById.GetValueOrDefault(id);
 
+    public bool IsLive(Guid id) => Find(id) is { IsDeleted: false };
+
     public Namespace Require(string name) =>
         Find(Core.Requests.Require.Name(name, "namespace", limits)) is { IsDeleted: false } space ? space : throw NotFound(name);
 

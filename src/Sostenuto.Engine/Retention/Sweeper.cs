@@ -56,8 +56,9 @@ internal sealed class Sweeper(
     {
         try
         {
-            return space.IsDeleted ? await PurgeAsync(space) : await ExpireAsync(
-                space, progress.Stuck, Math.Max(progress.Batch, SmallestBatch));
+            return space.IsDeleted
+                ? await PurgeAsync(space)
+                : await ExpireAsync(space, progress.Stuck, Math.Max(progress.Batch, SmallestBatch));
         }
         catch (Exception failure)
         {

@@ -118,7 +118,7 @@ internal sealed class TimeSkipper(
 
         // Nobody waits for a deleted namespace, nor for the day on which a finished batch operation is forgotten.
         bool Matters(Wakeup wakeup) =>
-            namespaces.Find(wakeup.Workflow.NamespaceId) is { IsDeleted: false }
+            namespaces.IsLive(wakeup.Workflow.NamespaceId)
             && (wakeup.Workflow.Kind != MachineKind.Batch || wakeup.Key.DueAt < Now + Micros.Day);
     }
 

@@ -16,8 +16,7 @@ internal sealed class Workload
     // An SDK locks time again once it has the result that it waited for. This lets it do so before time runs on.
     private const long ResultPatienceMilliseconds = 250;
 
-    private readonly Dictionary<(Guid NamespaceId, Guid RunId), (
-        bool WorkflowTask, int Activities, long OfferedUntil)> _busy = [];
+    private readonly Dictionary<(Guid NamespaceId, Guid RunId), Holds> _busy = [];
     private readonly HashSet<(Guid NamespaceId, Guid RunId)> _open = [];
     private int _commits;
     private long _resultUntil;
@@ -62,7 +61,7 @@ internal sealed class Workload
 
     public void ForgetDeleted(NamespaceRegistry namespaces)
     {
-        foreach (var key in _open.Where(key => namespaces.Find(key.NamespaceId) is not { IsDeleted: false }).ToList())
+        foreach (var key in _open.Where(key => !namespaces.IsLive(key.NamespaceId)).ToList())
         {
             _open.Remove(key);
             _busy.Remove(key);
@@ -74,12 +73,12 @@ internal sealed class Workload
         var (run, now) = (step.Run, Environment.TickCount64);
         var isOffered =
             run.TaskDelivery.Offer is not null || run.Activities.All.Any(activity => activity.Attempt.Offer is not null);
-        var holds = (
+        var holds = new Holds(
             run.WorkflowTask is not null && run.TaskDelivery.Offer is null,
             run.Activities.All.Count(activity => activity.Attempt is { StartedAt: > 0, Ended: false }),
             isOffered ? now + OfferPatienceMilliseconds : 0);
         var key = (run.Workflow.NamespaceId, run.Id);
-        if (holds == (false, 0, 0)) _busy.Remove(key);
+        if (holds == default) _busy.Remove(key);
         else _busy[key] = holds;
         if (run.IsOpen) _open.Add(key);
         else _open.Remove(key);
@@ -89,4 +88,6 @@ internal sealed class Workload
             _resultUntil = now + ResultPatienceMilliseconds;
         }
     }
+
+    private readonly record struct Holds(bool WorkflowTask, int Activities, long OfferedUntil);
 }

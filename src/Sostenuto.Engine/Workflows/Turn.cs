@@ -25,6 +25,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
 {
     private readonly List<RunStep> _uncommitted = [];
     private LoadedRun? _current = slot.ClosedRun ?? services.Cache.Take(slot.Workflow);
+    private bool _hasReadCurrent;
 
     public WorkflowSlot Slot => slot;
 
@@ -33,10 +34,12 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         services.Shards.RequireEpoch(slot.Shard);
 
         // A call that has been waiting may find its namespace deleted.
-        if (services.Namespaces.Find(space.Id) is not { IsDeleted: false }) throw NamespaceRegistry.NotFound(space.Name);
-        if (_current is null && await services.Store.ReadCurrentRunAsync(slot.Workflow) is { } current)
+        if (!services.Namespaces.IsLive(space.Id)) throw NamespaceRegistry.NotFound(space.Name);
+        if (_current is null && !_hasReadCurrent)
         {
-            _current = LoadedRun.From(slot.Workflow, current);
+            // Nothing else can start a run during the turn, so a workflow that has none is looked for only once.
+            var stored = await services.Store.ReadCurrentRunAsync(slot.Workflow);
+            (_current, _hasReadCurrent) = (stored is null ? null : LoadedRun.From(slot.Workflow, stored), true);
         }
 
         if (runId is not { } id || _current?.Run.Id == id) return _current;
@@ -85,7 +88,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
     public async Task DeleteAsync(LoadedRun loaded)
     {
         // Forgotten first, because after a failed commit only the store knows whether the run is there.
-        if (loaded == _current) _current = null;
+        if (loaded == _current) (_current, _hasReadCurrent) = (null, false);
         await services.Committer.CommitAsync(slot, RunWrite.Deletion(loaded.Run.Id, loaded.Run.Bookkeeping.WakeAt));
     }
 
