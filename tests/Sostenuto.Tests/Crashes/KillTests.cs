@@ -6,8 +6,6 @@ namespace Sostenuto.Tests.Crashes;
 public sealed class KillTests
 {
     private const int Workflows = 1_000;
-    private const int Kills = 10;
-    private const int AttemptsBetweenKills = 300;
 
     [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
     public async Task Ten_kills_under_a_thousand_workflows_lose_nothing_and_double_nothing()
@@ -19,16 +17,7 @@ public sealed class KillTests
         await using var worker = new RunningWorker(
             client, new TemporalWorkerOptions("tally").AddWorkflow<Tally>().AddAllActivities(load.Adder));
 
-        // Kills are paced by progress and not by time, so each one lands among calls in flight on a machine of any speed.
-        var signalling = load.SignalAllAsync();
-        for (var kill = 1; kill <= Kills; kill++)
-        {
-            await UntilAsync(() => signalling.IsFaulted || load.Adder.Attempts >= kill * AttemptsBetweenKills);
-            Assert.InRange(load.AcknowledgedSignals, 1, (Workflows * Tally.Signals) - 1);
-            await server.KillAndRestartAsync();
-        }
-
-        await signalling;
+        await load.SignalAllAsync(halfwayThroughEachWave: server.KillAndRestartAsync);
         await load.FinishAndCheckAllAsync();
         await Replay.AllAsync(await load.HistoriesAsync(), WorkflowDefinition.Create<Tally>());
         Assert.NotEqual(0, load.FailedCalls);
@@ -38,6 +27,7 @@ public sealed class KillTests
     [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
     public async Task Ten_kills_among_updates_children_new_runs_resets_and_schedules_lose_nothing_and_double_nothing()
     {
+        const int Kills = 10;
         const int Relays = 200;
         using var server = new KilledServer();
         var client = await server.StartAsync();

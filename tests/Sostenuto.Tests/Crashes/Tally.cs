@@ -2,17 +2,20 @@ namespace Sostenuto.Tests.Crashes;
 
 public sealed class Adder
 {
-    private int _attempts;
+    private int _additions;
 
-    public int Attempts => Volatile.Read(ref _attempts);
+    public int Additions => Volatile.Read(ref _additions);
 
     [Activity]
     public int Add(int sum, int more)
     {
-        Interlocked.Increment(ref _attempts);
-        return more == 1 && ActivityExecutionContext.Current.Info.Attempt == 1
-            ? throw new ApplicationFailureException("The first attempt fails.")
-            : sum + more;
+        if (more == 1 && ActivityExecutionContext.Current.Info.Attempt == 1)
+        {
+            throw new ApplicationFailureException("The first attempt fails.");
+        }
+
+        Interlocked.Increment(ref _additions);
+        return sum + more;
     }
 }
 

@@ -8,14 +8,11 @@ namespace Sostenuto.Tests.Crashes;
 /// </summary>
 internal sealed class TallyLoad(ITemporalClient client, string queue, int workflows)
 {
-    private const int Lead = 300;
+    private const int Waves = 10;
 
     private readonly Persistence _client = new();
-    private int _acknowledgedSignals;
 
     public Adder Adder { get; } = new();
-
-    public int AcknowledgedSignals => Volatile.Read(ref _acknowledgedSignals);
 
     public int FailedCalls => _client.FailedCalls;
 
@@ -31,17 +28,27 @@ internal sealed class TallyLoad(ITemporalClient client, string queue, int workfl
             WorkflowTaskTimeout = new() { Seconds = 5 },
         })));
 
-    /// <summary>Stays just ahead of the worker, so that a fault at any point of the progress meets both at work.</summary>
-    public async Task SignalAllAsync()
+    /// <summary>
+    /// Signals in waves that stay just ahead of the worker. A fault halfway through a wave meets both at work,
+    /// on a machine of any speed.
+    /// </summary>
+    public async Task SignalAllAsync(Func<Task> halfwayThroughEachWave = null)
     {
-        for (var note = 1; note <= Tally.Signals; note++)
+        var size = workflows * Tally.Signals / Waves;
+        for (var sent = 0; sent < size * Waves; sent += size)
         {
-            await ForEachAsync(async number =>
+            await UntilAsync(() => Adder.Additions >= sent - (size / 2));
+            var (acknowledged, halfway) = (0, new TaskCompletionSource());
+            var wave = Persistence.ForEachAsync(size, async place =>
             {
-                await UntilAsync(() => AcknowledgedSignals < (Adder.Attempts * Tally.Signals / (Tally.Signals + 1)) + Lead);
-                await SignalAsync(number, note);
-                Interlocked.Increment(ref _acknowledgedSignals);
+                var (round, number) = Math.DivRem(sent + place, workflows);
+                await SignalAsync(number, note: round + 1);
+                if (Interlocked.Increment(ref acknowledged) == size / 2) halfway.SetResult();
             });
+
+            await await Task.WhenAny(halfway.Task, wave);
+            if (halfwayThroughEachWave is not null) await halfwayThroughEachWave();
+            await wave;
         }
     }
 
