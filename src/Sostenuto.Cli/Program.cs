@@ -1,11 +1,13 @@
 using System.CommandLine;
 using Sostenuto.Cli.Output;
 using Sostenuto.Cli.Serving;
+using Sostenuto.Cli.Settings;
 using Sostenuto.Engine;
 
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
     new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
+    ConfigCommand.Create(),
 };
 
 // With response files on, a value that begins with @ would be read as the name of a file.

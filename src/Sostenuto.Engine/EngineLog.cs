@@ -2,7 +2,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Sostenuto.Engine;
 
-/// <summary>What the engine logs. Runs are named by run id, and any text of a user's must be rid of control characters.</summary>
+/// <summary>What the engine logs. Runs are named by run id, and any text of a user's must be made <see cref="Printable"/>.</summary>
 internal static partial class EngineLog
 {
     [LoggerMessage(LogLevel.Error, "Commits are failing, and callers are being told to retry. {Cause}")]
@@ -38,4 +38,16 @@ internal static partial class EngineLog
 
     [LoggerMessage(LogLevel.Warning, "Batch operation {BatchId} was refused by workflow {Refusal}")]
     public static partial void BatchTargetRefused(this ILogger logger, Guid batchId, string refusal);
+
+    [LoggerMessage(LogLevel.Information, "The settings were read again from {Path}, which has {Count} values.")]
+    public static partial void SettingsReloaded(this ILogger logger, string path, int count);
+
+    [LoggerMessage(LogLevel.Error, "The last good settings stay in force. {Cause}")]
+    public static partial void SettingsBroken(this ILogger logger, string cause);
+
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    public static partial void UnknownSetting(this ILogger logger, string warning);
+
+    [LoggerMessage(LogLevel.Error, "The poller autoscaler failed. Polls are answered without its advice.")]
+    public static partial void AutoscalerFailed(this ILogger logger, Exception failure);
 }

@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Batches;
 using Sostenuto.Core.Schedules;
 using Sostenuto.Engine.Activities;
+using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.Batches;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Dispatch;
@@ -10,6 +11,7 @@ using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Outbox;
 using Sostenuto.Engine.Queries;
+using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Resets;
 using Sostenuto.Engine.Retention;
 using Sostenuto.Engine.Schedules;
@@ -33,23 +35,26 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly WakeupScheduler _wakeups;
     private readonly Waking _waking;
     private readonly Sweeper _sweeper;
+    private readonly PollerAutoscaler _autoscaler;
     private readonly CancellationTokenSource _stopping = new();
     private Task _loops = Task.CompletedTask;
 
     private WorkflowEngine(
-        IStore store, NamespaceRegistry registry, ShardLeases shards, EngineSettings settings, TimeProvider clock, ILogger logger)
+        IStore store, NamespaceRegistry registry, ShardLeases shards, LiveSettings settings, TimeProvider clock, ILogger logger)
     {
         Workload? workload = null;
         if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
 
         _registry = registry;
         _committer = new(store, logger);
-        _wakeups = new(store, settings.WakeupWindowCapacity, clock, logger);
-        var queues = new TaskQueues(store, clock);
-        var steps = new StepCommitter(_committer, shards, queues, _wakeups, new(settings, logger), workload, logger);
-        var history = new HistoryReader(store, settings.Limits);
-        var runs = new WorkflowRuns(store, registry, history, new(settings.RunCacheBytes), shards, steps, clock);
-        var polls = new Polls(queues, runs, settings, clock, logger);
+        _wakeups = new(store, () => settings.Server.WakeupWindowCapacity, clock, logger);
+        var queues = new TaskQueues(store, registry, settings, clock);
+        var steps = new StepCommitter(_committer, shards, queues, _wakeups, new(logger), workload, logger);
+        var history = new HistoryReader(store);
+        var cache = new RunCache(() => settings.Server.RunCacheBytes);
+        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, clock);
+        _autoscaler = new(settings, clock, logger);
+        var polls = new Polls(queues, runs, _autoscaler, clock, logger);
         var searches = new Searches(store);
 
         var machines = new MachineServices(store, shards, steps, new Courier(logger), clock);
@@ -58,6 +63,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var scheduleRunner = new ScheduleRunner(schedules, runs);
         var mail = new RunMail(runs, new(runs, schedules, history), machines.Courier, clock);
 
+        Admission = new(registry, settings, clock);
         Namespaces = new(registry, queues, runs, settings, clock);
         Starts = new(registry, runs, history);
         Workflows = new(registry, runs, history);
@@ -79,6 +85,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets, logger));
         _sweeper = new(registry, store, Deletion, clock, logger);
     }
+
+    public Admission Admission { get; }
 
     public NamespaceCalls Namespaces { get; }
 
@@ -125,12 +133,12 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         IStore store,
         IEnumerable<string> namespaces,
         IDictionary<string, IndexedValueType> attributes,
-        EngineSettings settings,
+        LiveSettings settings,
         TimeProvider clock,
         ILogger logger)
     {
         // Read before anything is written, so that a file which proves damaged is left as it is.
-        var registry = new NamespaceRegistry(store, settings.Limits);
+        var registry = new NamespaceRegistry(store, settings);
         await registry.LoadAsync();
 
         var engine = new WorkflowEngine(store, registry, new(await store.TakeShardsAsync()), settings, clock, logger);
@@ -164,6 +172,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         await _loops;
         await _wakeups.DisposeAsync();
         _committer.Dispose();
+        _autoscaler.Dispose();
         _registry.Dispose();
         _stopping.Dispose();
     }

@@ -1,6 +1,7 @@
 using Google.Protobuf;
 using Microsoft.Data.Sqlite;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Storage;
@@ -107,10 +108,13 @@ internal sealed class SqliteStore : IStore
     public ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit) =>
         Database.ReadAsync(db => WakeupTable.Read(db, from, before, limit));
 
-    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
-        Database.ReadAsync(db => BacklogTable.Read(db, queue, limit));
+    public ValueTask<IReadOnlyList<TaskRank>> ReadLanesAsync(QueueKey queue, int priority, string? afterKey, int limit) =>
+        Database.ReadAsync(db => BacklogTable.ReadLanes(db, queue, priority, afterKey, limit));
 
-    public ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int priority, string fairnessKey, int limit) =>
+        Database.ReadAsync(db => BacklogTable.Read(db, queue, priority, fairnessKey, limit));
+
+    public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         Database.ScanAsync(db => BacklogTable.Measure(db, queue, recentSince));
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>

@@ -1,3 +1,5 @@
+using Sostenuto.Engine;
+
 namespace Sostenuto.Cli.Output;
 
 /// <summary>
@@ -5,12 +7,16 @@ namespace Sostenuto.Cli.Output;
 /// </summary>
 internal static class Terminal
 {
-    public static void Say(string line) => Console.Out.WriteLine(Printable(line));
+    public static void Say(string line) => Console.Out.WriteLine(Printable.Of(line));
 
-    public static void Warn(string line) => Console.Error.WriteLine($"sostenuto: warning: {Printable(line)}");
+    public static void Table(string[] headings, IEnumerable<string[]> rows)
+    {
+        var lines = rows.Prepend(headings).Select(row => Array.ConvertAll(row, Printable.Of)).ToList();
+        var widths = headings.Select((_, column) => lines.Max(line => line[column].Length)).ToList();
+        foreach (var line in lines) Say(string.Join("  ", line.Zip(widths, (cell, width) => cell.PadRight(width))).TrimEnd());
+    }
 
-    public static void Error(string line) => Console.Error.WriteLine($"sostenuto: {Printable(line)}");
+    public static void Warn(string line) => Console.Error.WriteLine($"sostenuto: warning: {Printable.Of(line)}");
 
-    private static string Printable(string text) =>
-        string.Concat(text.Select(c => char.IsControl(c) ? $"\\u{(int)c:x4}" : $"{c}"));
+    public static void Error(string line) => Console.Error.WriteLine($"sostenuto: {Printable.Of(line)}");
 }

@@ -5,7 +5,7 @@ using System.Net;
 using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Cli.Output;
-using Sostenuto.Engine.Settings;
+using Sostenuto.Cli.Settings;
 using Sostenuto.Server.Hosting;
 using Temporalio.Api.Enums.V1;
 
@@ -34,11 +34,7 @@ internal sealed class ServerFlags
         HelpName = "name",
     };
 
-    private readonly Option<string[]> _settings = new("--dynamic-config-value")
-    {
-        Description = "A setting. Repeatable.",
-        HelpName = "KEY=JSON",
-    };
+    private readonly SettingFlags _settings;
 
     private readonly Option<Dictionary<string, IndexedValueType>> _searchAttributes = new("--search-attribute")
     {
@@ -54,16 +50,16 @@ internal sealed class ServerFlags
         command.Add(_ip);
         command.Add(_namespaces);
         command.Add(_searchAttributes);
-        command.Add(_settings);
+        _settings = new(command);
         command.Add(new Option<bool>("--headless") { Description = "Serve no web console. This version has none either way." });
         Log = new(command);
     }
 
     public LogFlags Log { get; }
 
-    public (ServerPlan Plan, List<string> UnknownSettings) Read(ParseResult parsed, ILoggerFactory logging)
+    public (ServerPlan Plan, List<string> SettingWarnings) Read(ParseResult parsed, ILoggerFactory logging)
     {
-        var (settings, unknown) = SettingKeys.Read(parsed.GetValue(_settings) ?? []);
+        var (settings, warnings) = _settings.Values(parsed);
         var endpoint = new IPEndPoint(parsed.GetRequiredValue(_ip), parsed.GetValue(_port));
         var plan = new ServerPlan
         {
@@ -71,9 +67,10 @@ internal sealed class ServerFlags
             Namespaces = parsed.GetValue(_namespaces) ?? [],
             SearchAttributes = parsed.GetValue(_searchAttributes) ?? [],
             Settings = settings,
+            SettingsFile = _settings.File(parsed),
             Logging = logging,
         };
-        return (plan, unknown);
+        return (plan, warnings);
     }
 
     private static int ParsePort(ArgumentResult argument)

@@ -17,8 +17,7 @@ internal static class StartCommand
         command.SetAction(async (parsed, stop) =>
         {
             using var logging = flags.Log.CreateLogging(parsed);
-            var (plan, unknownSettings) = flags.Read(parsed, logging);
-            var warnings = unknownSettings.Select(key => $"{key} is not a setting of this server, and has no effect.");
+            var (plan, warnings) = flags.Read(parsed, logging);
             return await ServerRun.ServeAsync(plan, parsed.GetRequiredValue(database), warnings, stop);
         });
         return command;

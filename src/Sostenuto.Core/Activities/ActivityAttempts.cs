@@ -29,7 +29,8 @@ internal static class ActivityAttempts
     {
         if (activity.Pause is null)
         {
-            activity.Attempt.Offer = step.Offer(TaskKind.Activity, activity.TaskQueue, activity.ScheduledEventId);
+            activity.Attempt.Offer =
+                step.Offer(TaskKind.Activity, activity.TaskQueue, PriorityOf(step.Run, activity), activity.ScheduledEventId);
         }
 
         step.Run.Activities.Put(activity);
@@ -76,7 +77,7 @@ internal static class ActivityAttempts
             StartToCloseTimeout = Micros.ToDuration(activity.StartToCloseMicros),
             HeartbeatTimeout = Micros.ToDuration(activity.HeartbeatMicros),
             RetryPolicy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy),
-            Priority = Stored.Message(activity.Priority.IsEmpty ? run.Record.Priority : activity.Priority, Priority.Parser),
+            Priority = PriorityOf(run, activity),
         };
         return new(response, claim);
     }
@@ -175,4 +176,7 @@ internal static class ActivityAttempts
 
         Inbox.Receive(step, type, outcome);
     }
+
+    private static Priority? PriorityOf(Run run, PendingActivity activity) =>
+        Priorities.Inherit(Stored.Message(activity.Priority, Priority.Parser), run.Record);
 }

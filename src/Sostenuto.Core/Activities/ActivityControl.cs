@@ -68,11 +68,11 @@ internal static class ActivityControl
 
     private static void Change(Step step, PendingActivity activity, ActivityOptions options)
     {
-        var (attempt, oldPolicy) = (activity.Attempt, activity.RetryPolicy);
+        var (attempt, oldPolicy, oldPriority) = (activity.Attempt, activity.RetryPolicy, activity.Priority);
         activity.OriginalOptions = Stored.Bytes(ActivityOptionRules.Original(activity));
         ActivityOptionRules.Set(activity, options);
 
-        if (attempt.Offer is { } offer && offer.Queue != activity.TaskQueue)
+        if (attempt.Offer is { } offer && (offer.Queue != activity.TaskQueue || oldPriority != activity.Priority))
         {
             ActivityAttempts.WithdrawOffer(step, activity);
             ActivityAttempts.Offer(step, activity);

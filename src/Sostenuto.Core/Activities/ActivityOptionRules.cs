@@ -20,7 +20,7 @@ internal static class ActivityOptionRules
         Require.NotNegative(options.ScheduleToStartTimeout, "schedule_to_start_timeout");
         Require.NotNegative(options.StartToCloseTimeout, "start_to_close_timeout");
         Require.NotNegative(options.HeartbeatTimeout, "heartbeat_timeout");
-        Require.Priority(options.Priority, limits);
+        Require.Priority(options.Priority);
     }
 
     public static void Validate(ActivityOptions options, string activityType, Run run, Limits limits)

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 
 namespace Sostenuto.Core.Children;
 
@@ -27,10 +28,7 @@ internal static class ChildStart
     {
         var request = Request(initiatedEvent.StartChildWorkflowExecutionInitiatedEventAttributes);
         request.UserMetadata = initiatedEvent.UserMetadata;
-        if (request.Priority?.CalculateSize() is null or 0)
-        {
-            request.Priority = Stored.Message(parentRecord.Priority, Priority.Parser);
-        }
+        request.Priority = Priorities.Inherit(request.Priority, parentRecord);
 
         var first = RunStart.FirstEvent(step, request);
         var started = first.WorkflowExecutionStartedEventAttributes;

@@ -11,6 +11,9 @@ internal sealed record Limits
 
     public int PayloadBytes { get; init; } = 2 * Mebibyte;
 
+    /// <summary>An event larger than this is stored, with a warning in the log.</summary>
+    public int LargeEventBytes { get; init; } = 512 * 1024;
+
     public int MemoBytes { get; init; } = 2 * Mebibyte;
 
     public int SearchAttributeKeys { get; init; } = 100;
@@ -36,6 +39,11 @@ internal sealed record Limits
     public int HistoryEvents { get; init; } = 51_200;
 
     public int HistoryBytes { get; init; } = 50 * Mebibyte;
+
+    /// <summary>A history that grows past either of these is noted in the log, once.</summary>
+    public int LargeHistoryEvents { get; init; } = 10_240;
+
+    public int LargeHistoryBytes { get; init; } = 10 * Mebibyte;
 
     public int SuggestContinueAsNewEvents { get; init; } = 4_096;
 

@@ -31,9 +31,7 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
     public static RefusalException Unimplemented(string feature) =>
         new(RefusalCode.Unimplemented, $"Sostenuto does not support {feature}.");
 
-    public static RefusalException Exhausted(ResourceExhaustedCause cause, string message) =>
-        new(
-            RefusalCode.ResourceExhausted,
-            message,
-            new ResourceExhaustedFailure { Cause = cause, Scope = ResourceExhaustedScope.Namespace });
+    public static RefusalException Exhausted(
+        ResourceExhaustedCause cause, string message, ResourceExhaustedScope scope = ResourceExhaustedScope.Namespace) =>
+        new(RefusalCode.ResourceExhausted, message, new ResourceExhaustedFailure { Cause = cause, Scope = scope });
 }

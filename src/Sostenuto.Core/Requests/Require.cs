@@ -8,6 +8,7 @@ namespace Sostenuto.Core.Requests;
 internal static class Require
 {
     private const long LastSecondOfYear9999 = 253_402_300_799;
+    private const int FairnessKeyBytes = 64;
 
     public static T Present<T>([NotNull] T? value, string field) where T : class =>
         value ?? throw RefusalException.Invalid($"{field} is not set.");
@@ -19,12 +20,7 @@ internal static class Require
         return value;
     }
 
-    public static void OptionalName(string value, string field, Limits limits)
-    {
-        Bytes(Encoding.UTF8.GetByteCount(value), limits.NameBytes, field);
-        // Names become keys in SQL, and not every database can hold this character in text.
-        if (value.Contains('\0')) throw RefusalException.Invalid($"{field} contains a NUL character.");
-    }
+    public static void OptionalName(string value, string field, Limits limits) => Key(value, field, limits.NameBytes);
 
     public static void Size(IMessage? value, int limitBytes, string field) =>
         Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
@@ -63,10 +59,25 @@ internal static class Require
         if (!Enum.IsDefined(value)) throw RefusalException.Invalid($"{field} has the unknown value {value}.");
     }
 
-    /// <summary>Priorities are kept in the state that each step rewrites, so they must stay small.</summary>
-    public static void Priority(Priority? priority, Limits limits)
+    public static void Priority(Priority? priority)
     {
-        if (priority?.PriorityKey < 0) throw RefusalException.Invalid("priority.priority_key cannot be negative.");
-        Size(priority, limits.NameBytes, "priority");
+        if (priority is null) return;
+        if (priority.PriorityKey < 0) throw RefusalException.Invalid("priority.priority_key cannot be negative.");
+        FairnessKey(priority.FairnessKey, "priority.fairness_key");
+        NotNegative(priority.FairnessWeight, "priority.fairness_weight");
+    }
+
+    public static void FairnessKey(string key, string field) => Key(key, field, FairnessKeyBytes);
+
+    public static void NotNegative(double value, string field)
+    {
+        if (value is not >= 0) throw RefusalException.Invalid($"{field} must be a number from 0 up, but is {value}.");
+    }
+
+    private static void Key(string value, string field, int limitBytes)
+    {
+        Bytes(Encoding.UTF8.GetByteCount(value), limitBytes, field);
+        // Names become keys in SQL, and not every database can hold this character in text.
+        if (value.Contains('\0')) throw RefusalException.Invalid($"{field} contains a NUL character.");
     }
 }

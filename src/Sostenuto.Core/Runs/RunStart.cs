@@ -26,7 +26,7 @@ internal static class RunStart
         Require.Size(request.Input, limits.PayloadBytes, "input");
         Require.Size(request.Memo, limits.MemoBytes, "memo");
         SearchAttributeRules.Check(request.SearchAttributes, schema, limits);
-        Require.Priority(request.Priority, limits);
+        Require.Priority(request.Priority);
         RetryPolicies.Validate(request.RetryPolicy);
         IdPolicies.Validate(request);
         if (request.CronSchedule.Length > 0)

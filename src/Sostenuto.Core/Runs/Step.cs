@@ -73,9 +73,15 @@ internal sealed class Step(Run run, StepContext context)
         return @event.EventId;
     }
 
-    public Offer Offer(TaskKind kind, string queue, long scheduledEventId)
+    public Offer Offer(TaskKind kind, string queue, Priority? priority, long scheduledEventId)
     {
         var offer = new Offer { Queue = queue, OfferedAt = Now, Number = ++run.Bookkeeping.OffersMade };
+        if (priority is not null)
+        {
+            (offer.PriorityKey, offer.FairnessKey, offer.FairnessWeight) =
+                (priority.PriorityKey, priority.FairnessKey, priority.FairnessWeight);
+        }
+
         _offered.Add(TaskOffer.Of(kind, offer, scheduledEventId));
         return offer;
     }

@@ -8,8 +8,9 @@ internal enum TaskKind
 }
 
 /// <summary>A task that a run has made available to the workers of a queue.</summary>
-internal readonly record struct TaskOffer(TaskKind Kind, string Queue, long OfferedAt, long Number, long ScheduledEventId)
+internal readonly record struct TaskOffer(
+    TaskKind Kind, string Queue, TaskRank Rank, long OfferedAt, long Number, long ScheduledEventId)
 {
     public static TaskOffer Of(TaskKind kind, Offer offer, long scheduledEventId) =>
-        new(kind, offer.Queue, offer.OfferedAt, offer.Number, scheduledEventId);
+        new(kind, offer.Queue, TaskRank.Of(offer), offer.OfferedAt, offer.Number, scheduledEventId);
 }

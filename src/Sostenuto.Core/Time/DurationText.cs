@@ -28,6 +28,17 @@ internal static class DurationText
         return (long)micros;
     }
 
+    /// <summary>Uses the largest unit that gives a whole number.</summary>
+    public static string Print(long micros) => micros switch
+    {
+        0 => "0s",
+        _ when micros % Micros.Hour == 0 => $"{micros / Micros.Hour}h",
+        _ when micros % Micros.Minute == 0 => $"{micros / Micros.Minute}m",
+        _ when micros % Micros.Second == 0 => $"{micros / Micros.Second}s",
+        _ when micros % Micros.Millisecond == 0 => $"{micros / Micros.Millisecond}ms",
+        _ => $"{micros}us",
+    };
+
     private static ReadOnlySpan<char> Take(ref ReadOnlySpan<char> text, Func<char, bool> belongs)
     {
         var length = 0;

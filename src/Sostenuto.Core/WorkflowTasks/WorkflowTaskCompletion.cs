@@ -1,4 +1,3 @@
-using Sostenuto.Core.Activities;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
@@ -10,10 +9,11 @@ namespace Sostenuto.Core.WorkflowTasks;
 
 /// <summary>
 /// The reply to a completion. A <paramref name="Refusal"/> is for the worker, once the step that failed its task is stored.
+/// <paramref name="EagerOffers"/> are the activities that it would run itself, if the same step starts them for it.
 /// <paramref name="ResetHistoryEventId"/> tells it to forget the events of a speculative task that came to nothing.
 /// </summary>
 internal sealed record CompletionReply(
-    StartedWorkflowTask? NextTask, IReadOnlyList<StartedActivity> EagerActivities, RefusalException? Refusal = null,
+    StartedWorkflowTask? NextTask, IReadOnlyList<TaskOffer> EagerOffers, RefusalException? Refusal = null,
     long ResetHistoryEventId = 0);
 
 /// <summary>A worker hands back a workflow task with the commands that the workflow produced.</summary>
@@ -86,7 +86,7 @@ internal static class WorkflowTaskCompletion
             [
                 .. eager
                     .Where(activity => activity.Attempt.Offer is not null)
-                    .Select(activity => ActivityAttempts.Start(step, activity, request.Identity)),
+                    .Select(activity => TaskOffer.Of(TaskKind.Activity, activity.Attempt.Offer, activity.ScheduledEventId)),
             ],
             ResetHistoryEventId: leavesNoTrace ? run.TaskRecord.PreviousStartedEventId : 0);
     }

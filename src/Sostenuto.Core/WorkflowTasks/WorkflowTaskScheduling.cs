@@ -94,7 +94,7 @@ internal static class WorkflowTaskScheduling
         var delivery = step.Run.TaskDelivery;
         delivery.RetryAt = 0;
         var queue = delivery.StickyQueue.Length > 0 ? delivery.StickyQueue : step.Run.Record.TaskQueue;
-        delivery.Offer = step.Offer(TaskKind.Workflow, queue, 0);
+        delivery.Offer = step.Offer(TaskKind.Workflow, queue, Stored.Message(step.Run.Record.Priority, Priority.Parser), 0);
     }
 
     public static void WithdrawOffer(Step step)

@@ -16,14 +16,14 @@ internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns r
     public async Task<PollActivityTaskQueueResponse> PollAsync(PollActivityTaskQueueRequest request, Caller caller)
     {
         var space = namespaces.Require(request.Namespace);
-        var poll = Poll.Of(
-            space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
-        if (await polls.WaitAsync(poll, caller.Patience) is not ActivityTaskDraft draft) return new();
+        var (task, scaling) = await polls.WaitAsync(Poll.Of(space, request), caller.Patience);
+        if (task is not ActivityTaskDraft draft) return new();
 
         var delivered = false;
         try
         {
             var response = await draft.CompleteAsync(history);
+            response.PollerScalingDecision = scaling;
             delivered = !caller.HungUp.IsCancellationRequested;
             return delivered ? response : new();
         }

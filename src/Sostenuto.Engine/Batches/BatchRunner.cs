@@ -49,8 +49,6 @@ internal sealed class BatchRunner(
         return mailing.WakeAt;
     }
 
-    private static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? '?' : c));
-
     private async Task<Action<BatchMachine, long>> FindPageAsync(Namespace space, BatchMachine batch)
     {
         var size = BatchProgress.PageSize(batch);
@@ -84,7 +82,7 @@ internal sealed class BatchRunner(
         {
             if (refusal.Code != RefusalCode.NotFound)
             {
-                logger.BatchTargetRefused(batch.Id, Printable($"{letter.Target}: {refusal.Message}"));
+                logger.BatchTargetRefused(batch.Id, Printable.Of($"{letter.Target}: {refusal.Message}"));
             }
 
             return new(refusal.Code);

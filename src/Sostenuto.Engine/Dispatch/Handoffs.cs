@@ -30,7 +30,8 @@ internal sealed class Handoffs(TaskQueues queues)
 
         foreach (var offer in step.Core.Offered.ToArray())
         {
-            if (queues.Find(QueueKey.Of(run.Workflow, offer)) is not { } queue || queue.Claim() is not { } poller) continue;
+            if (queues.Find(QueueKey.Of(run.Workflow, offer)) is not { } queue) continue;
+            if (queue.Claim(offer.Rank) is not { } poller) continue;
             queue.Traffic.Started(offer);
             _pollers.Add(poller);
             _tasks.Add(Accept(step, offer, poller.Poll.Identity) ?? new WaitAgain());

@@ -13,19 +13,19 @@ internal sealed class QueueTraffic(TimeProvider clock)
     private static readonly TimeSpan WorkerMemory = TimeSpan.FromMinutes(5);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, DateTimeOffset> _polledAt = [];
-    private readonly (long Second, int Offered, int Started)[] _seconds = new (long, int, int)[WindowSeconds];
+    private readonly Dictionary<string, (DateTimeOffset At, double Rate)> _lastPolls = [];
+    private readonly Dictionary<int, (long Second, int Offered, int Started)[]> _secondsByPriority = [];
 
-    public void Polled(string identity)
+    public void Polled(Poll poll)
     {
         lock (_lock)
         {
-            if (_polledAt.Count >= MostWorkers && !_polledAt.ContainsKey(identity))
+            if (_lastPolls.Count >= MostWorkers && !_lastPolls.ContainsKey(poll.Identity))
             {
-                _polledAt.Remove(_polledAt.MinBy(p => p.Value).Key);
+                _lastPolls.Remove(_lastPolls.MinBy(p => p.Value.At).Key);
             }
 
-            _polledAt[identity] = clock.GetUtcNow();
+            _lastPolls[poll.Identity] = (clock.GetUtcNow(), poll.Rate);
         }
     }
 
@@ -34,8 +34,8 @@ internal sealed class QueueTraffic(TimeProvider clock)
         var (now, offered) = (clock.GetUtcNow().ToUnixTimeSeconds(), task.OfferedAt / Micros.Second);
         lock (_lock)
         {
-            At(now).Started++;
-            if (offered > now - WindowSeconds && offered <= now) At(offered).Offered++;
+            At(task.Rank.Priority, now).Started++;
+            if (offered > now - WindowSeconds && offered <= now) At(task.Rank.Priority, offered).Offered++;
         }
     }
 
@@ -45,33 +45,39 @@ internal sealed class QueueTraffic(TimeProvider clock)
         {
             return
             [
-                .. _polledAt
-                    .Where(poll => clock.GetUtcNow() - poll.Value < WorkerMemory)
-                    .OrderByDescending(poll => poll.Value)
+                .. _lastPolls
+                    .Where(poll => clock.GetUtcNow() - poll.Value.At < WorkerMemory)
+                    .OrderByDescending(poll => poll.Value.At)
                     .Select(
                         poll => new PollerInfo
                         {
                             Identity = poll.Key,
-                            LastAccessTime = Micros.ToTimestamp(Micros.Of(poll.Value)),
+                            LastAccessTime = Micros.ToTimestamp(Micros.Of(poll.Value.At)),
+                            RatePerSecond = double.IsFinite(poll.Value.Rate) ? poll.Value.Rate : 0,
                         }),
             ];
         }
     }
 
     /// <summary>Of the tasks that have started: how many were offered within the window, and how many started in it.</summary>
-    public (int Offered, int Started) Recent()
+    public (int Offered, int Started) Recent(int priority)
     {
         var since = clock.GetUtcNow().ToUnixTimeSeconds() - WindowSeconds;
         lock (_lock)
         {
-            var recent = _seconds.Where(second => second.Second > since).ToList();
+            var recent = _secondsByPriority.GetValueOrDefault(priority, []).Where(second => second.Second > since).ToList();
             return (recent.Sum(second => second.Offered), recent.Sum(second => second.Started));
         }
     }
 
-    private ref (long Second, int Offered, int Started) At(long second)
+    private ref (long Second, int Offered, int Started) At(int priority, long second)
     {
-        ref var counts = ref _seconds[second % WindowSeconds];
+        if (!_secondsByPriority.TryGetValue(priority, out var seconds))
+        {
+            _secondsByPriority[priority] = seconds = new (long, int, int)[WindowSeconds];
+        }
+
+        ref var counts = ref seconds[second % WindowSeconds];
         if (counts.Second != second) counts = (second, 0, 0);
         return ref counts;
     }

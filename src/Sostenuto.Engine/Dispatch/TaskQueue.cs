@@ -1,30 +1,53 @@
+using System.Diagnostics.CodeAnalysis;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Backlogs;
 using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.Dispatch;
 
 /// <summary>Where the polls of one queue meet its backlog, and the tasks that are never stored, such as queries.</summary>
-internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
+[SuppressMessage("Design", "CA1001", Justification = "The throttle's timer is set only while a poll waits, and goes with the queue.")]
+internal sealed class TaskQueue
 {
-    private const int BacklogCapacity = 256;
     private const int MostPollers = 10_000;
     private static readonly TimeSpan AttendanceSpan = TimeSpan.FromSeconds(10);
 
     private readonly Lock _lock = new();
     private readonly LinkedList<Poller> _pollers = [];
     private readonly LinkedList<Assignment> _unstored = [];
-    private readonly Backlog _backlog = new(BacklogCapacity);
+    private readonly QueueKey _key;
+    private readonly IStore _store;
+    private readonly TimeProvider _clock;
+    private readonly Throttle _throttle;
+    private readonly Backlog _backlog;
     private DateTimeOffset _polledAt = DateTimeOffset.MinValue;
     private bool _abandoned;
     private bool _retired;
 
-    public QueueTraffic Traffic { get; } = new(clock);
+    public TaskQueue(QueueKey key, QueuePolicy policy, IStore store, TimeProvider clock)
+    {
+        (_key, _store, _clock, Traffic) = (key, store, clock, new(clock));
+        var reported = new ReportedRates(clock, () => _pollers.Min(poller => (double?)poller.Poll.Rate));
+        _throttle = new(policy, reported, clock, () => Task.Run(TryAgain));
+        _backlog = new(new(), rank => _throttle.Policy.WeightOf(rank));
+    }
+
+    public QueueTraffic Traffic { get; }
+
+    public double WorkersRate
+    {
+        get
+        {
+            lock (_lock) return _throttle.Reported.Current;
+        }
+    }
 
     /// <summary>Whether a worker polls this queue, or did so a moment ago.</summary>
     public bool IsAttended
     {
         get
         {
-            lock (_lock) return !_abandoned && (_pollers.Count > 0 || clock.GetUtcNow() - _polledAt < AttendanceSpan);
+            lock (_lock) return !_abandoned && (_pollers.Count > 0 || _clock.GetUtcNow() - _polledAt < AttendanceSpan);
         }
     }
 
@@ -32,7 +55,7 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
     {
         get
         {
-            lock (_lock) return _backlog.Ready.Count;
+            lock (_lock) return _backlog.ReadyCount;
         }
     }
 
@@ -49,6 +72,7 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
             }
 
             _abandoned = false;
+            _throttle.Reported.Report(poller.Poll.Rate);
             var place = _pollers.AddLast(poller);
             Match();
             return place;
@@ -89,11 +113,17 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
     }
 
     /// <summary>
-    /// Takes the longest-waiting poller for a task that is about to be committed, unless older tasks come first.
+    /// Takes the longest-waiting poller for a task that is about to be committed, unless other tasks or a limit come first.
     /// </summary>
-    public Poller? Claim()
+    public Poller? Claim(TaskRank rank)
     {
-        lock (_lock) return _backlog.IsEmpty && _pollers.First is { } place ? Remove(place) : null;
+        lock (_lock) return _backlog.IsEmpty && _pollers.First is { } place && _throttle.TrySpend(rank) ? Remove(place) : null;
+    }
+
+    /// <summary>Under a limit, a task that skips the queue must not take the tokens for which the backlog waits.</summary>
+    public bool AllowsEager(TaskRank rank)
+    {
+        lock (_lock) return !_throttle.HasLimit || (_backlog.IsEmpty && _throttle.TrySpend(rank));
     }
 
     /// <summary>Queues a task that lives only in memory. Returns null if the queue has been retired.</summary>
@@ -116,35 +146,57 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
         }
     }
 
-    public void Add(BacklogTask task) => Update(backlog => backlog.Add(task));
+    public void Add(BacklogTask task) => Update(() => _backlog.Add(task));
 
-    public void Remove(BacklogTask task) => Update(backlog => backlog.Remove(task));
+    public void Remove(BacklogTask task) => Update(() => _backlog.Remove(task));
 
-    public void Settle(BacklogTask task) => Update(backlog => backlog.Settle(task));
+    /// <summary>An offer that no longer stood, such as one of a closed workflow, spends no rate.</summary>
+    public void Settle(BacklogTask task, bool wasStarted) => Update(() =>
+    {
+        _backlog.Settle(task);
+        if (!wasStarted) _throttle.Refund(task.Offer.Rank);
+    });
 
-    public void Return(BacklogTask task) => Update(backlog => backlog.Return(task));
+    public void Refund(BacklogTask task) => Update(() => _throttle.Refund(task.Offer.Rank));
 
-    public void ExpectMoreInStore() => Update(backlog => backlog.ExpectMoreInStore());
+    public void Return(BacklogTask task) => Update(() => _backlog.Return(task));
+
+    public void ExpectInStore(TaskRank rank) => Update(() => _backlog.ExpectInStore(rank));
+
+    public void Follow(QueuePolicy policy) => Update(() =>
+    {
+        _throttle.Policy = policy;
+        _backlog.Reweigh();
+    });
 
     /// <summary>Succeeds if the queue holds nothing that the store does not.</summary>
     public bool TryRetire(bool evenIfAttended)
     {
-        lock (_lock) return _retired = _pollers.Count == 0 && _unstored.Count == 0 && (evenIfAttended || !IsAttended);
+        lock (_lock)
+        {
+            _retired = _pollers.Count == 0 && _unstored.Count == 0 && (evenIfAttended || (!IsAttended && _throttle.IsForgettable));
+            if (_retired) _throttle.Dispose();
+            return _retired;
+        }
     }
 
-    private void Update(Action<Backlog> change)
+    private void Update(Action change)
     {
         lock (_lock)
         {
-            change(_backlog);
+            change();
             Match();
         }
     }
 
+    private void TryAgain() => Update(_throttle.Rang);
+
     private Poller Remove(LinkedListNode<Poller> place)
     {
         _pollers.Remove(place);
-        _polledAt = clock.GetUtcNow();
+        _polledAt = _clock.GetUtcNow();
+        _throttle.Reported.Report(place.Value.Poll.Rate);
+        place.Value.WaitEnd = new(_clock.GetTimestamp(), _throttle.HeldAt);
         return place.Value;
     }
 
@@ -156,25 +208,31 @@ internal sealed class TaskQueue(QueueKey key, IStore store, TimeProvider clock)
             {
                 _unstored.Remove(unstored);
                 Remove(place).SetResult(unstored.Value);
+                continue;
             }
-            else if (_backlog.Take() is { } task)
-            {
-                Remove(place).SetResult(new FromBacklog(this, task));
-            }
-            else
-            {
-                if (_backlog.BeginRead() is > 0 and var limit) _ = Task.Run(() => ReadAsync(limit));
-                return;
-            }
+
+            var (task, read) = _backlog.Next(_throttle.KeyMayGo);
+            if (read is not null) _ = Task.Run(() => ReadAsync(read));
+            if (task is null || !_throttle.TrySpend(task.Offer.Rank)) return;
+            _backlog.Take(task);
+            Remove(place).SetResult(new FromBacklog(this, task));
         }
     }
 
-    private async Task ReadAsync(int limit)
+    private async Task ReadAsync(BacklogRead read)
     {
         try
         {
-            var page = await store.ReadBacklogAsync(key, limit);
-            Update(backlog => backlog.EndRead(page, limit));
+            if (read is LanesRead sweep)
+            {
+                var lanes = await _store.ReadLanesAsync(_key, read.Priority, sweep.AfterKey, read.Limit);
+                Update(() => _backlog.EndRead(sweep, lanes));
+            }
+            else if (read is TasksRead page)
+            {
+                var tasks = await _store.ReadBacklogAsync(_key, read.Priority, page.Lane.Rank.FairnessKey, read.Limit);
+                Update(() => _backlog.EndRead(page, tasks));
+            }
         }
         catch (Exception failure)
         {

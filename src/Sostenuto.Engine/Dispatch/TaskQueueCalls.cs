@@ -3,6 +3,7 @@ using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
 using Temporalio.Api.TaskQueue.V1;
+using Timestamp = Google.Protobuf.WellKnownTypes.Timestamp;
 
 namespace Sostenuto.Engine.Dispatch;
 
@@ -26,43 +27,85 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
             var unversioned = new TaskQueueVersionInfo();
             foreach (var type in request.TaskQueueTypes.Count > 0 ? request.TaskQueueTypes.Distinct() : BothTypes)
             {
-                unversioned.TypesInfo[(int)type] = await DescribeAsync(space, name, type, request.ReportStats);
+                var typed = KeyOf(space, name, type);
+                unversioned.TypesInfo[(int)type] = new()
+                {
+                    Pollers = { Workers(typed) },
+                    Stats = request.ReportStats ? Sum((await MeasureAsync(typed)).Values) : null,
+                };
             }
 
             return new() { VersionsInfo = { [""] = unversioned } };
         }
 
-        var info = await DescribeAsync(space, name, request.TaskQueueType, request.ReportStats || request.IncludeTaskQueueStatus);
-        return new()
+        var key = KeyOf(space, name, request.TaskQueueType);
+        var response = new DescribeTaskQueueResponse { Pollers = { Workers(key) } };
+        if (request.ReportStats || request.IncludeTaskQueueStatus)
         {
-            Pollers = { info.Pollers },
-            Stats = request.ReportStats ? info.Stats : null,
-            TaskQueueStatus =
-                request.IncludeTaskQueueStatus ? new() { BacklogCountHint = info.Stats.ApproximateBacklogCount } : null,
-        };
+            var byPriority = await MeasureAsync(key);
+            var total = Sum(byPriority.Values);
+            if (request.IncludeTaskQueueStatus) response.TaskQueueStatus = new() { BacklogCountHint = total.ApproximateBacklogCount };
+            if (request.ReportStats) response.Stats = total;
+            if (request.ReportStats) response.StatsByPriorityKey.Add(byPriority);
+        }
+
+        if (key is not { } queue) return response;
+        var policy = queues.PolicyOf(queue);
+        var (rate, source) = policy.RateGiven(queues.Find(queue)?.WorkersRate ?? double.PositiveInfinity);
+        if (double.IsFinite(rate)) response.EffectiveRateLimit = new() { RequestsPerSecond = (float)rate, RateLimitSource = source };
+        if (request.ReportConfig) response.Config = policy.Config ?? new();
+        return response;
     }
 #pragma warning restore CS0612
 
-    private async Task<TaskQueueTypeInfo> DescribeAsync(Namespace space, string name, TaskQueueType type, bool withStats)
+    public async Task<UpdateTaskQueueConfigResponse> UpdateConfigAsync(UpdateTaskQueueConfigRequest request)
+    {
+        var space = namespaces.Require(request.Namespace);
+        var kind = QueueConfigs.Validate(request, space.Limits);
+        var now = Timestamp.FromDateTimeOffset(clock.GetUtcNow());
+        var updated = await namespaces.WriteAsync(
+            space.Name, record => QueueConfigs.Update(record ?? throw NamespaceRegistry.NotFound(space.Name), kind, request, now));
+        return new() { Config = updated.QueueConfig(kind, request.TaskQueue) ?? new() };
+    }
+
+    /// <summary>Null for a Nexus queue, which is always empty.</summary>
+    private static QueueKey? KeyOf(Namespace space, string name, TaskQueueType type)
     {
         Require.Known(type, "task_queue_type");
-        if (type == TaskQueueType.Nexus) return new() { Stats = withStats ? new() : null };
+        if (type == TaskQueueType.Nexus) return null;
+        return new(space.Id, type == TaskQueueType.Activity ? TaskKind.Activity : TaskKind.Workflow, name);
+    }
 
-        var key = new QueueKey(space.Id, type == TaskQueueType.Activity ? TaskKind.Activity : TaskKind.Workflow, name);
-        var traffic = queues.Find(key)?.Traffic;
-        var info = new TaskQueueTypeInfo { Pollers = { traffic?.Workers() ?? [] } };
-        if (!withStats) return info;
+    private static TaskQueueStats Sum(IReadOnlyCollection<TaskQueueStats> parts) => new()
+    {
+        ApproximateBacklogCount = parts.Sum(part => part.ApproximateBacklogCount),
+        ApproximateBacklogAge = Micros.ToDuration(parts.Select(part => Micros.Of(part.ApproximateBacklogAge)).Append(0).Max()),
+        TasksAddRate = parts.Sum(part => part.TasksAddRate),
+        TasksDispatchRate = parts.Sum(part => part.TasksDispatchRate),
+    };
 
-        var now = Micros.Of(clock.GetUtcNow());
-        var backlog = await store.MeasureBacklogAsync(key, now - (QueueTraffic.WindowSeconds * Micros.Second));
-        var (offered, started) = traffic?.Recent() ?? default;
-        info.Stats = new()
+    private List<PollerInfo> Workers(QueueKey? key) => (key is { } queue ? queues.Find(queue)?.Traffic.Workers() : null) ?? [];
+
+    /// <summary>Leaves out the priorities that are not in use.</summary>
+    private async Task<Dictionary<int, TaskQueueStats>> MeasureAsync(QueueKey? key)
+    {
+        var (byPriority, now) = (new Dictionary<int, TaskQueueStats>(), Micros.Of(clock.GetUtcNow()));
+        if (key is not { } queue) return byPriority;
+        var backlogs = await store.MeasureBacklogAsync(queue, now - (QueueTraffic.WindowSeconds * Micros.Second));
+        for (var priority = 1; priority <= TaskRank.Priorities; priority++)
         {
-            ApproximateBacklogCount = backlog.Count,
-            ApproximateBacklogAge = Micros.ToDuration(backlog.Count == 0 ? 0 : Math.Max(now - backlog.OldestOfferedAt, 0)),
-            TasksAddRate = (float)(offered + backlog.Recent) / QueueTraffic.WindowSeconds,
-            TasksDispatchRate = (float)started / QueueTraffic.WindowSeconds,
-        };
-        return info;
+            var backlog = backlogs.FirstOrDefault(size => size.Priority == priority) ?? new(priority, 0, OldestOfferedAt: now, 0);
+            var (offered, started) = queues.Find(queue)?.Traffic.Recent(priority) ?? default;
+            if (backlog.Count + started == 0) continue;
+            byPriority[priority] = new()
+            {
+                ApproximateBacklogCount = backlog.Count,
+                ApproximateBacklogAge = Micros.ToDuration(Math.Max(now - backlog.OldestOfferedAt, 0)),
+                TasksAddRate = (float)(offered + backlog.Recent) / QueueTraffic.WindowSeconds,
+                TasksDispatchRate = (float)started / QueueTraffic.WindowSeconds,
+            };
+        }
+
+        return byPriority;
     }
 }

@@ -1,18 +1,35 @@
 using System.Collections.Concurrent;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.Dispatch;
 
 /// <summary>The queues that are in use. Any other is only rows in the store, which its first poll reads.</summary>
-internal sealed class TaskQueues(IStore store, TimeProvider clock)
+internal sealed class TaskQueues
 {
     private const int FewestBeforeSweep = 256;
     private const int MostWithoutPolls = 10_000;
 
     private readonly ConcurrentDictionary<QueueKey, TaskQueue> _queues = new();
     private readonly Lock _sweepLock = new();
+    private readonly IStore _store;
+    private readonly NamespaceRegistry _namespaces;
+    private readonly LiveSettings _settings;
+    private readonly TimeProvider _clock;
     private int _sweepAt = FewestBeforeSweep;
+
+    public TaskQueues(IStore store, NamespaceRegistry namespaces, LiveSettings settings, TimeProvider clock)
+    {
+        (_store, _namespaces, _settings, _clock) = (store, namespaces, settings, clock);
+        namespaces.Changed += FollowPolicies;
+        settings.Changed += FollowPolicies;
+    }
+
+    public QueuePolicy PolicyOf(QueueKey key) => QueuePolicy.Of(key, _namespaces.Find(key.NamespaceId), _settings);
+
+    public bool AllowsEager(QueueKey key, TaskRank rank) => (Find(key) ?? Create(key)).AllowsEager(rank);
 
     public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
 
@@ -42,7 +59,16 @@ internal sealed class TaskQueues(IStore store, TimeProvider clock)
 
     public void Doubt(WorkflowKey workflow, RunWrite write)
     {
-        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.ExpectMoreInStore();
+        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.ExpectInStore(offer.Rank);
+    }
+
+    // Under the lock that creation takes, so that no queue is made from the old policy and then missed here.
+    private void FollowPolicies()
+    {
+        lock (_sweepLock)
+        {
+            foreach (var (key, queue) in _queues) queue.Follow(PolicyOf(key));
+        }
     }
 
     // Every worker brings a new sticky queue. Sweeping as queues are created needs no timer, and costs a constant for each.
@@ -60,7 +86,7 @@ internal sealed class TaskQueues(IStore store, TimeProvider clock)
                 _sweepAt = Math.Max(FewestBeforeSweep, 2 * _queues.Count);
             }
 
-            return _queues.GetOrAdd(key, _ => new(key, store, clock));
+            return _queues.GetOrAdd(key, _ => new(key, PolicyOf(key), _store, _clock));
         }
     }
 }

@@ -30,16 +30,17 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
         var nextEventId = cursor?.NextEventId ?? 1;
         var follows = request.WaitNewEvent && cursor is not { LastEventId: > 0 };
 
+        var pageSize = PageSize(address, request.MaximumPageSize);
         var seen = await LookAsync(address, new(follows, closeOnly, nextEventId), caller.Patience);
         if (closeOnly) nextEventId = seen.IsOpen ? seen.LastEventId + 1 : seen.LastEventId;
-        if (follows) return await FollowAsync(seen, nextEventId, request.MaximumPageSize);
+        if (follows) return await FollowAsync(seen, nextEventId, pageSize);
 
         var (lastEventId, transient) = cursor is { LastEventId: > 0 }
             ? (Math.Min(cursor.LastEventId, seen.LastEventId),
                 [.. (Opaque.Parse(cursor.TransientEvents, History.Parser) ?? throw BadToken()).Events])
             : (seen.LastEventId, seen.TransientEvents);
         var (page, token) = await reader.ReadPageAsync(
-            seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly ? [] : transient, request.MaximumPageSize);
+            seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly ? [] : transient, pageSize);
         return new() { History = page, NextPageToken = token };
     }
 
@@ -49,7 +50,8 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
         var (address, cursor) = Resume(namespaces.Locate(request.Namespace, request.Execution), request.NextPageToken);
         var seen = await LookAsync(address, default, CancellationToken.None);
         var fromEventId = Math.Min(cursor?.NextEventId ?? long.MaxValue, seen.LastEventId);
-        var events = await reader.ReadAsync(seen.RunId, seen.Tail, fromEventId, toEventId: 1, request.MaximumPageSize);
+        var events = await reader.ReadAsync(
+            seen.RunId, seen.Tail, fromEventId, toEventId: 1, PageSize(address, request.MaximumPageSize));
         var nextEventId = fromEventId - events.Count;
         return new()
         {
@@ -66,6 +68,9 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
             ? (address with { RunId = runId }, cursor)
             : throw BadToken();
     }
+
+    private static int PageSize(RunAddress address, int asked) =>
+        Math.Min(asked > 0 ? asked : int.MaxValue, address.Namespace.Limits.HistoryPageEvents);
 
     private static RefusalException BadToken() =>
         RefusalException.Invalid("next_page_token is not a token that this server issued.");

@@ -5,7 +5,7 @@ using Temporalio.Api.History.V1;
 namespace Sostenuto.Engine.Histories;
 
 /// <summary>Reads committed events, from memory where it can. They never change, so it needs no turn.</summary>
-internal sealed class HistoryReader(IStore store, Limits limits)
+internal sealed class HistoryReader(IStore store)
 {
     // A page ends with the event that reaches this, which keeps it under the 4 MiB that gRPC clients accept by default.
     private const int EnoughBytesPerPage = 1024 * 1024;
@@ -18,7 +18,7 @@ internal sealed class HistoryReader(IStore store, Limits limits)
         var (events, lastEventId) = (new List<HistoryEvent>(), loaded.Run.Record.LastEventId);
         while (events.Count < lastEventId)
         {
-            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, pageSize: 0));
+            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, pageSize: 1_000));
         }
 
         return events;
@@ -29,8 +29,7 @@ internal sealed class HistoryReader(IStore store, Limits limits)
         Guid runId, HistoryTail tail, long fromEventId, long toEventId, int pageSize)
     {
         var direction = toEventId < fromEventId ? -1 : 1;
-        var mostEvents = pageSize > 0 ? Math.Min(pageSize, limits.HistoryPageEvents) : limits.HistoryPageEvents;
-        var count = (int)Math.Min(Math.Abs(toEventId - fromEventId) + 1, mostEvents);
+        var count = (int)Math.Min(Math.Abs(toEventId - fromEventId) + 1, pageSize);
         toEventId = fromEventId + (direction * (count - 1));
 
         var stored = tail.Covers(fromEventId, toEventId)
@@ -65,7 +64,7 @@ internal sealed class HistoryReader(IStore store, Limits limits)
         long fromEventId,
         long lastEventId,
         IReadOnlyList<HistoryEvent> transientEvents,
-        int pageSize = 0)
+        int pageSize)
     {
         var page = new History();
         if (fromEventId <= lastEventId) page.Events.Add(await ReadAsync(runId, tail, fromEventId, lastEventId, pageSize));

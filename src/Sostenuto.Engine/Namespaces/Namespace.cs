@@ -1,11 +1,18 @@
 using Sostenuto.Core.Search;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Settings;
+using Temporalio.Api.TaskQueue.V1;
 
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>A namespace as it was at one moment. An update makes a new one.</summary>
-internal sealed class Namespace(NamespaceRecord record, Limits limits)
+internal sealed class Namespace(NamespaceRecord record, LiveSettings settings)
 {
+    private readonly ScopedSettings _settings = new(settings, new(record.Name));
+    private readonly Dictionary<(TaskKind Kind, string Name), ByteString> _queueConfigs =
+        record.TaskQueues.ToDictionary(queue => ((TaskKind)queue.Kind, queue.Name), queue => queue.Config);
+
     private SearchSchema? _workflowSchema;
     private SearchSchema? _scheduleSchema;
 
@@ -15,7 +22,10 @@ internal sealed class Namespace(NamespaceRecord record, Limits limits)
 
     public long FailoverVersion => record.FailoverVersion;
 
-    public Limits Limits => limits;
+    /// <summary>These are live, unlike the rest.</summary>
+    public EngineSettings Settings => _settings.Current;
+
+    public Limits Limits => Settings.Limits;
 
     public NamespaceRecord Record => record;
 
@@ -28,9 +38,12 @@ internal sealed class Namespace(NamespaceRecord record, Limits limits)
     public Dictionary<string, IndexedValueType> CustomAttributes() =>
         record.SearchAttributes.ToDictionary(attribute => attribute.Key, attribute => (IndexedValueType)attribute.Value);
 
+    public TaskQueueConfig? QueueConfig(TaskKind kind, string name) =>
+        _queueConfigs.TryGetValue((kind, name), out var config) ? TaskQueueConfig.Parser.ParseFrom(config) : null;
+
     /// <summary>
     /// Fresh ids follow the clock, which keeps the rows of recent runs together, so a commit touches few pages.
     /// </summary>
     public StepContext Context(DateTimeOffset now) =>
-        new(Name, FailoverVersion, limits, WorkflowSchema, Micros.Of(now), () => Guid.CreateVersion7(now));
+        new(Name, FailoverVersion, Limits, WorkflowSchema, Micros.Of(now), () => Guid.CreateVersion7(now));
 }

@@ -8,7 +8,7 @@ using Temporalio.Api.OperatorService.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 internal sealed class NamespaceCalls(
-    NamespaceRegistry registry, TaskQueues queues, WorkflowRuns runs, EngineSettings settings, TimeProvider clock)
+    NamespaceRegistry registry, TaskQueues queues, WorkflowRuns runs, LiveSettings settings, TimeProvider clock)
 {
     private const int MostNamespaces = 10_000;
     private const int DefaultPageSize = 100;
@@ -16,11 +16,11 @@ internal sealed class NamespaceCalls(
     /// <summary>Registers the namespace unless it exists.</summary>
     public Task EnsureAsync(string name) =>
         registry.WriteAsync(
-            name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings) : null);
+            name, existing => existing is null ? NamespaceRules.Create(new() { Namespace = name }, settings.Server) : null);
 
     public async Task<RegisterNamespaceResponse> RegisterAsync(RegisterNamespaceRequest request)
     {
-        var record = NamespaceRules.Create(request, settings);
+        var record = NamespaceRules.Create(request, settings.Server);
         await registry.WriteAsync(record.Name, existing =>
         {
             if (existing is not null)
@@ -38,9 +38,10 @@ internal sealed class NamespaceCalls(
 
     public async Task<UpdateNamespaceResponse> UpdateAsync(UpdateNamespaceRequest request)
     {
-        var name = Require.Name(request.Namespace, "namespace", settings.Limits);
+        var limits = settings.Server.Limits;
+        var name = Require.Name(request.Namespace, "namespace", limits);
         var updated = Describe(await registry.WriteAsync(
-            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request, settings.Limits)));
+            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request, limits)));
         return new()
         {
             NamespaceInfo = updated.NamespaceInfo,
@@ -90,7 +91,7 @@ internal sealed class NamespaceCalls(
     public Task<ListNamespacesResponse> ListAsync(ListNamespacesRequest request)
     {
         var after = request.NextPageToken.ToStringUtf8();
-        var pageSize = request.PageSize > 0 ? Math.Min(request.PageSize, settings.Limits.ListPageSize) : DefaultPageSize;
+        var pageSize = request.PageSize > 0 ? Math.Min(request.PageSize, settings.Server.Limits.ListPageSize) : DefaultPageSize;
         var found = registry.All
             .Where(space => string.CompareOrdinal(space.Name, after) > 0)
             .Where(space => !space.IsDeleted || request.NamespaceFilter?.IncludeDeleted == true)
@@ -103,7 +104,7 @@ internal sealed class NamespaceCalls(
         });
     }
 
-    private DescribeNamespaceResponse Describe(Namespace space) => new()
+    private static DescribeNamespaceResponse Describe(Namespace space) => new()
     {
         NamespaceInfo = new()
         {
@@ -120,7 +121,9 @@ internal sealed class NamespaceCalls(
                 EagerWorkflowStart = true,
                 SyncUpdate = true,
                 AsyncUpdate = true,
-                WorkerPollCompleteOnShutdown = settings.CancelPollsOnWorkerShutdown,
+                WorkerPollCompleteOnShutdown = space.Settings.CancelPollsOnWorkerShutdown,
+                PollerAutoscaling = space.Settings.Autoscaler.Enabled,
+                PollerAutoscalingAutoEnroll = space.Settings is { Autoscaler.Enabled: true, EnrolsInAutoscaling: true },
             },
             SupportsSchedules = true,
             Limits = new() { BlobSizeLimitError = space.Limits.PayloadBytes, MemoSizeLimitError = space.Limits.MemoBytes },

@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 using Temporalio.Api.Common.V1;
@@ -8,7 +9,7 @@ using Temporalio.Api.ErrorDetails.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>Every namespace, in memory, because every call names one.</summary>
-internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposable
+internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : IDisposable
 {
     private readonly SemaphoreSlim _writing = new(1);
     private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
@@ -33,7 +34,9 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
     public bool IsLive(Guid id) => Find(id) is { IsDeleted: false };
 
     public Namespace Require(string name) =>
-        Find(Core.Requests.Require.Name(name, "namespace", limits)) is { IsDeleted: false } space ? space : throw NotFound(name);
+        Find(Core.Requests.Require.Name(name, "namespace", settings.Server.Limits)) is { IsDeleted: false } space
+            ? space
+            : throw NotFound(name);
 
     public Namespace Require(Guid id) => Find(id) is { IsDeleted: false } space ? space : throw NotFound(id.ToString());
 
@@ -62,7 +65,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
             throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
         }
 
-        var workflowId = Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", limits);
+        var workflowId = Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", space.Limits);
         return (new(space, workflowId, claim.RunId), claim);
     }
 
@@ -106,7 +109,7 @@ internal sealed class NamespaceRegistry(IStore store, Limits limits) : IDisposab
 
     private Namespace Remember(NamespaceRecord record)
     {
-        var space = new Namespace(record, limits);
+        var space = new Namespace(record, settings);
         var byName = Find(space.Id) is { } before ? _known.ByName.Remove(before.Name) : _known.ByName;
         _known = new(byName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
         Changed?.Invoke();

@@ -12,6 +12,7 @@ internal static class NamespaceRules
     public const string ClusterName = "active";
 
     private const int MostRecordBytes = 256 * 1024;
+    private const int MostQueueConfigBytes = 1024 * 1024;
 
     public static void ValidateName(string name, Limits limits)
     {
@@ -80,7 +81,10 @@ internal static class NamespaceRules
 
     public static NamespaceRecord Bounded(NamespaceRecord record)
     {
-        Require.Size(record, MostRecordBytes, "The namespace, with its description, data and search attributes,");
+        var queueBytes = new NamespaceRecord { TaskQueues = { record.TaskQueues } }.CalculateSize();
+        Require.Bytes(queueBytes, MostQueueConfigBytes, "The configuration of the namespace's task queues");
+        Require.Bytes(
+            record.CalculateSize() - queueBytes, MostRecordBytes, "The namespace, with its description, data and search attributes,");
         return record;
     }
 

@@ -1,24 +1,33 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Autoscaling;
+using Sostenuto.Engine.RateLimits;
 
 namespace Sostenuto.Engine.Settings;
 
+/// <summary>Every setting as it holds at one moment for the server, a namespace or a task queue. A new one has the defaults.</summary>
 internal sealed record EngineSettings
 {
     public Limits Limits { get; init; } = new();
 
-    /// <summary>An event larger than this is stored, with a warning in the log.</summary>
-    public int LargeEventBytes { get; init; } = 512 * 1024;
+    public LoadLimits Load { get; init; } = new();
+
+    public AutoscalerSettings Autoscaler { get; init; } = new();
+
+    public double ServerRate { get; init; } = double.PositiveInfinity;
+
+    public double NamespaceRate { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Caps what workers and UpdateTaskQueueConfig ask for.</summary>
+    public double ActivityDispatchRate { get; init; } = double.PositiveInfinity;
 
     public bool CancelPollsOnWorkerShutdown { get; init; } = true;
+
+    /// <summary>Whether workers that have configured nothing are told to scale their pollers.</summary>
+    public bool EnrolsInAutoscaling { get; init; }
 
     public int RunCacheBytes { get; init; } = 64 * 1024 * 1024;
 
     public int WakeupWindowCapacity { get; init; } = 65_536;
-
-    /// <summary>A history that grows past either of these is noted in the log, once.</summary>
-    public int LargeHistoryEvents { get; init; } = 10_240;
-
-    public int LargeHistoryBytes { get; init; } = 10 * 1024 * 1024;
 
     public int RequestBytes { get; init; } = 4 * 1024 * 1024;
 

@@ -1,5 +1,7 @@
-using System.Text.Json;
-using Sostenuto.Core.Time;
+using Fastenshtein;
+using Sostenuto.Engine.Autoscaling;
+using Sostenuto.Engine.RateLimits;
+using static Sostenuto.Engine.Settings.ValueForms;
 
 namespace Sostenuto.Engine.Settings;
 
@@ -8,123 +10,123 @@ namespace Sostenuto.Engine.Settings;
 /// </summary>
 internal static class SettingKeys
 {
-    private static readonly Dictionary<string, Setter> Setters = new(StringComparer.OrdinalIgnoreCase)
-    {
-        ["limit.maxIDLength"] = Limit((limits, n) => limits with { NameBytes = n }),
-        ["limit.blobSize.error"] = Limit((limits, n) => limits with { PayloadBytes = n }),
-        ["limit.blobSize.warn"] = Number((settings, n) => settings with { LargeEventBytes = n }),
-        ["limit.memoSize.error"] = Limit((limits, n) => limits with { MemoBytes = n }),
-        ["frontend.searchAttributesTotalSizeLimit"] = Limit((limits, n) => limits with { SearchAttributeBytes = n }),
-        ["limit.numPendingActivities.error"] = Limit((limits, n) => limits with { PendingActivities = n }),
-        ["history.maximumSignalsPerExecution"] = Limit((limits, n) => limits with { Signals = n }),
-        ["history.maximumBufferedEventsBatch"] = Limit((limits, n) => limits with { BufferedEvents = n }),
-        ["history.maximumBufferedEventsSizeInBytes"] = Limit((limits, n) => limits with { BufferedBytes = n }),
-        ["limit.historyCount.error"] = Limit((limits, n) => limits with { HistoryEvents = n }),
-        ["limit.historySize.error"] = Limit((limits, n) => limits with { HistoryBytes = n }),
-        ["limit.historyCount.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewEvents = n }),
-        ["limit.historySize.suggestContinueAsNew"] = Limit((limits, n) => limits with { SuggestContinueAsNewBytes = n }),
-        ["frontend.searchAttributesNumberOfKeysLimit"] = Limit((limits, n) => limits with { SearchAttributeKeys = n }),
-        ["frontend.searchAttributesSizeOfValueLimit"] = Limit((limits, n) => limits with { SearchAttributeValueBytes = n }),
-        ["limit.numPendingChildExecutions.error"] = Limit((limits, n) => limits with { PendingChildren = n }),
-        ["limit.numPendingSignals.error"] = Limit((limits, n) => limits with { PendingSignals = n }),
-        ["limit.numPendingCancelRequests.error"] = Limit((limits, n) => limits with { PendingCancels = n }),
-        ["history.maxInFlightUpdates"] = Limit((limits, n) => limits with { UpdatesInFlight = n }),
-        ["history.maxTotalUpdates"] = Limit((limits, n) => limits with { Updates = n }),
-        ["history.maxTotalUpdates.suggestContinueAsNewThreshold"] =
-            Share((limits, share) => limits with { SuggestContinueAsNewUpdateShare = share }),
-        ["history.MaxBufferedQueryCount"] = Limit((limits, n) => limits with { HeldQueries = n }),
-        ["system.transactionSizeLimit"] = Limit((limits, n) => limits with { TransactionBytes = n }),
-        ["limit.mutableStateSize.error"] = Limit((limits, n) => limits with { StateBytes = n }),
-        ["frontend.historyMaxPageSize"] = Limit((limits, n) => limits with { HistoryPageEvents = n }),
-        ["frontend.visibilityMaxPageSize"] = Limit((limits, n) => limits with { ListPageSize = n }),
-        ["limit.historyCount.warn"] = Number((settings, n) => settings with { LargeHistoryEvents = n }),
-        ["limit.historySize.warn"] = Number((settings, n) => settings with { LargeHistoryBytes = n }),
-        ["history.defaultWorkflowTaskTimeout"] = Span((limits, t) => limits with { DefaultTaskTimeoutMicros = t }),
-        ["sostenuto.maxWorkflowTaskTimeout"] = Span((limits, t) => limits with { LongestTaskTimeoutMicros = t }),
-        ["system.namespaceMinRetentionLocal"] = Span((limits, t) => limits with { ShortestRetentionMicros = t }),
-        ["history.workflowIdReuseMinimalInterval"] =
-            Duration(least: 0, (settings, t) => settings with { Limits = settings.Limits with { ShortestRunMicros = t } }),
-        ["sostenuto.minTimerDuration"] =
-            Duration(least: 0, (settings, t) => settings with { Limits = settings.Limits with { ShortestTimerMicros = t } }),
-        ["sostenuto.minPollDeadline"] = Duration(least: 0, (settings, t) => settings with { ShortestPollDeadlineMicros = t }),
-        ["sostenuto.maxRequestBytes"] = Number((settings, n) => settings with { RequestBytes = n }),
-        ["frontend.enableCancelWorkerPollsOnShutdown"] =
-            Switch((settings, on) => settings with { CancelPollsOnWorkerShutdown = on }),
-        ["sostenuto.runCacheBytes"] = Number((settings, n) => settings with { RunCacheBytes = n }),
-        ["sostenuto.wakeupWindowCapacity"] = Number((settings, n) => settings with { WakeupWindowCapacity = n }),
-    };
+    public static readonly IReadOnlyList<Setting> All =
+    [
+        Setting.Of("frontend.rps", Grain.Server, Rate, s => s.ServerRate, (s, v) => s with { ServerRate = v }),
+        Setting.Of("frontend.namespaceRPS", Grain.Namespace, Rate, s => s.NamespaceRate, (s, v) => s with { NamespaceRate = v }),
+        Setting.Of(
+            "sostenuto.activityDispatchRPS", Grain.TaskQueue, Rate,
+            s => s.ActivityDispatchRate, (s, v) => s with { ActivityDispatchRate = v }),
+        Load("sostenuto.maxActiveCalls", Count, l => l.ActiveCalls, (l, v) => l with { ActiveCalls = v }),
+        Load("sostenuto.maxWaitingCalls", Count, l => l.WaitingCalls, (l, v) => l with { WaitingCalls = v }),
+        Load("sostenuto.maxBytesInProgress", Count, l => l.Bytes, (l, v) => l with { Bytes = v }),
+        Load(
+            "sostenuto.namespaceLoadShare", Share,
+            l => l.NamespaceShare, (l, v) => l with { NamespaceShare = v }, Grain.Namespace),
 
-    public static IEnumerable<string> Names => Setters.Keys;
+        Autoscaler("enabled", Switch, a => a.Enabled, (a, v) => a with { Enabled = v }),
+        Autoscaler("targetWait", Duration, a => a.TargetWaitMicros, (a, v) => a with { TargetWaitMicros = v }),
+        Autoscaler("deadBand", Duration, a => a.DeadBandMicros, (a, v) => a with { DeadBandMicros = v }),
+        Autoscaler("cooldown", Duration, a => a.CooldownMicros, (a, v) => a with { CooldownMicros = v }),
+        Autoscaler("samples", CountUpTo(1_000), a => a.Samples, (a, v) => a with { Samples = v }),
+        Autoscaler("minPollers", CountUpTo(10_000), a => a.FewestPollers, (a, v) => a with { FewestPollers = v }),
+        Autoscaler("maxPollers", CountUpTo(10_000), a => a.MostPollers, (a, v) => a with { MostPollers = v }),
+        Setting.Of(
+            "frontend.pollerAutoscalingAutoEnroll", Grain.Namespace, Switch,
+            s => s.EnrolsInAutoscaling, (s, v) => s with { EnrolsInAutoscaling = v }),
 
-    /// <summary>
-    /// Reads assignments of the form KEY=JSON. Keys that are not ours are returned and not refused: SDKs pass many of Temporal's.
-    /// </summary>
-    public static (EngineSettings Settings, List<string> UnknownKeys) Read(IEnumerable<string> assignments)
-    {
-        var (settings, unknownKeys) = (new EngineSettings(), new List<string>());
-        foreach (var assignment in assignments)
-        {
-            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, var json])
-            {
-                throw new StartupException($"The setting '{assignment}' is not of the form KEY=JSON.");
-            }
+        Limit("limit.maxIDLength", Count, l => l.NameBytes, (l, v) => l with { NameBytes = v }, Grain.Server),
+        Limit("limit.blobSize.error", Count, l => l.PayloadBytes, (l, v) => l with { PayloadBytes = v }),
+        Limit("limit.blobSize.warn", Count, l => l.LargeEventBytes, (l, v) => l with { LargeEventBytes = v }),
+        Limit("limit.memoSize.error", Count, l => l.MemoBytes, (l, v) => l with { MemoBytes = v }),
+        Limit(
+            "frontend.searchAttributesTotalSizeLimit", Count,
+            l => l.SearchAttributeBytes, (l, v) => l with { SearchAttributeBytes = v }),
+        Limit(
+            "frontend.searchAttributesNumberOfKeysLimit", Count,
+            l => l.SearchAttributeKeys, (l, v) => l with { SearchAttributeKeys = v }),
+        Limit(
+            "frontend.searchAttributesSizeOfValueLimit", Count,
+            l => l.SearchAttributeValueBytes, (l, v) => l with { SearchAttributeValueBytes = v }),
+        Limit("limit.numPendingActivities.error", Count, l => l.PendingActivities, (l, v) => l with { PendingActivities = v }),
+        Limit("limit.numPendingChildExecutions.error", Count, l => l.PendingChildren, (l, v) => l with { PendingChildren = v }),
+        Limit("limit.numPendingSignals.error", Count, l => l.PendingSignals, (l, v) => l with { PendingSignals = v }),
+        Limit("limit.numPendingCancelRequests.error", Count, l => l.PendingCancels, (l, v) => l with { PendingCancels = v }),
+        Limit("history.maxInFlightUpdates", Count, l => l.UpdatesInFlight, (l, v) => l with { UpdatesInFlight = v }),
+        Limit("history.maxTotalUpdates", Count, l => l.Updates, (l, v) => l with { Updates = v }),
+        Limit("history.MaxBufferedQueryCount", Count, l => l.HeldQueries, (l, v) => l with { HeldQueries = v }),
+        Limit("history.maximumSignalsPerExecution", Count, l => l.Signals, (l, v) => l with { Signals = v }),
+        Limit("history.maximumBufferedEventsBatch", Count, l => l.BufferedEvents, (l, v) => l with { BufferedEvents = v }),
+        Limit("history.maximumBufferedEventsSizeInBytes", Count, l => l.BufferedBytes, (l, v) => l with { BufferedBytes = v }),
+        Limit("limit.historyCount.error", Count, l => l.HistoryEvents, (l, v) => l with { HistoryEvents = v }),
+        Limit("limit.historySize.error", Count, l => l.HistoryBytes, (l, v) => l with { HistoryBytes = v }),
+        Limit("limit.mutableStateSize.error", Count, l => l.StateBytes, (l, v) => l with { StateBytes = v }),
+        Limit("system.transactionSizeLimit", Count, l => l.TransactionBytes, (l, v) => l with { TransactionBytes = v }),
+        Limit("limit.historyCount.warn", Count, l => l.LargeHistoryEvents, (l, v) => l with { LargeHistoryEvents = v }),
+        Limit("limit.historySize.warn", Count, l => l.LargeHistoryBytes, (l, v) => l with { LargeHistoryBytes = v }),
+        Limit(
+            "limit.historyCount.suggestContinueAsNew", Count,
+            l => l.SuggestContinueAsNewEvents, (l, v) => l with { SuggestContinueAsNewEvents = v }),
+        Limit(
+            "limit.historySize.suggestContinueAsNew", Count,
+            l => l.SuggestContinueAsNewBytes, (l, v) => l with { SuggestContinueAsNewBytes = v }),
+        Limit(
+            "history.maxTotalUpdates.suggestContinueAsNewThreshold", Share,
+            l => l.SuggestContinueAsNewUpdateShare, (l, v) => l with { SuggestContinueAsNewUpdateShare = v }),
+        Limit(
+            "history.workflowIdReuseMinimalInterval", Duration,
+            l => l.ShortestRunMicros, (l, v) => l with { ShortestRunMicros = v }),
+        Limit("sostenuto.minTimerDuration", Duration, l => l.ShortestTimerMicros, (l, v) => l with { ShortestTimerMicros = v }),
+        Limit(
+            "history.defaultWorkflowTaskTimeout", PositiveDuration,
+            l => l.DefaultTaskTimeoutMicros, (l, v) => l with { DefaultTaskTimeoutMicros = v }),
+        Limit(
+            "sostenuto.maxWorkflowTaskTimeout", PositiveDuration,
+            l => l.LongestTaskTimeoutMicros, (l, v) => l with { LongestTaskTimeoutMicros = v }),
+        Limit(
+            "system.namespaceMinRetentionLocal", PositiveDuration,
+            l => l.ShortestRetentionMicros, (l, v) => l with { ShortestRetentionMicros = v }, Grain.Server),
+        Limit("frontend.historyMaxPageSize", Count, l => l.HistoryPageEvents, (l, v) => l with { HistoryPageEvents = v }),
+        Limit("frontend.visibilityMaxPageSize", Count, l => l.ListPageSize, (l, v) => l with { ListPageSize = v }),
 
-            if (!Setters.TryGetValue(key, out var setter))
-            {
-                unknownKeys.Add(key);
-            }
-            else
-            {
-                settings = setter.Apply(settings, Parse(json))
-                    ?? throw new StartupException($"The setting {key} must be {setter.Expects}, but is '{json}'.");
-            }
-        }
+        Setting.Of(
+            "frontend.enableCancelWorkerPollsOnShutdown", Grain.Namespace, Switch,
+            s => s.CancelPollsOnWorkerShutdown, (s, v) => s with { CancelPollsOnWorkerShutdown = v }),
+        Setting.Of(
+            "sostenuto.minPollDeadline", Grain.Server, Duration,
+            s => s.ShortestPollDeadlineMicros, (s, v) => s with { ShortestPollDeadlineMicros = v }),
+        Setting.Of("sostenuto.maxRequestBytes", Grain.Server, Count, s => s.RequestBytes, (s, v) => s with { RequestBytes = v }),
+        Setting.Of("sostenuto.runCacheBytes", Grain.Server, Count, s => s.RunCacheBytes, (s, v) => s with { RunCacheBytes = v }),
+        Setting.Of(
+            "sostenuto.wakeupWindowCapacity", Grain.Server, Count,
+            s => s.WakeupWindowCapacity, (s, v) => s with { WakeupWindowCapacity = v }),
+    ];
 
-        return (settings, unknownKeys);
-    }
+    public static Setting? Find(string key) => All.FirstOrDefault(s => s.Name.Equals(key, StringComparison.OrdinalIgnoreCase));
 
-    private static JsonElement Parse(string json)
-    {
-        try
-        {
-            return JsonElement.Parse(json);
-        }
-        catch (JsonException)
-        {
-            // A shell takes the quotes off a duration.
-            return JsonSerializer.SerializeToElement(json);
-        }
-    }
+    /// <summary>Whether <paramref name="key"/> is the first part of some names, as <c>limit.blobSize</c> is.</summary>
+    public static bool IsGroup(string key) => All.Any(s => s.Name.StartsWith($"{key}.", StringComparison.OrdinalIgnoreCase));
 
-    private static Setter Limit(Func<Limits, int, Limits> set) =>
-        Number((settings, n) => settings with { Limits = set(settings.Limits, n) });
+    /// <summary>A key whose group is wrong or missing is still near to the name that ends as it does.</summary>
+    public static string Nearest(string key) => All.Select(setting => setting.Name).OrderBy(name => Math.Min(
+        Distance(key, name), 1 + (2 * Distance(key[(key.IndexOf('.') + 1)..], name[(name.IndexOf('.') + 1)..])))).First();
 
-    private static Setter Number(Func<EngineSettings, int, EngineSettings> set) => new(
-        $"a whole number from 1 to {int.MaxValue}",
-        (settings, json) =>
-            json.ValueKind == JsonValueKind.Number && json.TryGetInt32(out var n) && n > 0 ? set(settings, n) : null);
+    private static int Distance(string first, string second) =>
+        Levenshtein.Distance(first.ToUpperInvariant(), second.ToUpperInvariant());
 
-    private static Setter Share(Func<Limits, double, Limits> set) => new(
-        "a number above 0 and at most 1",
-        (settings, json) => json.ValueKind == JsonValueKind.Number && json.GetDouble() is > 0 and <= 1 and var share
-            ? settings with { Limits = set(settings.Limits, share) }
-            : null);
+    private static Setting Limit<T>(
+        string name, ValueForm<T> form, Func<Limits, T> get, Func<Limits, T, Limits> set, Grain grain = Grain.Namespace)
+        where T : struct =>
+        Setting.Of(name, grain, form, s => get(s.Limits), (s, v) => s with { Limits = set(s.Limits, v) });
 
-    private static Setter Span(Func<Limits, long, Limits> set) =>
-        Duration(least: 1, (settings, micros) => settings with { Limits = set(settings.Limits, micros) });
+    private static Setting Load<T>(
+        string name, ValueForm<T> form, Func<LoadLimits, T> get, Func<LoadLimits, T, LoadLimits> set, Grain grain = Grain.Server)
+        where T : struct =>
+        Setting.Of(name, grain, form, s => get(s.Load), (s, v) => s with { Load = set(s.Load, v) });
 
-    /// <summary>A bare number counts seconds, as it does in Temporal.</summary>
-    private static Setter Duration(long least, Func<EngineSettings, long, EngineSettings> set) => new(
-        least == 0 ? "a duration such as 10s or 1h30m" : "a duration above zero, such as 10s or 1h30m",
-        (settings, json) => DurationText.Parse(json.ValueKind == JsonValueKind.Number ? $"{json}s" : $"{json}") is { } micros
-            && micros >= least
-                ? set(settings, micros)
-                : null);
-
-    private static Setter Switch(Func<EngineSettings, bool, EngineSettings> set) => new(
-        "true or false",
-        (settings, json) =>
-            json.ValueKind is JsonValueKind.True or JsonValueKind.False ? set(settings, json.GetBoolean()) : null);
-
-    private sealed record Setter(string Expects, Func<EngineSettings, JsonElement, EngineSettings?> Apply);
+    private static Setting Autoscaler<T>(
+        string name, ValueForm<T> form, Func<AutoscalerSettings, T> get, Func<AutoscalerSettings, T, AutoscalerSettings> set)
+        where T : struct => Setting.Of(
+            $"sostenuto.pollerAutoscaler.{name}", Grain.TaskQueue, form,
+            s => get(s.Autoscaler), (s, v) => s with { Autoscaler = set(s.Autoscaler, v) });
 }

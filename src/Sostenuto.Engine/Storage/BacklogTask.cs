@@ -11,5 +11,5 @@ internal sealed record BacklogTask(WorkflowKey Workflow, Guid RunId, TaskOffer O
             : (Offer.OfferedAt, RunId, Offer.Number).CompareTo((other.Offer.OfferedAt, other.RunId, other.Offer.Number));
 }
 
-/// <summary>How many tasks wait in a queue, since when the oldest has, and how many of them are recent.</summary>
-internal sealed record BacklogSize(long Count, long OldestOfferedAt, long Recent);
+/// <summary>How many tasks wait at one priority of a queue, since when the oldest has, and how many of them are recent.</summary>
+internal sealed record BacklogSize(int Priority, long Count, long OldestOfferedAt, long Recent);

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Dispatch;
 
 namespace Sostenuto.Engine.Storage;
@@ -37,10 +38,16 @@ internal interface IStore : IDisposable
     /// <summary>Reads the earliest wake-ups in [<paramref name="from"/>, <paramref name="before"/>), in order.</summary>
     ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit);
 
-    /// <summary>Reads the oldest tasks of a queue, in order.</summary>
-    ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit);
+    /// <summary>
+    /// Reads the fairness keys that have tasks at a priority, in the store's own order, each as the rank of its oldest task.
+    /// The cost does not grow with the tasks that a key has.
+    /// </summary>
+    ValueTask<IReadOnlyList<TaskRank>> ReadLanesAsync(QueueKey queue, int priority, string? afterKey, int limit);
 
-    ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince);
+    /// <summary>Reads the oldest tasks that have a priority and a fairness key, in order.</summary>
+    ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int priority, string fairnessKey, int limit);
+
+    ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince);
 
     ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken);
 

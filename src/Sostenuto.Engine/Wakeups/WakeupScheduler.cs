@@ -19,7 +19,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     private readonly IStore _store;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
-    private readonly int _capacity;
+    private readonly Func<int> _capacity;
     private readonly WakeupWindow _window;
     private readonly Alarm _alarm;
 
@@ -31,7 +31,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     private long _readPausedUntil;
     private bool _stopping;
 
-    public WakeupScheduler(IStore store, int capacity, TimeProvider clock, ILogger logger)
+    public WakeupScheduler(IStore store, Func<int> capacity, TimeProvider clock, ILogger logger)
     {
         (_store, _capacity, _clock, _logger) = (store, capacity, clock, logger);
         _window = new(capacity, WindowSpan);
@@ -126,7 +126,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
             var pause = StepFailures.Report(_logger, wakeup.Key.RunId, failure);
             Update(() =>
             {
-                if (_retries.Count < _capacity) _retries.Enqueue(wakeup, Micros.Of(_clock.GetUtcNow() + pause));
+                if (_retries.Count < _capacity()) _retries.Enqueue(wakeup, Micros.Of(_clock.GetUtcNow() + pause));
                 else Reread(wakeup.Key);
             });
         }

@@ -10,7 +10,7 @@ internal sealed record WakeupRead(WakeupKey From, WakeupKey Before, int Limit);
 /// every stored wake-up below the horizon is in here or has been taken. A stale extra one does no harm.
 /// Not thread-safe.
 /// </summary>
-internal sealed class WakeupWindow(int capacity, long spanMicros)
+internal sealed class WakeupWindow(Func<int> capacity, long spanMicros)
 {
     private readonly SortedSet<Wakeup> _wakeups = new(Comparer<Wakeup>.Create((left, right) => left.Key.CompareTo(right.Key)));
     private WakeupKey _horizon;
@@ -24,13 +24,13 @@ internal sealed class WakeupWindow(int capacity, long spanMicros)
     public long NextDueAt => _wakeups.Min?.Key.DueAt ?? Micros.Never;
 
     /// <summary>The window moves on when a fifth of its span is left, but only while there is room for a read.</summary>
-    public long NextReadAt => _reading || Count > capacity / 2 ? Micros.Never : _horizon.DueAt - (spanMicros / 5);
+    public long NextReadAt => _reading || Count > capacity() / 2 ? Micros.Never : _horizon.DueAt - (spanMicros / 5);
 
     public void Add(Wakeup wakeup)
     {
         if (!(wakeup.Key < _reach)) return;
         _wakeups.Add(wakeup);
-        if (Count > capacity && _wakeups.Max is { } latest) PullBack(latest.Key);
+        if (Count > capacity() && _wakeups.Max is { } latest) PullBack(latest.Key);
     }
 
     public void Remove(Wakeup wakeup) => _wakeups.Remove(wakeup);
@@ -55,7 +55,7 @@ internal sealed class WakeupWindow(int capacity, long spanMicros)
         if (now < NextReadAt) return null;
         _reading = true;
         _reach = new(now + spanMicros, Guid.Empty);
-        return new(_horizon, _reach, Math.Max(capacity / 2, 1));
+        return new(_horizon, _reach, Math.Max(capacity() / 2, 1));
     }
 
     public void EndRead(WakeupRead read, IReadOnlyList<Wakeup> page)

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Activities;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
 using Sostenuto.Engine.Dispatch;
@@ -13,12 +14,12 @@ internal sealed class WorkflowTaskCalls(
 {
     public async Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller)
     {
-        var space = namespaces.Require(request.Namespace);
-        var poll = Poll.Of(
-            space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Poll.Of(namespaces.Require(request.Namespace), request);
+        var (task, scaling) = await polls.WaitAsync(poll, caller.Patience);
         // SDKs recognise an empty poll by its being equal to the default message.
-        if (await polls.WaitAsync(poll, caller.Patience) is not WorkflowTaskDraft draft) return new();
-        var response = await draft.CompleteAsync(history);
+        if (task is not WorkflowTaskDraft draft) return new();
+        var response = await draft.CompleteAsync(history, poll.Namespace.Limits);
+        response.PollerScalingDecision = scaling;
         response.BacklogCountHint = queues.Find(poll.Queue)?.BacklogHint ?? 0;
         return response;
     }
@@ -37,15 +38,14 @@ internal sealed class WorkflowTaskCalls(
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
             response.ResetHistoryEventId = reply.ResetHistoryEventId;
-            response.ActivityTasks.Add(
-                reply.EagerActivities.Select(activity => activity.With(step.Tail[activity.Claim.ScheduledEventId])));
+            response.ActivityTasks.Add(StartEagerly(step, reply.EagerOffers, request.Identity));
             await turn.CommitAsync();
 
             if (reply.Refusal is not null) throw reply.Refusal;
             foreach (var (query, result) in answers) query.TrySetResult(result);
         }
 
-        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history);
+        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history, address.Namespace.Limits);
         return response;
     }
 
@@ -76,4 +76,11 @@ internal sealed class WorkflowTaskCalls(
         })));
         return new();
     }
+
+    /// <summary>An activity that its queue's limit holds back stays offered, like one that was not asked for eagerly.</summary>
+    private IEnumerable<PollActivityTaskQueueResponse> StartEagerly(RunStep step, IEnumerable<TaskOffer> offers, string worker) =>
+        offers
+            .Where(offer => queues.AllowsEager(QueueKey.Of(step.Core.Run.Workflow, offer), offer.Rank))
+            .Select(offer => ActivityAttempts.Accept(step.Core, offer, worker)?.With(step.Tail[offer.ScheduledEventId]))
+            .OfType<PollActivityTaskQueueResponse>();
 }

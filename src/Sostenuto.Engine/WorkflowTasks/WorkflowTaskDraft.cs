@@ -15,11 +15,11 @@ internal sealed record WorkflowTaskDraft(Guid RunId, StartedWorkflowTask Task, H
         return new(step.Core.Run.Id, task, step.Tail);
     }
 
-    public async ValueTask<PollWorkflowTaskQueueResponse> CompleteAsync(HistoryReader history)
+    public async ValueTask<PollWorkflowTaskQueueResponse> CompleteAsync(HistoryReader history, Limits limits)
     {
         var response = Task.Response;
-        (response.History, response.NextPageToken) =
-            await history.ReadPageAsync(RunId, Tail, Task.FirstEventId, Task.LastEventId, Task.TransientEvents);
+        (response.History, response.NextPageToken) = await history.ReadPageAsync(
+            RunId, Tail, Task.FirstEventId, Task.LastEventId, Task.TransientEvents, limits.HistoryPageEvents);
         return response;
     }
 }

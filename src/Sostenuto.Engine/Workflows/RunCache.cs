@@ -4,7 +4,7 @@ namespace Sostenuto.Engine.Workflows;
 /// The open runs that were used last, within a byte budget. A turn takes its run out and puts it back,
 /// so nothing in here is ever in use or ahead of the store.
 /// </summary>
-internal sealed class RunCache(long budgetBytes)
+internal sealed class RunCache(Func<long> readBudgetBytes)
 {
     private readonly Lock _lock = new();
     private readonly Dictionary<WorkflowKey, LinkedListNode<(LoadedRun Run, long Bytes)>> _places = [];
@@ -18,7 +18,7 @@ internal sealed class RunCache(long budgetBytes)
 
     public void Put(LoadedRun run)
     {
-        var bytes = run.EstimatedBytes;
+        var (bytes, budgetBytes) = (run.EstimatedBytes, readBudgetBytes());
         // A run that would push out most of the others pays for its size alone.
         if (bytes > budgetBytes / 2) return;
         lock (_lock)

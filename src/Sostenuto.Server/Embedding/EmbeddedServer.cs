@@ -29,6 +29,7 @@ internal sealed partial class EmbeddedServer : IHostedLifecycleService, IAsyncDi
             Endpoint = new(server.Ip, server.Port),
             OpenStore = () => SqliteStore.Open(_database),
             Namespaces = [server.Namespace],
+            SettingsFile = string.IsNullOrEmpty(server.DynamicConfigFile) ? null : Path.GetFullPath(server.DynamicConfigFile),
             Logging = logging,
         });
 

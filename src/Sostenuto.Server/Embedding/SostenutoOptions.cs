@@ -18,4 +18,7 @@ public sealed class SostenutoOptions
 
     /// <summary>The namespace of the provided client, which is registered if it is missing.</summary>
     public string Namespace { get; set; } = "default";
+
+    /// <summary>A YAML file of settings, which is read again whenever it changes. The default is none.</summary>
+    public string? DynamicConfigFile { get; set; }
 }

@@ -6,6 +6,7 @@ using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
+using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
@@ -18,7 +19,7 @@ internal static class GrpcHost
     private static readonly TimeSpan DrainTimeout = TimeSpan.FromSeconds(10);
 
     public static WebApplication Build(
-        Socket listener, IPEndPoint endpoint, RequestGate gate, TemporalApi api, HealthService health)
+        Socket listener, IPEndPoint endpoint, LiveSettings settings, RequestGate gate, TemporalApi api, HealthService health)
     {
         var builder = WebApplication.CreateEmptyBuilder(new() { ContentRootPath = AppContext.BaseDirectory });
         builder.WebHost
@@ -42,8 +43,9 @@ internal static class GrpcHost
             .AddGrpc(grpc =>
             {
                 grpc.IgnoreUnknownServices = true;
-                grpc.MaxReceiveMessageSize = gate.MostRequestBytes;
-                grpc.CompressionProviders = [new BoundedGzip(gate)];
+                // The gate holds this limit, which can change.
+                grpc.MaxReceiveMessageSize = null;
+                grpc.CompressionProviders = [new BoundedGzip(settings)];
             });
 
         var app = builder.Build();

@@ -2,10 +2,12 @@ using System.Net;
 using System.Net.Sockets;
 using Google.Protobuf;
 using Microsoft.AspNetCore.Builder;
+using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
 using Sostenuto.Server.Rpc;
@@ -19,6 +21,9 @@ internal sealed class ServerNode : IAsyncDisposable
     private readonly Socket _listener;
     private readonly CancellationTokenSource _draining = new();
     private readonly Lazy<Task> _stopped;
+    private readonly ILogger _logger;
+    private readonly SettingsWatcher? _settingsWatcher;
+    private Task _watching = Task.CompletedTask;
     private IStore? _store;
     private WorkflowEngine? _engine;
     private WebApplication? _web;
@@ -30,10 +35,13 @@ internal sealed class ServerNode : IAsyncDisposable
     {
         _plan = plan;
         _stopped = new(StopAsync);
+        _logger = plan.Logging.CreateLogger("Sostenuto");
+        Settings = new(plan.Defaults, plan.Settings);
+        _settingsWatcher = plan.SettingsFile is { } file ? new(file, Settings, _logger) : null;
         try
         {
-            foreach (var name in plan.Namespaces) NamespaceRules.ValidateName(name, plan.Settings.Limits);
-            foreach (var name in plan.SearchAttributes.Keys) SearchSchema.ValidateCustomName(name, plan.Settings.Limits);
+            foreach (var name in plan.Namespaces) NamespaceRules.ValidateName(name, Settings.Server.Limits);
+            foreach (var name in plan.SearchAttributes.Keys) SearchSchema.ValidateCustomName(name, Settings.Server.Limits);
         }
         catch (RefusalException refusal)
         {
@@ -45,6 +53,8 @@ internal sealed class ServerNode : IAsyncDisposable
     }
 
     public IPEndPoint Endpoint { get; }
+
+    public LiveSettings Settings { get; }
 
     /// <summary>Null unless the server has started with a clock that skips.</summary>
     public TimeSkipper? TimeSkipper => _engine?.TimeSkipper;
@@ -61,14 +71,14 @@ internal sealed class ServerNode : IAsyncDisposable
     {
         try
         {
-            var logger = _plan.Logging.CreateLogger("Sostenuto");
             _store = _plan.OpenStore();
             _engine = await WorkflowEngine.StartAsync(
-                _store, _plan.Namespaces, _plan.SearchAttributes, _plan.Settings, _plan.Clock, logger);
+                _store, _plan.Namespaces, _plan.SearchAttributes, Settings, _plan.Clock, _logger);
             var draining = new Draining(_draining.Token);
-            var api = new TemporalApi(_engine, new(_store), _plan.Settings, draining, logger);
-            _web = GrpcHost.Build(_listener, Endpoint, new(_plan.Settings.RequestBytes), api, new(draining));
+            var api = new TemporalApi(_engine, new(_store), Settings, draining, _logger);
+            _web = GrpcHost.Build(_listener, Endpoint, Settings, new(Settings, _engine.Admission), api, new(draining));
             await _web.StartAsync();
+            _watching = _settingsWatcher?.RunAsync(_plan.Clock, _draining.Token) ?? Task.CompletedTask;
         }
         catch (Exception failure)
         {
@@ -110,6 +120,7 @@ internal sealed class ServerNode : IAsyncDisposable
     private async Task StopAsync()
     {
         await _draining.CancelAsync();
+        await _watching;
         if (_web is not null)
         {
             await _web.StopAsync();

@@ -23,7 +23,13 @@ internal sealed record ServerPlan
     /// <summary>Registered at the start in the default namespace and in each of <see cref="Namespaces"/>.</summary>
     public Dictionary<string, IndexedValueType> SearchAttributes { get; init; } = [];
 
-    public EngineSettings Settings { get; init; } = new();
+    /// <summary>What holds where no value is given.</summary>
+    public EngineSettings Defaults { get; init; } = new();
+
+    public IReadOnlyList<SettingValue> Settings { get; init; } = [];
+
+    /// <summary>Read at the start, and again whenever it changes.</summary>
+    public string? SettingsFile { get; init; }
 
     public TimeProvider Clock { get; init; } = TimeProvider.System;
 
@@ -31,5 +37,5 @@ internal sealed record ServerPlan
 
     /// <summary>Closed runs are kept, because a test that has skipped a year still wants to look at them.</summary>
     public ServerPlan SkippingTime() =>
-        this with { Clock = new SkippingClock(), Settings = Settings with { DefaultRetentionMicros = Micros.Longest } };
+        this with { Clock = new SkippingClock(), Defaults = Defaults with { DefaultRetentionMicros = Micros.Longest } };
 }

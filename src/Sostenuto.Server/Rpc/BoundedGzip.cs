@@ -3,11 +3,12 @@ using System.Buffers.Binary;
 using System.IO.Compression;
 using Grpc.Core;
 using Grpc.Net.Compression;
+using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>SDKs compress their requests. This holds them to the size limit as they unpack, and to being whole.</summary>
-internal sealed class BoundedGzip(RequestGate gate) : ICompressionProvider
+internal sealed class BoundedGzip(LiveSettings settings) : ICompressionProvider
 {
     private const int ChunkBytes = 16 * 1024;
     private const int HeaderAndTrailerBytes = 18;
@@ -40,13 +41,13 @@ internal sealed class BoundedGzip(RequestGate gate) : ICompressionProvider
 
     private MemoryStream ReadAll(Stream source)
     {
-        var all = new MemoryStream();
+        var (all, mostBytes) = (new MemoryStream(), settings.Server.RequestBytes);
         var chunk = ArrayPool<byte>.Shared.Rent(ChunkBytes);
-        while (all.Length <= gate.MostRequestBytes && source.Read(chunk) is > 0 and var count) all.Write(chunk, 0, count);
+        while (all.Length <= mostBytes && source.Read(chunk) is > 0 and var count) all.Write(chunk, 0, count);
         ArrayPool<byte>.Shared.Return(chunk);
-        if (all.Length > gate.MostRequestBytes)
+        if (all.Length > mostBytes)
         {
-            throw new RpcException(new(StatusCode.ResourceExhausted, gate.TooLarge($"at least {all.Length}")));
+            throw new RpcException(new(StatusCode.ResourceExhausted, RequestGate.TooLarge($"at least {all.Length}", mostBytes)));
         }
 
         all.Position = 0;

@@ -2,20 +2,22 @@ using System.Buffers;
 using System.Buffers.Binary;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
+using Sostenuto.Core.Requests;
+using Sostenuto.Engine.RateLimits;
+using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>
-/// Answers the two kinds of request that the gRPC library would refuse in words of its own: unknown and oversized.
+/// Refuses requests before they are read: those that are unknown or oversized, which the gRPC library would refuse in words of
+/// its own, and those for which there is no memory.
 /// </summary>
-internal sealed class RequestGate(int mostRequestBytes)
+internal sealed class RequestGate(LiveSettings settings, Admission admission)
 {
     private const int FrameHeaderBytes = 5;
 
-    public int MostRequestBytes => mostRequestBytes;
-
     /// <summary>SDKs recognise the beginning of this message. With any other they would retry for ever.</summary>
-    public string TooLarge(string size) => $"grpc: received message larger than max ({size} vs. {MostRequestBytes})";
+    public static string TooLarge(string size, int mostBytes) => $"grpc: received message larger than max ({size} vs. {mostBytes})";
 
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
@@ -23,21 +25,21 @@ internal sealed class RequestGate(int mostRequestBytes)
         {
             http.Response.StatusCode = StatusCodes.Status415UnsupportedMediaType;
             await http.Response.WriteAsync("This is a Sostenuto server. It speaks Temporal's gRPC API.\n");
+            return;
         }
-        else if (http.GetEndpoint() is null)
+
+        Seat seat;
+        try
         {
-            var path = http.Request.Path.Value ?? "";
-            await RefuseAsync(
-                http, StatusCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
+            seat = await ReceiveAsync(http);
         }
-        else if (await PeekLengthAsync(http.Request) is var length && length > MostRequestBytes)
+        catch (RefusalException refusal)
         {
-            await RefuseAsync(http, StatusCode.ResourceExhausted, TooLarge($"{length}"));
+            await RefuseAsync(http, RpcErrors.From(refusal));
+            return;
         }
-        else
-        {
-            await next(http);
-        }
+
+        using (seat) await next(http);
     }
 
     private static async ValueTask<uint> PeekLengthAsync(HttpRequest request)
@@ -55,12 +57,27 @@ internal sealed class RequestGate(int mostRequestBytes)
         return length;
     }
 
-    private static async Task RefuseAsync(HttpContext http, StatusCode code, string message)
+    private static async Task RefuseAsync(HttpContext http, RpcException refusal)
     {
         // A client that is cut off while it still sends reports a broken stream and not our status.
         await http.Request.BodyReader.CopyToAsync(Stream.Null, http.RequestAborted);
         http.Response.ContentType = "application/grpc";
-        http.Response.Headers["grpc-status"] = $"{(int)code}";
-        http.Response.Headers["grpc-message"] = Uri.EscapeDataString(message);
+        http.Response.Headers["grpc-status"] = $"{(int)refusal.StatusCode}";
+        http.Response.Headers["grpc-message"] = Uri.EscapeDataString(refusal.Status.Detail);
+        foreach (var detail in refusal.Trailers) http.Response.Headers[detail.Key] = Convert.ToBase64String(detail.ValueBytes);
+    }
+
+    private async ValueTask<Seat> ReceiveAsync(HttpContext http)
+    {
+        if (http.GetEndpoint() is not { } endpoint)
+        {
+            var path = http.Request.Path.Value ?? "";
+            throw new RefusalException(
+                RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
+        }
+
+        var (length, mostBytes) = (await PeekLengthAsync(http.Request), settings.Server.RequestBytes);
+        if (length > mostBytes) throw new RefusalException(RefusalCode.ResourceExhausted, TooLarge($"{length}", mostBytes));
+        return endpoint.Metadata.GetMetadata<CallClass>() is { } call ? admission.Receive(call, length) : default;
     }
 }

@@ -4,6 +4,7 @@ using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine;
+using Sostenuto.Engine.RateLimits;
 using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Server.Rpc;
@@ -12,21 +13,21 @@ namespace Sostenuto.Server.Rpc;
 /// Binds handlers to a gRPC service without generated stubs. A method is named after its request type, unless it is given a name.
 /// </summary>
 internal sealed class RpcBinder(
-    ServiceMethodProviderContext<TemporalApi> context, string service, Draining draining, ILogger logger)
+    ServiceMethodProviderContext<TemporalApi> context, string service, Admission admission, Draining draining, ILogger logger)
 {
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add<TRequest, TResponse>(name, (request, _) => handler(request));
+        Add<TRequest, TResponse>(name, mayWait: false, (request, _) => handler(request));
 
     /// <summary>
     /// Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.
     /// </summary>
     public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add<TRequest, TResponse>(name, async (request, call) =>
+        Add<TRequest, TResponse>(name, mayWait: true, async (request, call) =>
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
-            patience.CancelAfter(wait.Patience(call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow));
+            patience.CancelAfter(wait.Patience(UntilDeadline(call)));
             try
             {
                 var features = call.GetHttpContext().Request.Headers["supported-features"].ToString();
@@ -41,6 +42,9 @@ internal sealed class RpcBinder(
                 throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
             }
         });
+
+    private static TimeSpan? UntilDeadline(ServerCallContext call) =>
+        call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow;
 
     private static Marshaller<T> Marshaller<T>() where T : IMessage<T>, new()
     {
@@ -69,16 +73,25 @@ internal sealed class RpcBinder(
         }
     }
 
-    private void Add<TRequest, TResponse>(string? name, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+    private void Add<TRequest, TResponse>(
+        string? name, bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         name ??= typeof(TRequest).Name[..^"Request".Length];
         var method = new Method<TRequest, TResponse>(
             MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
-        context.AddUnaryMethod(method, [], async (_, request, call) =>
+        var callClass = new CallClass(CallUrgencies.Of(service, name), mayWait);
+        var namespaceField = new TRequest().Descriptor.FindFieldByName("namespace")?.Accessor;
+        context.AddUnaryMethod(method, [callClass], async (_, request, call) =>
         {
             try
             {
+                using var seat = await admission.AdmitAsync(
+                    callClass,
+                    namespaceField?.GetValue(request) as string ?? "",
+                    request.CalculateSize(),
+                    UntilDeadline(call) ?? TimeSpan.MaxValue,
+                    call.CancellationToken);
                 return await handler(request, call);
             }
             catch (Exception failure)

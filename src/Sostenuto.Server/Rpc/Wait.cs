@@ -4,7 +4,7 @@ using Sostenuto.Engine.Settings;
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>How long a kind of call may wait. It is answered ahead of its deadline, so that the answer arrives.</summary>
-internal sealed record Wait(TimeSpan Longest, TimeSpan? ShortestDeadline = null, bool OutlastsDeadline = false)
+internal sealed record Wait(TimeSpan Longest, Func<TimeSpan>? ShortestDeadline = null, bool OutlastsDeadline = false)
 {
     public static readonly Wait History = new(TimeSpan.FromSeconds(20));
     public static readonly Wait Query = new(TimeSpan.FromSeconds(60));
@@ -15,8 +15,8 @@ internal sealed record Wait(TimeSpan Longest, TimeSpan? ShortestDeadline = null,
 
     private static readonly TimeSpan Margin = TimeSpan.FromSeconds(1);
 
-    public static Wait TaskPoll(EngineSettings settings) =>
-        new(TimeSpan.FromSeconds(60), TimeSpan.FromMicroseconds(settings.ShortestPollDeadlineMicros));
+    public static Wait TaskPoll(LiveSettings settings) =>
+        new(TimeSpan.FromSeconds(60), () => TimeSpan.FromMicroseconds(settings.Server.ShortestPollDeadlineMicros));
 
     public TimeSpan Patience(TimeSpan? untilDeadline)
     {
@@ -26,11 +26,11 @@ internal sealed record Wait(TimeSpan Longest, TimeSpan? ShortestDeadline = null,
             return ShortestDeadline is null ? Longest : throw RefusalException.Invalid("A poll needs a deadline.");
         }
 
-        if (left < ShortestDeadline)
+        if (ShortestDeadline?.Invoke() is { } shortest && left < shortest)
         {
             throw new RefusalException(
                 RefusalCode.FailedPrecondition,
-                $"A poll needs a deadline of at least {ShortestDeadline.Value.TotalSeconds} seconds, "
+                $"A poll needs a deadline of at least {shortest.TotalSeconds} seconds, "
                 + $"but has {left.TotalSeconds:0.###}.");
         }
 

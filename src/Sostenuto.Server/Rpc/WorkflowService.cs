@@ -62,6 +62,7 @@ internal static class WorkflowService
         rpc.Bind<ResetWorkflowExecutionRequest, ResetWorkflowExecutionResponse>(engine.Resets.ResetAsync);
         rpc.Bind<DeleteWorkflowExecutionRequest, DeleteWorkflowExecutionResponse>(engine.Deletion.DeleteAsync);
         rpc.Bind<DescribeTaskQueueRequest, DescribeTaskQueueResponse>(engine.TaskQueues.DescribeAsync);
+        rpc.Bind<UpdateTaskQueueConfigRequest, UpdateTaskQueueConfigResponse>(engine.TaskQueues.UpdateConfigAsync);
 
         rpc.Bind<PauseActivityRequest, PauseActivityResponse>(engine.ActivityControl.PauseAsync);
         rpc.Bind<UnpauseActivityRequest, UnpauseActivityResponse>(engine.ActivityControl.UnpauseAsync);

@@ -12,6 +12,8 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
 {
     public Statement With(long value) => Bound(raw.sqlite3_bind_int64(statement, bound + 1, value));
 
+    public Statement With(double value) => Bound(raw.sqlite3_bind_double(statement, bound + 1, value));
+
     public Statement With(string value) => Bound(raw.sqlite3_bind_text(statement, bound + 1, value));
 
     public Statement With(ReadOnlySpan<byte> value) =>
@@ -32,7 +34,7 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
     {
         null => Bound(raw.sqlite3_bind_null(statement, bound + 1)),
         long number => With(number),
-        double real => Bound(raw.sqlite3_bind_double(statement, bound + 1, real)),
+        double real => With(real),
         string text => With(text),
         Guid id => With(id),
         _ => throw new ArgumentException($"A {value.GetType()} cannot be bound.", nameof(value)),
@@ -70,6 +72,8 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
 
     public long Number(int column) => raw.sqlite3_column_int64(statement, column);
 
+    public double Real(int column) => raw.sqlite3_column_double(statement, column);
+
     public string Text(int column) => System.Text.Encoding.UTF8.GetString(raw.sqlite3_column_blob(statement, column));
 
     public byte[] Bytes(int column) => raw.sqlite3_column_blob(statement, column).ToArray();
@@ -81,7 +85,7 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
     {
         raw.SQLITE_NULL => null,
         raw.SQLITE_INTEGER => Number(column),
-        raw.SQLITE_FLOAT => raw.sqlite3_column_double(statement, column),
+        raw.SQLITE_FLOAT => Real(column),
         _ => Text(column),
     };
 

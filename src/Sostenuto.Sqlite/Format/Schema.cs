@@ -81,6 +81,22 @@ internal static class Schema
         CREATE TABLE deleted_listings (greatest_closed_order INTEGER NOT NULL) STRICT;
         INSERT INTO deleted_listings VALUES (0);
         """,
+
+        // The offers in runs of version 2 have no rank, which reads as the default one.
+        """
+        ALTER TABLE backlog RENAME TO unranked_backlog;
+        CREATE TABLE backlog (
+            namespace_id BLOB NOT NULL, kind INTEGER NOT NULL, queue TEXT NOT NULL,
+            priority INTEGER NOT NULL, fairness_key TEXT NOT NULL,
+            offered_at INTEGER NOT NULL, run_id BLOB NOT NULL, offer_number INTEGER NOT NULL,
+            shard INTEGER NOT NULL, workflow_id TEXT NOT NULL, scheduled_event_id INTEGER NOT NULL, weight REAL NOT NULL,
+            PRIMARY KEY (namespace_id, kind, queue, priority, fairness_key, offered_at, run_id, offer_number)
+        ) STRICT, WITHOUT ROWID;
+        INSERT INTO backlog
+        SELECT namespace_id, kind, queue, 3, '', offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id, 1
+        FROM unranked_backlog;
+        DROP TABLE unranked_backlog;
+        """,
     ];
 
     public static int Version => OldestVersion + Migrations.Length - 1;

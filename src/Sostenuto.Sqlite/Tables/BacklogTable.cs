@@ -7,45 +7,73 @@ namespace Sostenuto.Sqlite.Tables;
 
 internal static class BacklogTable
 {
-    private const string Delete =
-        "DELETE FROM backlog " +
-        "WHERE namespace_id = ? AND kind = ? AND queue = ? AND offered_at = ? AND run_id = ? AND offer_number = ?";
+    private const string InQueue = "namespace_id = ? AND kind = ? AND queue = ?";
+    private const string InLane = $"{InQueue} AND priority = ? AND fairness_key = ?";
+    private const string Delete = $"DELETE FROM backlog WHERE {InLane} AND offered_at = ? AND run_id = ? AND offer_number = ?";
 
     private const string Insert = """
-        INSERT INTO backlog (namespace_id, kind, queue, offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id)
-        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+        INSERT INTO backlog (
+            namespace_id, kind, queue, priority, fairness_key, offered_at, run_id, offer_number,
+            shard, workflow_id, scheduled_event_id, weight)
+        VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
         """;
+
+    private const string LaneHead = $"SELECT fairness_key, weight FROM backlog WHERE {InQueue} AND priority = ? AND fairness_key";
+    private const string FirstLane = $"{LaneHead} >= ? ORDER BY fairness_key, offered_at LIMIT 1";
+    private const string NextLane = $"{LaneHead} > ? ORDER BY fairness_key, offered_at LIMIT 1";
 
     public static void Write(Connection db, StepWrite step, RunWrite run)
     {
         foreach (var offer in run.Withdrawn) WithKey(Delete, offer).Execute();
         foreach (var offer in run.Offered)
         {
-            WithKey(Insert, offer).With(step.Shard).With(step.Workflow.WorkflowId).With(offer.ScheduledEventId).Execute();
+            WithKey(Insert, offer)
+                .With(step.Shard).With(step.Workflow.WorkflowId).With(offer.ScheduledEventId).With(offer.Rank.Weight)
+                .Execute();
         }
 
         Statement WithKey(string sql, TaskOffer offer) =>
-            db.Prepare(sql)
-                .With(step.Workflow.NamespaceId).With((int)offer.Kind).With(offer.Queue)
-                .With(offer.OfferedAt).With(run.RunId).With(offer.Number);
+            Prepare(db, sql, QueueKey.Of(step.Workflow, offer))
+                .With(offer.Rank.Priority).With(offer.Rank.FairnessKey).With(offer.OfferedAt).With(run.RunId).With(offer.Number);
     }
 
-    public static IReadOnlyList<BacklogTask> Read(Connection db, QueueKey queue, int limit) =>
-        db.Prepare("""
-            SELECT workflow_id, run_id, offered_at, offer_number, scheduled_event_id FROM backlog
-            WHERE namespace_id = ? AND kind = ? AND queue = ?
-            ORDER BY offered_at, run_id, offer_number LIMIT ?
-            """)
-            .With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name).With(limit)
-            .ReadAll(row => new BacklogTask(
-                new(queue.NamespaceId, row.Text(0)),
-                row.Id(1),
-                new(queue.Kind, queue.Name, row.Number(2), row.Number(3), row.Number(4))));
+    /// <summary>One seek for each key. SELECT DISTINCT may walk every row.</summary>
+    public static IReadOnlyList<TaskRank> ReadLanes(Connection db, QueueKey queue, int priority, string? afterKey, int limit)
+    {
+        var lanes = new List<TaskRank>();
+        while (lanes.Count < limit)
+        {
+            using var row = Prepare(db, afterKey is null ? FirstLane : NextLane, queue).With(priority).With(afterKey ?? "");
+            if (!row.Next()) break;
+            afterKey = row.Text(0);
+            lanes.Add(new(priority, afterKey, (float)row.Real(1)));
+        }
 
-    public static BacklogSize Measure(Connection db, QueueKey queue, long recentSince) =>
-        db.Prepare("""
-            SELECT count(*), min(offered_at), sum(offered_at >= ?) FROM backlog WHERE namespace_id = ? AND kind = ? AND queue = ?
-            """)
-            .With(recentSince).With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name)
-            .ReadAll(row => new BacklogSize(row.Number(0), row.Number(1), row.Number(2)))[0];
+        return lanes;
+    }
+
+    public static IReadOnlyList<BacklogTask> Read(Connection db, QueueKey queue, int priority, string fairnessKey, int limit)
+    {
+        const string Oldest = $"""
+            SELECT workflow_id, run_id, weight, offered_at, offer_number, scheduled_event_id FROM backlog
+            WHERE {InLane} ORDER BY offered_at, run_id, offer_number LIMIT ?
+            """;
+        return Prepare(db, Oldest, queue).With(priority).With(fairnessKey).With(limit).ReadAll(row => new BacklogTask(
+            new(queue.NamespaceId, row.Text(0)),
+            row.Id(1),
+            new(queue.Kind, queue.Name, new(priority, fairnessKey, (float)row.Real(2)), row.Number(3), row.Number(4), row.Number(5))));
+    }
+
+    public static IReadOnlyList<BacklogSize> Measure(Connection db, QueueKey queue, long recentSince)
+    {
+        const string ByPriority = """
+            SELECT priority, count(*), min(offered_at), sum(offered_at >= ?4) FROM backlog
+            WHERE namespace_id = ?1 AND kind = ?2 AND queue = ?3 GROUP BY priority
+            """;
+        return Prepare(db, ByPriority, queue).With(recentSince)
+            .ReadAll(row => new BacklogSize((int)row.Number(0), row.Number(1), row.Number(2), row.Number(3)));
+    }
+
+    private static Statement Prepare(Connection db, string sql, QueueKey queue) =>
+        db.Prepare(sql).With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name);
 }

@@ -32,8 +32,10 @@ internal static class NamespaceTable
 
     private static int PurgeBacklog(Connection db, Guid id) =>
         db.Prepare("""
-            DELETE FROM backlog WHERE namespace_id = ?1 AND (kind, queue, offered_at, run_id, offer_number) IN (
-                SELECT kind, queue, offered_at, run_id, offer_number FROM backlog WHERE namespace_id = ?1 LIMIT 1000)
+            DELETE FROM backlog
+            WHERE namespace_id = ?1 AND (kind, queue, priority, fairness_key, offered_at, run_id, offer_number) IN (
+                SELECT kind, queue, priority, fairness_key, offered_at, run_id, offer_number
+                FROM backlog WHERE namespace_id = ?1 LIMIT 1000)
             """)
             .With(id).Execute();
 

@@ -80,7 +80,8 @@ public sealed class ActivityOutcomeTests
     {
         _run.Signal().PollTask()
             .Complete(ScheduleActivity("eager", a => a.RequestEagerExecution = true), ScheduleActivity("queued"));
-        Assert.Equal("eager", Assert.Single(_run.Reply.EagerActivities).Response.ActivityId);
+        Assert.Single(_run.Reply.EagerOffers);
+        Assert.Equal("eager", _run.Activity.ActivityId);
         Assert.Equal(2, _run.World.Backlog.Count);
     }
 }

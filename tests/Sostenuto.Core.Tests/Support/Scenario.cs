@@ -218,7 +218,7 @@ internal sealed class Scenario(Limits limits = null)
     {
         Reply = WorkflowTaskCompletion.Complete(step, Claim(task ?? Task), request);
         Task = Reply.NextTask ?? Task;
-        if (Reply.EagerActivities is [.., var eager]) Activity = eager.Response;
+        foreach (var offer in Reply.EagerOffers) Activity = ActivityAttempts.Accept(step, offer, request.Identity).Response;
     });
 
     public Scenario FailTask(StartedWorkflowTask task = null) => Step(step => WorkflowTaskFailures.Report(

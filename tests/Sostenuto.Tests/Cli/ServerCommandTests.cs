@@ -19,7 +19,7 @@ public sealed class ServerCommandTests : IDisposable
         string[] arguments =
         [
             "server", "start", "--port", "0", "--namespace", "shop", "-n", "bank", "--headless",
-            "--dynamic-config-value", "no.such.key=1",
+            "--dynamic-config-value", "frontend.namespaceRSP=1",
         ];
         using (var server = new ChildProcess(Programs.Server, arguments, _folder.Path))
         {
@@ -33,7 +33,10 @@ public sealed class ServerCommandTests : IDisposable
 
             Assert.Equal(0, await server.TerminateAsync());
             Assert.Equal(new(), await openPoll);
-            Assert.Equal("sostenuto: warning: no.such.key is not a setting of this server, and has no effect.", server.Errors);
+            Assert.Equal(
+                "sostenuto: warning: frontend.namespaceRSP is not a setting of this server, and has no effect. " +
+                "The nearest is frontend.namespaceRPS.",
+                server.Errors);
             Assert.Equal([_folder.File("sostenuto.db")], Directory.GetFiles(_folder.Path));
         }
 

@@ -129,6 +129,7 @@ public sealed class StartupFaultTests : IDisposable
     [InlineData("namespace is not set", "--namespace", "")]
     [InlineData("not of the form KEY=JSON", "--dynamic-config-value", "limit.blobSize.error")]
     [InlineData("limit.blobSize.error must be a whole number", "--dynamic-config-value", "limit.blobSize.error=2MB")]
+    [InlineData("no-such.yaml cannot be read: It does not exist.", "--dynamic-config-file", "no-such.yaml")]
     [InlineData("--no-such-flag", "--no-such-flag", "1")]
     public Task A_bad_flag(string cause, string flag, string value) => AssertRefusedAsync(cause, "--port", "0", flag, value);
 

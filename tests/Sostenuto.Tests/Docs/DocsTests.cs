@@ -38,13 +38,12 @@ public sealed class DocsTests : ServerTest
     }
 
     [Fact]
-    public void The_server_page_gives_every_setting_with_its_default()
+    public void The_settings_page_gives_every_setting_with_its_default_and_scope()
     {
-        var documented = TableRows("server.md")
+        var documented = TableRows("settings.md")
             .Where(row => Regex.IsMatch(row[0], @"^`\w+\.[\w.]+`$"))
-            .ToDictionary(row => row[0].Trim('`'), row => row[1].Trim('`'));
+            .Select(row => string.Join(' ', row[..3]));
 
-        Assert.Equal(SettingKeys.Names.Order(), documented.Keys.Order());
-        Assert.Equal(new(), SettingKeys.Read(documented.Select(setting => $"{setting.Key}={setting.Value}")).Settings);
+        Assert.Equal(SettingKeys.All.Select(s => $"`{s.Name}` `{s.Default}` {s.GrainName}").Order(), documented.Order());
     }
 }

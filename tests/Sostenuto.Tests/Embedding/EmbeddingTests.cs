@@ -11,7 +11,7 @@ public sealed class EmbeddingTests : IDisposable
 
     public void Dispose() => _folder.Dispose();
 
-    private IHost Build(int port = 0)
+    private IHost Build(int port = 0, string settings = null)
     {
         var builder = Host.CreateEmptyApplicationBuilder(new());
         // The worker comes first on purpose: the order of registration must not matter.
@@ -19,7 +19,7 @@ public sealed class EmbeddingTests : IDisposable
             .AddWorkflow<Collector>()
             .ConfigureOptions(worker => worker.DebugMode = true);
         builder.Services.AddSostenuto(options =>
-            (options.Database, options.Namespace, options.Port) = (_folder.Database, "shop", port));
+            (options.Database, options.Namespace, options.Port, options.DynamicConfigFile) = (_folder.Database, "shop", port, settings));
         builder.Services.Configure<TemporalClientConnectOptions>(client => client.Identity = "the application");
         return builder.Build();
     }
@@ -61,6 +61,17 @@ public sealed class EmbeddingTests : IDisposable
             "Another Sostenuto server",
             (await Assert.ThrowsAnyAsync<InvalidOperationException>(() => second.StartAsync())).Message);
         await first.StopAsync();
+    }
+
+    [ServerFact]
+    public async Task An_application_can_give_its_server_a_settings_file()
+    {
+        await File.WriteAllTextAsync(_folder.File("settings.yaml"), "limit.blobSize.error: 1234");
+        using var host = Build(settings: _folder.File("settings.yaml"));
+        await host.StartAsync();
+        var service = host.Services.GetRequiredService<ITemporalClient>().WorkflowService;
+        Assert.Equal(1234, (await service.DescribeNamespaceAsync(new() { Namespace = "shop" })).NamespaceInfo.Limits.BlobSizeLimitError);
+        await host.StopAsync();
     }
 
     [ServerFact]

@@ -40,7 +40,7 @@ public sealed class WireTests : ServerTest
     [Fact]
     public void A_compressed_request_that_is_cut_short_anywhere_is_refused()
     {
-        var (gzip, packed, request) = (new BoundedGzip(new(4 * 1024 * 1024)), new MemoryStream(), Manual.Start().ToByteArray());
+        var (gzip, packed, request) = (new BoundedGzip(new(new(), [])), new MemoryStream(), Manual.Start().ToByteArray());
         using (var packer = gzip.CreateCompressionStream(packed, compressionLevel: null)) packer.Write(request);
         var whole = packed.ToArray();
 

@@ -65,6 +65,24 @@ public sealed class LimitTests : ServerTest
     }
 
     [ServerFact]
+    public async Task Limits_change_while_the_server_runs_and_for_one_namespace_alone()
+    {
+        var (mine, theirs) = (await Manual.StartAsync(), await new ManualWorker(await ConnectToNewNamespaceAsync("other"), Queue).StartAsync());
+        Configure("""
+            limit.blobSize.error: [{ value: 100, constraints: { namespace: other } }]
+            frontend.historyMaxPageSize: [{ value: 1, constraints: { namespace: default } }]
+            sostenuto.maxRequestBytes: 5000
+            """);
+        await mine.SignalAsync("s", [new string('x', 200)]);
+        await RefusedAsync(Code.InvalidArgument, "the limit is 100", () => theirs.SignalAsync("s", [new string('x', 200)]));
+        await RefusedAsync(Code.ResourceExhausted, "vs. 5000)", () => mine.SignalAsync("s", [new string('x', 6_000)]));
+        Assert.Single((await Manual.PollAsync()).History.Events);
+
+        Configure("");
+        await theirs.SignalAsync("s", [new string('x', 6_000)]);
+    }
+
+    [ServerFact]
     public async Task A_long_history_is_warned_of_once()
     {
         await RestartAsync("limit.historyCount.warn=4");
@@ -78,5 +96,7 @@ public sealed class LimitTests : ServerTest
     [InlineData("sostenuto.maxWorkflowTaskTimeout=0s")]
     [InlineData("history.maxTotalUpdates.suggestContinueAsNewThreshold=1.5")]
     public void A_setting_of_the_wrong_kind_is_named(string assignment) =>
-        Assert.Contains(assignment.Split('=')[0], Assert.Throws<StartupException>(() => SettingKeys.Read([assignment])).Message);
+        Assert.Contains(
+            $"{assignment.Split('=')[0]} must be",
+            Assert.Throws<StartupException>(() => SettingsReader.ReadFlags([assignment])).Message);
 }

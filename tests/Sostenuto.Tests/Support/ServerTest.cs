@@ -66,6 +66,15 @@ public abstract class ServerTest : IAsyncLifetime
     /// <summary>Lets a run be followed by the next at once, although the clock stands still.</summary>
     protected Task AllowShortRunsAsync() => RestartAsync("history.workflowIdReuseMinimalInterval=0");
 
+    /// <summary>Changes the settings of the running server, as a reload of its file does.</summary>
+    protected void Configure(string yaml) => _node.Settings.ReplaceFileValues(SettingsReader.ReadFile(yaml).Values);
+
+    protected async Task<ITemporalClient> ConnectToNewNamespaceAsync(string name)
+    {
+        await Service.RegisterNamespaceAsync(new() { Namespace = name });
+        return new TemporalClient(Client.Connection, new() { Namespace = name });
+    }
+
     protected Task RegisterAsync(params SearchAttributeKey[] keys) => Client.OperatorService.AddSearchAttributesAsync(
         new() { Namespace = "default", SearchAttributes = { keys.ToDictionary(key => key.Name, key => key.ValueType) } });
 
@@ -105,7 +114,7 @@ public abstract class ServerTest : IAsyncLifetime
         {
             Endpoint = new(IPAddress.Loopback, _port),
             OpenStore = () => Store = new(SqliteStore.Open(_folder.Database)),
-            Settings = SettingKeys.Read(settings).Settings,
+            Settings = SettingsReader.ReadFlags(settings).Values,
             Clock = Clock,
             Logging = Log,
         });

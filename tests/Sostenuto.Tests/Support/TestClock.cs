@@ -15,6 +15,10 @@ public sealed class TestClock : TimeProvider
 
     public override DateTimeOffset GetUtcNow() => _steady.GetUtcNow().AddTicks(Interlocked.Read(ref _offsetTicks));
 
+    public override long TimestampFrequency => _steady.TimestampFrequency;
+
+    public override long GetTimestamp() => _steady.GetTimestamp();
+
     public override ITimer CreateTimer(TimerCallback callback, object state, TimeSpan dueTime, TimeSpan period) =>
         _steady.CreateTimer(callback, state, dueTime, period);
 }

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Sqlite;
@@ -97,10 +98,13 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
 
     public ValueTask<long[]> TakeShardsAsync() => inner.TakeShardsAsync();
 
-    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int limit) =>
-        inner.ReadBacklogAsync(queue, limit);
+    public ValueTask<IReadOnlyList<TaskRank>> ReadLanesAsync(QueueKey queue, int priority, string afterKey, int limit) =>
+        inner.ReadLanesAsync(queue, priority, afterKey, limit);
 
-    public ValueTask<BacklogSize> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
+    public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int priority, string fairnessKey, int limit) =>
+        inner.ReadBacklogAsync(queue, priority, fairnessKey, limit);
+
+    public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         inner.MeasureBacklogAsync(queue, recentSince);
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>

@@ -32,7 +32,7 @@ public sealed class WakeupWindowTests
     {
         private const long Span = 50;
 
-        private readonly WakeupWindow _window = new(capacity, Span);
+        private readonly WakeupWindow _window = new(() => capacity, Span);
         private (WakeupRead Read, List<Wakeup> Rows)? _reading;
         private long _now = 1_000;
 

@@ -1,0 +1,33 @@
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Settings;
+using Temporalio.Api.TaskQueue.V1;
+
+namespace Sostenuto.Engine.Dispatch;
+
+/// <summary>What operators have decided for one queue, through UpdateTaskQueueConfig and through settings.</summary>
+internal sealed record QueuePolicy(TaskQueueConfig? Config, double GreatestRate)
+{
+    public double? ConfiguredRate { get; } = Config?.QueueRateLimit?.RateLimit?.RequestsPerSecond;
+
+    /// <summary>The rate for a fairness key of weight 1.</summary>
+    public double KeyRate { get; } = Config?.FairnessKeysRateLimitDefault?.RateLimit?.RequestsPerSecond ?? double.PositiveInfinity;
+
+    public static QueuePolicy Of(QueueKey queue, Namespace? space, LiveSettings settings) => new(
+        space?.QueueConfig(queue.Kind, queue.Name),
+        queue.Kind == TaskKind.Activity
+            ? settings.For(new(space?.Name, queue.Name, queue.Kind)).ActivityDispatchRate
+            : double.PositiveInfinity);
+
+    public float WeightOf(TaskRank rank) => Config?.FairnessWeightOverrides.TryGetValue(rank.FairnessKey, out var weight) == true
+        ? TaskRank.Clamp(weight)
+        : rank.Weight;
+
+    public (double Rate, RateLimitSource Source) RateGiven(double workersRate)
+    {
+        var asked = ConfiguredRate ?? workersRate;
+        return asked > GreatestRate || double.IsPositiveInfinity(asked)
+            ? (GreatestRate, RateLimitSource.System)
+            : (asked, ConfiguredRate is null ? RateLimitSource.Worker : RateLimitSource.Api);
+    }
+}

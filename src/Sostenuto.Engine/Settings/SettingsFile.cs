@@ -1,0 +1,56 @@
+using System.Text;
+
+namespace Sostenuto.Engine.Settings;
+
+/// <summary>The settings file at one moment: what it held, or why it could not be read. Equal if nothing has changed.</summary>
+internal sealed record SettingsFile(string Path, string Text, string? Fault)
+{
+    private const int MostBytes = 4 * 1024 * 1024;
+
+    public static SettingsFile Read(string path)
+    {
+        try
+        {
+            if (Directory.Exists(path)) return new(path, "", "It is a folder.");
+            // An editor may hold the file open, or replace it.
+            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 0);
+            if (!file.CanSeek) return new(path, "", "It is not a regular file.");
+            if (file.Length > MostBytes) return new(path, "", $"It is larger than {MostBytes} bytes.");
+            var bytes = new byte[file.Length];
+            return new(path, Decode(bytes, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)), Fault: null);
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return new(path, "", failure is FileNotFoundException or DirectoryNotFoundException ? "It does not exist." : failure.Message);
+        }
+    }
+
+    /// <exception cref="StartupException">The file is broken. The message has the line and the cause.</exception>
+    public GivenSettings Parse()
+    {
+        if (string.IsNullOrWhiteSpace(Path)) throw new StartupException("The name of the settings file is empty.");
+        if (Fault is not null) throw new StartupException($"The settings file {Path} cannot be read: {Fault}");
+        try
+        {
+            var given = SettingsReader.ReadFile(Text);
+            return given with { Warnings = given.Warnings.ConvertAll(warning => $"{Path}, {warning}") };
+        }
+        catch (BadSettingException bad)
+        {
+            throw new StartupException($"{Path}, line {bad.Line}: {bad.Message}", bad);
+        }
+    }
+
+    /// <summary>A byte-order mark decides. Without one, UTF-16 shows by the zero byte in its first character.</summary>
+    private static string Decode(byte[] bytes, int length)
+    {
+        var unmarked = bytes switch
+        {
+            [0, not 0, ..] => Encoding.BigEndianUnicode,
+            [not 0, 0, ..] => Encoding.Unicode,
+            _ => Encoding.UTF8,
+        };
+        using var reader = new StreamReader(new MemoryStream(bytes, 0, length), unmarked, detectEncodingFromByteOrderMarks: true);
+        return reader.ReadToEnd();
+    }
+}

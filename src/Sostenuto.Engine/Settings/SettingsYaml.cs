@@ -1,0 +1,115 @@
+using Sostenuto.Core.Search;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+using YamlDotNet.RepresentationModel;
+
+namespace Sostenuto.Engine.Settings;
+
+internal sealed class BadSettingException(long line, string cause) : Exception(cause)
+{
+    public BadSettingException(YamlNode node, string cause)
+        : this(node.Start.Line, cause)
+    {
+    }
+
+    public long Line => line;
+}
+
+/// <summary>YAML as settings use it, with errors that have a line.</summary>
+internal static class SettingsYaml
+{
+    private const int MostDepth = 32;
+
+    /// <summary>Returns null if there is nothing but comments.</summary>
+    public static YamlNode? Parse(string text)
+    {
+        RequireWellFormed(text);
+        var stream = new YamlStream();
+        try
+        {
+            stream.Load(new StringReader(text));
+        }
+        catch (YamlException failure)
+        {
+            throw new BadSettingException(failure.Start.Line, Sentence(failure.Message));
+        }
+
+        var roots = stream.Documents.Select(document => document.RootNode).Where(root => !root.IsNull()).ToList();
+        return roots is [_, var second, ..]
+            ? throw new BadSettingException(second, "A second YAML document begins here. Remove the '---' before it.")
+            : roots.FirstOrDefault();
+    }
+
+    public static bool IsNull(this YamlNode node) =>
+        node is YamlScalarNode { Style: ScalarStyle.Plain, Value: "" or "~" or "null" };
+
+    public static bool Has(this YamlMappingNode mapping, string field) =>
+        mapping.Children.Keys.Any(key => key is YamlScalarNode name && field.Equals(name.Value, StringComparison.OrdinalIgnoreCase));
+
+    public static string Text(this YamlNode node, string what)
+    {
+        if (node is not YamlScalarNode { Value: { } text })
+        {
+            throw new BadSettingException(node, $"{what} must be a single value, not a list or a map.");
+        }
+
+        // Which legacy code page it is cannot be told, and a wrong guess would put a limit on another name.
+        return text.Contains('\uFFFD')
+            ? throw new BadSettingException(node, $"{what} is neither UTF-8 nor UTF-16. Save the file as UTF-8.")
+            : text;
+    }
+
+    /// <summary>The fields of a map, under the spelling that they have in <paramref name="known"/>.</summary>
+    public static Dictionary<string, YamlNode> Fields(this YamlNode node, string what, params string[] known)
+    {
+        var allowed = $"{what} must be a map of {string.Join(", ", known[..^1])} or {known[^1]}";
+        var fields = new Dictionary<string, YamlNode>();
+        foreach (var (key, value) in node as YamlMappingNode ?? throw new BadSettingException(node, $"{allowed}."))
+        {
+            var given = key.Text("A key").Trim();
+            var name = Array.Find(known, field => field.Equals(given, StringComparison.OrdinalIgnoreCase))
+                ?? throw new BadSettingException(key, $"{allowed}, but has '{Excerpt.Of(given)}'.");
+            if (!fields.TryAdd(name, value)) throw new BadSettingException(key, $"{name} is given twice.");
+        }
+
+        return fields;
+    }
+
+    /// <summary>The loader recurses, so a text that is deep or holds itself would end the process.</summary>
+    private static void RequireWellFormed(string text)
+    {
+        var (parser, line) = (new Parser(new StringReader(text)), 1L);
+        var (open, complete) = (new Stack<AnchorName>(), new HashSet<AnchorName>());
+        try
+        {
+            while (parser.MoveNext() && parser.Current is { } part)
+            {
+                line = part.End.Line;
+                var anchor = (part as NodeEvent)?.Anchor ?? AnchorName.Empty;
+                if (part.NestingIncrease > 0) open.Push(anchor);
+                else complete.Add(part.NestingIncrease < 0 ? open.Pop() : anchor);
+
+                if (open.Count > MostDepth) throw new BadSettingException(line, "This is nested too deeply to be a setting.");
+                if (part is AnchorAlias { Value: var alias } && (!complete.Contains(alias) || open.Contains(alias)))
+                {
+                    throw new BadSettingException(line, $"*{Excerpt.Of(alias.Value)} does not name a value that stands before it.");
+                }
+            }
+        }
+        catch (YamlException failure)
+        {
+            throw new BadSettingException(LineOf(failure, text), $"This is not valid YAML. {Sentence(failure.Message)}");
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or ArgumentException)
+        {
+            throw new BadSettingException(line, "This is not valid YAML. Look for a bracket or a quote that is not closed.");
+        }
+    }
+
+    /// <summary>For a line that is indented with a tab, the scanner names the line on which the map around it began.</summary>
+    private static long LineOf(YamlException failure, string text) => !failure.Message.Contains(" tab ", StringComparison.Ordinal)
+        ? failure.Start.Line
+        : Math.Max(failure.Start.Line, 1 + Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t')));
+
+    private static string Sentence(string message) => $"{Excerpt.Of(message).TrimEnd('.')}.";
+}

@@ -1,0 +1,154 @@
+using Temporalio.Api.ErrorDetails.V1;
+
+namespace Sostenuto.Tests.RateLimits;
+
+public sealed class RequestLimitTests : ServerTest
+{
+    private static readonly RpcOptions Once = new() { Retry = false };
+
+    private static async Task ExhaustedAsync(
+        ResourceExhaustedCause cause, ResourceExhaustedScope scope, string message, Func<Task> call)
+    {
+        var refusal = await RefusedAsync(Code.ResourceExhausted, message, call);
+        var detail = Assert.Single(refusal.GrpcStatus.Value.Details).Unpack<ResourceExhaustedFailure>();
+        Assert.Equal((cause, scope), (detail.Cause, detail.Scope));
+    }
+
+    private Task<StartWorkflowExecutionResponse> StartAsync(string space = "default", int inputBytes = 0)
+    {
+        var request = Manual.Start($"{Guid.NewGuid()}");
+        request.Namespace = space;
+        request.Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = Noise(inputBytes) } } };
+        return Service.StartWorkflowExecutionAsync(request, Once);
+
+        static ByteString Noise(int bytes) => ByteString.CopyFrom(System.Security.Cryptography.RandomNumberGenerator.GetBytes(bytes));
+    }
+
+    /// <summary>Returns how many of 30 starts are accepted.</summary>
+    private async Task<int> FloodAsync(string space = "default")
+    {
+        var starts = Enumerable.Range(0, 30).Select(_ => StartAsync(space)).ToList();
+        await Task.WhenAll(starts.Cast<Task>()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
+        Assert.All(starts.Where(s => s.IsFaulted), s => Assert.Equal(Code.ResourceExhausted, ((RpcException)s.Exception.InnerException).Code));
+        return starts.Count(start => start.IsCompletedSuccessfully);
+    }
+
+    private void Limit(string yaml)
+    {
+        Configure(yaml);
+        Clock.Advance(Seconds(5));
+    }
+
+    [ServerFact]
+    public async Task Each_namespace_has_its_own_rate_or_else_the_global_one_and_zero_blocks_it()
+    {
+        foreach (var name in new[] { "own", "other", "blocked" }) await ConnectToNewNamespaceAsync(name);
+        Limit("""
+            frontend.namespaceRPS:
+              - value: 4
+              - { value: 9, constraints: { namespace: own } }
+              - { value: 0, constraints: { namespace: blocked } }
+            """);
+
+        Assert.Equal((4, 4, 9, 0), (await FloodAsync(), await FloodAsync("other"), await FloodAsync("own"), await FloodAsync("blocked")));
+        await ExhaustedAsync(
+            ResourceExhaustedCause.RpsLimit,
+            ResourceExhaustedScope.Namespace,
+            "Namespace own is over its rate limit of 9 calls a second.",
+            () => StartAsync("own"));
+        Assert.Equal("blocked", (await Service.DescribeNamespaceAsync(new() { Namespace = "blocked" }, Once)).NamespaceInfo.Name);
+
+        Clock.Advance(Seconds(0.5));
+        Assert.Equal(2, await FloodAsync());
+        Limit("");
+        Assert.Equal(30, await FloodAsync("blocked"));
+    }
+
+    [ServerFact]
+    public async Task A_refusal_at_one_stage_spends_nothing_at_the_other()
+    {
+        await ConnectToNewNamespaceAsync("slow");
+        Limit("""
+            frontend.rps: 10
+            frontend.namespaceRPS: [{ value: 0.01, constraints: { namespace: slow } }]
+            """);
+        Assert.Equal(10, await FloodAsync());
+        await ExhaustedAsync(
+            ResourceExhaustedCause.RpsLimit, ResourceExhaustedScope.System, "The server is over its rate", () => StartAsync("slow"));
+
+        // Its only token would take 100 s to come again, and its 29 refusals would take all that the server has.
+        Clock.Advance(Seconds(1));
+        Assert.Equal((1, 9), (await FloodAsync("slow"), await FloodAsync()));
+    }
+
+    [ServerFact]
+    public async Task Over_the_rate_a_completion_takes_the_next_token_from_new_work()
+    {
+        var workflow = await Manual.StartWithAsync("workflow", ManualWorker.Activity());
+        var task = await Manual.PollActivityAsync();
+        Limit("frontend.namespaceRPS: 1");
+        Assert.Equal(1, await FloodAsync());
+
+        // Three seconds' tokens can be waited for, so the one of four that is refused shows that the others are waiting.
+        var heartbeats = Enumerable.Range(0, 4)
+            .Select(_ => Service.RecordActivityTaskHeartbeatAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once))
+            .ToList();
+        var refused = await Task.WhenAny(heartbeats);
+        await RefusedAsync(Code.ResourceExhausted, "over its rate limit", () => refused);
+        Clock.Advance(Seconds(3));
+        Assert.Equal(0, await FloodAsync());
+
+        var served = Task.WhenAll(heartbeats.Except([refused]));
+        await UntilAsync(() =>
+        {
+            Clock.Advance(Seconds(1));
+            return served.IsCompleted;
+        });
+        await served;
+        Assert.NotNull((await workflow.PendingActivityAsync()).LastHeartbeatTime);
+    }
+
+    [ServerTheory]
+    [InlineData("sostenuto.maxActiveCalls: 8\nsostenuto.namespaceLoadShare: 0.5", 2, "Namespace default is overloaded: it has 2 calls")]
+    [InlineData("sostenuto.maxBytesInProgress: 100000\nsostenuto.namespaceLoadShare: 1", 1, "The server is overloaded")]
+    public async Task When_the_store_stalls_new_work_is_shed_and_completions_are_not(string yaml, int accepted, string message)
+    {
+        await Manual.StartWithAsync("workflow", ManualWorker.Activity());
+        var task = await Manual.PollActivityAsync();
+        Configure(yaml);
+        var (entered, release) = Store.HoldNextCommit();
+        var starts = new List<Task> { StartAsync(inputBytes: 30_000) };
+        await entered;
+
+        starts.AddRange(Enumerable.Range(0, accepted).Select(_ => StartAsync()));
+        var shed = await Task.WhenAny(starts);
+        var (cause, scope) = message.StartsWith("The server", StringComparison.Ordinal)
+            ? (ResourceExhaustedCause.SystemOverloaded, ResourceExhaustedScope.System)
+            : (ResourceExhaustedCause.ConcurrentLimit, ResourceExhaustedScope.Namespace);
+        await ExhaustedAsync(cause, scope, message, () => shed);
+
+        // A completion that is answered without a commit shows that completions are let in while the store still stalls.
+        await RefusedAsync(Code.InvalidArgument, "task_token", () => Service.RespondActivityTaskCompletedAsync(
+            new() { Namespace = "default", TaskToken = ByteString.CopyFromUtf8("x") }, Once));
+        var completion = Service.RespondActivityTaskCompletedAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once);
+        release.SetResult();
+        await Task.WhenAll(starts.Except([shed]).Append(completion));
+        await StartAsync();
+    }
+
+    [ServerFact]
+    public async Task Waiting_calls_have_a_bound_of_their_own_which_one_namespace_cannot_fill()
+    {
+        var other = new ManualWorker(await ConnectToNewNamespaceAsync("other"), Queue);
+        Configure("sostenuto.maxWaitingCalls: 8\nsostenuto.maxActiveCalls: 4");
+        var polls = Enumerable.Range(0, 4).Select(_ => Manual.PollAsync(rpc: Once)).ToList();
+        var refused = await Task.WhenAny(polls);
+        await RefusedAsync(Code.ResourceExhausted, "it has 3 waiting calls", () => refused);
+
+        await other.StartAsync();
+        Assert.Equal(3, (await other.PollAsync(rpc: Once)).StartedEventId);
+        for (var i = 0; i < 3; i++) await StartAsync();
+        await Task.WhenAll(polls.Except([refused]));
+    }
+}
