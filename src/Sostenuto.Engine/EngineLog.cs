@@ -2,7 +2,9 @@ using Microsoft.Extensions.Logging;
 
 namespace Sostenuto.Engine;
 
-/// <summary>What the engine logs. Runs are named by run id, and any text of a user's must be made <see cref="Printable"/>.</summary>
+/// <summary>
+/// What the engine logs. Runs are named by run id, and any text of a user's must be made <see cref="Printable"/>.
+/// </summary>
 internal static partial class EngineLog
 {
     [LoggerMessage(LogLevel.Error, "Commits are failing, and callers are being told to retry. {Cause}")]

@@ -16,7 +16,8 @@ internal static class ConfigCommand
         {
             var values = Warn(flags.Values(parsed));
             if (flags.File(parsed) is { } file) values.AddRange(Warn(SettingsFile.Read(file).Parse()));
-            Terminal.Table(["KEY", "VALUE", "FOR", "FROM", "CAN BE SET FOR EACH"], SettingKeys.All.SelectMany(s => Rows(s, values)));
+            Terminal.Table(
+                ["KEY", "VALUE", "FOR", "FROM", "CAN BE SET FOR EACH"], SettingKeys.All.SelectMany(s => Rows(s, values)));
         });
         return command;
     }
@@ -24,7 +25,8 @@ internal static class ConfigCommand
     private static Command Check()
     {
         var file = new Argument<string>("file") { Description = "The YAML file." };
-        var command = new Command("check", "Check a settings file, and show what it sets. Exits with 1 if it is broken.") { file };
+        var command =
+            new Command("check", "Check a settings file, and show what it sets. Exits with 1 if it is broken.") { file };
         command.SetAction(parsed =>
         {
             var values = Warn(SettingsFile.Read(parsed.GetRequiredValue(file)).Parse());
@@ -43,9 +45,14 @@ internal static class ConfigCommand
     /// <summary>Of the values for one scope, the last is the one in force.</summary>
     private static IEnumerable<string[]> Rows(Setting setting, List<SettingValue> values)
     {
-        var inForce = values.Where(value => value.Setting == setting).GroupBy(value => value.Scope, (_, same) => same.Last()).ToList();
+        var inForce =
+            values.Where(value => value.Setting == setting).GroupBy(value => value.Scope, (_, same) => same.Last()).ToList();
         var grain = setting.Grain == Grain.Server ? "" : setting.GrainName;
-        if (inForce.TrueForAll(value => value.Scope.Precision > 0)) yield return [setting.Name, setting.Default, "all", "default", grain];
+        if (inForce.TrueForAll(value => value.Scope.Precision > 0))
+        {
+            yield return [setting.Name, setting.Default, "all", "default", grain];
+        }
+
         foreach (var value in inForce.OrderBy(value => value.Scope.Precision))
         {
             yield return [setting.Name, value.Text, $"{value.Scope}", value.Line is { } line ? $"line {line}" : "flag", grain];

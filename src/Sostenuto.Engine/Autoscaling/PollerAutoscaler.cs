@@ -10,7 +10,9 @@ using Temporalio.Api.TaskQueue.V1;
 
 namespace Sostenuto.Engine.Autoscaling;
 
-/// <summary>Keeps a <see cref="PollerPool"/> for each worker on each queue. Whatever goes wrong in here, the poll goes on.</summary>
+/// <summary>
+/// Keeps a <see cref="PollerPool"/> for each worker on each queue. Whatever goes wrong in here, the poll goes on.
+/// </summary>
 internal sealed class PollerAutoscaler : IDisposable
 {
     private const int MostPools = 50_000;
@@ -58,7 +60,9 @@ internal sealed class PollerAutoscaler : IDisposable
         }
     }
 
-    /// <summary>An empty poll, whose <paramref name="match"/> is null, gets no decision: SDKs would take it for a broken task.</summary>
+    /// <summary>
+    /// An empty poll, whose <paramref name="match"/> is null, gets no decision: SDKs would take it for a broken task.
+    /// </summary>
     public PollerScalingDecision? End(Arrival? arrival, WaitEnd? match)
     {
         if (arrival is not var (tracked, arrivedAt)) return null;
@@ -121,7 +125,8 @@ internal sealed class PollerAutoscaler : IDisposable
 
         public Measurement<int> Measure(string worker)
         {
-            var kind = firstPoll.Queue.Kind == TaskKind.Activity ? "activity" : firstPoll.NormalName is null ? "workflow" : "sticky";
+            var kind =
+                firstPoll.Queue.Kind == TaskKind.Activity ? "activity" : firstPoll.NormalName is null ? "workflow" : "sticky";
             lock (Pool)
             {
                 return new(

@@ -66,13 +66,15 @@ internal sealed class PollerPool
         var pollers = Pollers;
         var wasIgnored = _reported > 0 && _advised > pollers && _advisedFrom == pollers;
         var pause = wasIgnored && _timesIgnored < MostRepeats ? 0 : settings.CooldownMicros;
+        if (_logWaits.Count < settings.Samples || matchedAt - _advisedAt < pause) return 0;
         // Only a poll that was sent after the last advice can show what came of it.
-        if (_logWaits.Count < settings.Samples || matchedAt - _advisedAt < pause || arrivedAt - _advisedAt < RepeatAfterMicros) return 0;
+        if (arrivedAt - _advisedAt < RepeatAfterMicros) return 0;
 
         var desired = Desired(pollers, settings);
         _advised = desired;
         if (desired == pollers) return 0;
-        (_advisedAt, _advisedFrom, _timesIgnored) = (matchedAt, pollers, wasIgnored ? Math.Min(_timesIgnored + 1, MostRepeats) : 0);
+        (_advisedAt, _advisedFrom) = (matchedAt, pollers);
+        _timesIgnored = wasIgnored ? Math.Min(_timesIgnored + 1, MostRepeats) : 0;
         _logWaits.Clear();
         return desired - pollers;
     }

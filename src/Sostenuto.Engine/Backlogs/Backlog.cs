@@ -9,7 +9,8 @@ namespace Sostenuto.Engine.Backlogs;
 /// </summary>
 internal sealed class Backlog(BacklogBounds bounds, Func<TaskRank, float> weightOf)
 {
-    private readonly FairLanes[] _levels = [.. Enumerable.Range(0, TaskRank.Priorities).Select(_ => new FairLanes(bounds, weightOf))];
+    private readonly FairLanes[] _levels =
+        [.. Enumerable.Range(0, TaskRank.Priorities).Select(_ => new FairLanes(bounds, weightOf))];
 
     // Given to pollers, whose commits will delete the rows. Until then a read still returns them.
     private readonly HashSet<BacklogTask> _taken = [];

@@ -4,8 +4,8 @@ using Sostenuto.Engine.Storage;
 namespace Sostenuto.Engine.Backlogs;
 
 /// <summary>
-/// The lanes of one priority, in the order of self-clocked fair queueing: each task puts its lane's next turn off by the inverse of
-/// its weight. With more lanes than fit, those that have had their share leave, and a sweep through the store brings in the next.
+/// The lanes of one priority, in the order of self-clocked fair queueing: each task puts its lane's next turn off by the inverse
+/// of its weight. With more lanes than fit, those that have had their share leave, and a sweep of the store brings in the next.
 /// </summary>
 internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weightOf)
 {
@@ -57,7 +57,9 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
         Close(lane);
     }
 
-    /// <summary>A lane that waits out the long turn of a small weight must not go on waiting once that weight is raised.</summary>
+    /// <summary>
+    /// A lane that waits out the long turn of a small weight must not go on waiting once that weight is raised.
+    /// </summary>
     public void Reweigh()
     {
         foreach (var lane in _byKey.Values.Where(lane => NextTurnAt(lane) < lane.Turn.At)) GiveTurn(lane);

@@ -18,8 +18,8 @@ internal sealed record Poll(Namespace Namespace, QueueKey Queue, string Identity
 
     public static Poll Of(Namespace space, PollWorkflowTaskQueueRequest request)
     {
-        var poll =
-            Of(space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Of(
+            space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
         Require.OptionalName(request.TaskQueue.NormalName, "task_queue.normal_name", space.Limits);
         return poll with
         {
@@ -30,8 +30,8 @@ internal sealed record Poll(Namespace Namespace, QueueKey Queue, string Identity
 
     public static Poll Of(Namespace space, PollActivityTaskQueueRequest request)
     {
-        var poll =
-            Of(space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Of(
+            space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
         var rate = request.TaskQueueMetadata?.MaxTasksPerSecond ?? double.PositiveInfinity;
         Require.NotNegative(rate, "task_queue_metadata.max_tasks_per_second");
         return poll with { Rate = rate, TargetPollers = request.PollerPoolInfo?.TargetPollers ?? 0 };

@@ -35,23 +35,27 @@ internal static class QueueConfigs
             : kind;
     }
 
-    public static NamespaceRecord Update(NamespaceRecord space, TaskKind kind, UpdateTaskQueueConfigRequest request, Timestamp now)
+    public static NamespaceRecord Update(
+        NamespaceRecord space, TaskKind kind, UpdateTaskQueueConfigRequest request, Timestamp now)
     {
         var stored = space.TaskQueues.FirstOrDefault(queue => queue.Kind == (int)kind && queue.Name == request.TaskQueue);
         var config = TaskQueueConfig.Parser.ParseFrom(stored?.Config ?? ByteString.Empty);
         config.QueueRateLimit = Updated(config.QueueRateLimit, request.UpdateQueueRateLimit);
-        config.FairnessKeysRateLimitDefault = Updated(config.FairnessKeysRateLimitDefault, request.UpdateFairnessKeyRateLimitDefault);
+        config.FairnessKeysRateLimitDefault =
+            Updated(config.FairnessKeysRateLimitDefault, request.UpdateFairnessKeyRateLimitDefault);
         config.FairnessWeightOverrides.MergeFrom(request.SetFairnessWeightOverrides);
         foreach (var key in request.UnsetFairnessWeightOverrides) config.FairnessWeightOverrides.Remove(key);
         if (config.FairnessWeightOverrides.Count is > MostWeightOverrides and var count)
         {
-            throw RefusalException.Invalid($"The task queue would have {count} weight overrides, and the limit is {MostWeightOverrides}.");
+            throw RefusalException.Invalid(
+                $"The task queue would have {count} weight overrides, and the limit is {MostWeightOverrides}.");
         }
 
         if (stored is not null) space.TaskQueues.Remove(stored);
         if (config.CalculateSize() > 0)
         {
-            space.TaskQueues.Add(new TaskQueueRecord { Name = request.TaskQueue, Kind = (int)kind, Config = config.ToByteString() });
+            space.TaskQueues.Add(
+                new TaskQueueRecord { Name = request.TaskQueue, Kind = (int)kind, Config = config.ToByteString() });
         }
 
         return NamespaceRules.Bounded(space);

@@ -11,7 +11,8 @@ internal sealed record QueuePolicy(TaskQueueConfig? Config, double GreatestRate)
     public double? ConfiguredRate { get; } = Config?.QueueRateLimit?.RateLimit?.RequestsPerSecond;
 
     /// <summary>The rate for a fairness key of weight 1.</summary>
-    public double KeyRate { get; } = Config?.FairnessKeysRateLimitDefault?.RateLimit?.RequestsPerSecond ?? double.PositiveInfinity;
+    public double KeyRate { get; } =
+        Config?.FairnessKeysRateLimitDefault?.RateLimit?.RequestsPerSecond ?? double.PositiveInfinity;
 
     public static QueuePolicy Of(QueueKey queue, Namespace? space, LiveSettings settings) => new(
         space?.QueueConfig(queue.Kind, queue.Name),

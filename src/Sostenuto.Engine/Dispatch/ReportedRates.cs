@@ -14,9 +14,12 @@ internal sealed class ReportedRates(TimeProvider clock, Func<double?> lowestOfOp
 
     public double Current => Lowest()?.Rate ?? double.PositiveInfinity;
 
-    /// <summary>How long the current limit holds at least. Null if there is none, or if it lasts only for want of a report.</summary>
+    /// <summary>
+    /// How long the current limit holds at least. Null if there is none, or if it lasts only for want of a report.
+    /// </summary>
     public TimeSpan? UntilLapse =>
-        Lowest() is { Rate: < double.PositiveInfinity } lowest && TimeLeft(lowest.ReportedAt) is { Ticks: > 0 } left ? left : null;
+        Lowest() is { Rate: < double.PositiveInfinity } lowest && TimeLeft(lowest.ReportedAt) is { Ticks: > 0 } left
+            ? left : null;
 
     public void Report(double rate)
     {

@@ -6,7 +6,8 @@ using Sostenuto.Engine.Storage;
 namespace Sostenuto.Engine.Dispatch;
 
 /// <summary>Where the polls of one queue meet its backlog, and the tasks that are never stored, such as queries.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "The throttle's timer is set only while a poll waits, and goes with the queue.")]
+[SuppressMessage(
+    "Design", "CA1001", Justification = "The throttle's timer is set only while a poll waits, and goes with the queue.")]
 internal sealed class TaskQueue
 {
     private const int MostPollers = 10_000;
@@ -174,7 +175,8 @@ internal sealed class TaskQueue
     {
         lock (_lock)
         {
-            _retired = _pollers.Count == 0 && _unstored.Count == 0 && (evenIfAttended || (!IsAttended && _throttle.IsForgettable));
+            _retired = _pollers.Count == 0 && _unstored.Count == 0
+                && (evenIfAttended || (!IsAttended && _throttle.IsForgettable));
             if (_retired) _throttle.Dispose();
             return _retired;
         }

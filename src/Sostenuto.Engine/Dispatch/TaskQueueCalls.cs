@@ -44,7 +44,11 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         {
             var byPriority = await MeasureAsync(key);
             var total = Sum(byPriority.Values);
-            if (request.IncludeTaskQueueStatus) response.TaskQueueStatus = new() { BacklogCountHint = total.ApproximateBacklogCount };
+            if (request.IncludeTaskQueueStatus)
+            {
+                response.TaskQueueStatus = new() { BacklogCountHint = total.ApproximateBacklogCount };
+            }
+
             if (request.ReportStats) response.Stats = total;
             if (request.ReportStats) response.StatsByPriorityKey.Add(byPriority);
         }
@@ -52,7 +56,11 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         if (key is not { } queue) return response;
         var policy = queues.PolicyOf(queue);
         var (rate, source) = policy.RateGiven(queues.Find(queue)?.WorkersRate ?? double.PositiveInfinity);
-        if (double.IsFinite(rate)) response.EffectiveRateLimit = new() { RequestsPerSecond = (float)rate, RateLimitSource = source };
+        if (double.IsFinite(rate))
+        {
+            response.EffectiveRateLimit = new() { RequestsPerSecond = (float)rate, RateLimitSource = source };
+        }
+
         if (request.ReportConfig) response.Config = policy.Config ?? new();
         return response;
     }
@@ -64,7 +72,8 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         var kind = QueueConfigs.Validate(request, space.Limits);
         var now = Timestamp.FromDateTimeOffset(clock.GetUtcNow());
         var updated = await namespaces.WriteAsync(
-            space.Name, record => QueueConfigs.Update(record ?? throw NamespaceRegistry.NotFound(space.Name), kind, request, now));
+            space.Name,
+            record => QueueConfigs.Update(record ?? throw NamespaceRegistry.NotFound(space.Name), kind, request, now));
         return new() { Config = updated.QueueConfig(kind, request.TaskQueue) ?? new() };
     }
 

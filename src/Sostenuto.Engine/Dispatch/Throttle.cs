@@ -84,7 +84,8 @@ internal sealed class Throttle : IDisposable
     private DynamicRateLimiter KeyLimiter(TaskRank rank)
     {
         _keys ??= new(MostKeys);
-        var limit = _keys.GetOrAdd(rank.FairnessKey, static (_, given) => new(given.Throttle, given.Rank), (Throttle: this, Rank: rank));
+        var limit = _keys.GetOrAdd(
+            rank.FairnessKey, static (_, given) => new(given.Throttle, given.Rank), (Throttle: this, Rank: rank));
         limit.Rank = rank;
         return limit.Limiter;
     }

@@ -84,7 +84,9 @@ internal static class NamespaceRules
         var queueBytes = new NamespaceRecord { TaskQueues = { record.TaskQueues } }.CalculateSize();
         Require.Bytes(queueBytes, MostQueueConfigBytes, "The configuration of the namespace's task queues");
         Require.Bytes(
-            record.CalculateSize() - queueBytes, MostRecordBytes, "The namespace, with its description, data and search attributes,");
+            record.CalculateSize() - queueBytes,
+            MostRecordBytes,
+            "The namespace, with its description, data and search attributes,");
         return record;
     }
 

@@ -27,8 +27,9 @@ internal sealed class Admission
     public Seat Receive(CallClass call, long bytes)
     {
         var footprint = new Footprint(Active: 0, Waiting: 0, bytes);
-        _server.Enter(footprint, call.Urgency, _settings.Server.Load, share: 1);
-        return new(footprint, _server.Load, space: null);
+        return _server.Enter(footprint, call.Urgency, _settings.Server.Load, share: 1) is { } refusal
+            ? new(refusal)
+            : new(footprint, _server.Load, space: null);
     }
 
     /// <summary>A call that names no namespace, or one that does not exist, meets only the server's limits.</summary>
@@ -38,7 +39,7 @@ internal sealed class Admission
         var space = _registry.Find(namespaceName) is { IsDeleted: false } found ? found : null;
         var stage = space is null ? null : StageOf(space);
         var seat = TakeSeat(call, bytes, stage, (space?.Settings ?? _settings.Server).Load);
-        if (call.Urgency == Urgency.Control) return seat;
+        if (seat.Refusal is not null || call.Urgency == Urgency.Control) return seat;
 
         // Waiting is what puts a call first: it claims a token that is yet to come, and new work finds none until then.
         var (began, longestWait) = (_options.Clock.GetTimestamp(), LongestWait(call.Urgency, untilDeadline));
@@ -51,7 +52,7 @@ internal sealed class Admission
 
         if (refusedBy is null) return seat;
         seat.Dispose();
-        throw refusedBy.OverRate();
+        return new(refusedBy.OverRate());
     }
 
     private static TimeSpan LongestWait(Urgency urgency, TimeSpan untilDeadline)
@@ -63,17 +64,14 @@ internal sealed class Admission
     private Seat TakeSeat(CallClass call, int bytes, Stage? stage, LoadLimits limits)
     {
         var footprint = new Footprint(Active: call.MayWait ? 0 : 1, Waiting: call.MayWait ? 1 : 0, bytes);
-        stage?.Enter(footprint, call.Urgency, limits, limits.NamespaceShare);
-        try
+        if (stage?.Enter(footprint, call.Urgency, limits, limits.NamespaceShare) is { } ofNamespace) return new(ofNamespace);
+        if (_server.Enter(footprint, call.Urgency, limits, share: 1) is not { } ofServer)
         {
-            _server.Enter(footprint, call.Urgency, limits, share: 1);
             return new(footprint, _server.Load, stage?.Load);
         }
-        catch (RefusalException)
-        {
-            stage?.Load.Leave(footprint);
-            throw;
-        }
+
+        stage?.Load.Leave(footprint);
+        return new(ofServer);
     }
 
     private Stage StageOf(Namespace space) => _namespaces.GetOrAdd(
@@ -88,13 +86,13 @@ internal sealed class Admission
     {
         public Load Load { get; } = new();
 
-        public void Enter(Footprint call, Urgency urgency, LoadLimits limits, double share)
+        public RefusalException? Enter(Footprint call, Urgency urgency, LoadLimits limits, double share)
         {
-            if (Load.TryEnter(call, urgency, limits, share) is not { } excess) return;
+            if (Load.TryEnter(call, urgency, limits, share) is not { } excess) return null;
             var cause = Scope == ResourceExhaustedScope.System
                 ? ResourceExhaustedCause.SystemOverloaded
                 : ResourceExhaustedCause.ConcurrentLimit;
-            throw RefusalException.Exhausted(cause, $"{Name} is overloaded: it has {excess}.", Scope);
+            return RefusalException.Exhausted(cause, $"{Name} is overloaded: it has {excess}.", Scope);
         }
 
         public RefusalException OverRate() => RefusalException.Exhausted(

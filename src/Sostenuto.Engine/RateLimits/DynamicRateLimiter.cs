@@ -104,7 +104,8 @@ internal sealed class DynamicRateLimiter
     private long Refresh()
     {
         var (now, expiresAt) = (_clock.GetTimestamp(), Volatile.Read(ref _rateExpiresAt));
-        if (_ttl == 0 || (now >= expiresAt && Interlocked.CompareExchange(ref _rateExpiresAt, now + _ttl, expiresAt) == expiresAt))
+        if (_ttl == 0
+            || (now >= expiresAt && Interlocked.CompareExchange(ref _rateExpiresAt, now + _ttl, expiresAt) == expiresAt))
         {
             SetRate(_readRate(), now);
         }

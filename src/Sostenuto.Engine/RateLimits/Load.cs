@@ -33,13 +33,3 @@ internal sealed class Load
 }
 
 internal readonly record struct Footprint(int Active, int Waiting, long Bytes);
-
-/// <summary>A call's place in the load of the server, and in that of its namespace if it has one.</summary>
-internal readonly struct Seat(Footprint call, Load? server, Load? space) : IDisposable
-{
-    public void Dispose()
-    {
-        server?.Leave(call);
-        space?.Leave(call);
-    }
-}

@@ -4,7 +4,9 @@ using Sostenuto.Engine.RateLimits;
 
 namespace Sostenuto.Engine.Settings;
 
-/// <summary>Every setting as it holds at one moment for the server, a namespace or a task queue. A new one has the defaults.</summary>
+/// <summary>
+/// Every setting as it holds at one moment for the server, a namespace or a task queue. A new one has the defaults.
+/// </summary>
 internal sealed record EngineSettings
 {
     public Limits Limits { get; init; } = new();

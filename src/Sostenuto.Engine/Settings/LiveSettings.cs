@@ -38,7 +38,8 @@ internal sealed class LiveSettings
 
     private Snapshot Combine(IEnumerable<SettingValue> fileValues)
     {
-        var values = _flags.Concat(fileValues).OrderBy(value => value.Scope.Precision).ToLookup(value => value.Scope.Precision > 0);
+        var values =
+            _flags.Concat(fileValues).OrderBy(value => value.Scope.Precision).ToLookup(value => value.Scope.Precision > 0);
         return new(ApplyAll(_defaults with { }, values[false]), [.. values[true]]);
     }
 

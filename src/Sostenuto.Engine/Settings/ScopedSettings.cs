@@ -1,6 +1,8 @@
 namespace Sostenuto.Engine.Settings;
 
-/// <summary>The live settings of one namespace or task queue. They are worked out once for each change, so reading is cheap.</summary>
+/// <summary>
+/// The live settings of one namespace or task queue. They are worked out once for each change, so reading is cheap.
+/// </summary>
 internal sealed class ScopedSettings(LiveSettings settings, SettingScope scope)
 {
     private volatile Resolved? _resolved;

@@ -25,11 +25,15 @@ internal readonly record struct SettingScope(string? Namespace = null, string? T
     }
 }
 
-/// <summary>A value that an operator has given, on a line of the settings file or, if that is null, on the command line.</summary>
+/// <summary>
+/// A value that an operator has given, on a line of the settings file or, if that is null, on the command line.
+/// </summary>
 internal sealed record SettingValue(Setting Setting, SettingScope Scope, Func<EngineSettings, EngineSettings> Apply, long? Line)
 {
     public string Text => Setting.Print(Apply(new()));
 }
 
-/// <summary>What was read. Keys that are not ours give warnings and no error: SDKs and old files have many of Temporal's.</summary>
+/// <summary>
+/// What was read. Keys that are not ours give warnings and no error: SDKs and old files have many of Temporal's.
+/// </summary>
 internal sealed record GivenSettings(List<SettingValue> Values, List<string> Warnings);

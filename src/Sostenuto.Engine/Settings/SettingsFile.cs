@@ -21,7 +21,8 @@ internal sealed record SettingsFile(string Path, string Text, string? Fault)
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
-            return new(path, "", failure is FileNotFoundException or DirectoryNotFoundException ? "It does not exist." : failure.Message);
+            var isMissing = failure is FileNotFoundException or DirectoryNotFoundException;
+            return new(path, "", isMissing ? "It does not exist." : failure.Message);
         }
     }
 

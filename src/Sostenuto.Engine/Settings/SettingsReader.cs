@@ -44,8 +44,14 @@ internal sealed class SettingsReader
 
             try
             {
-                if (SettingKeys.Find(key) is { } setting) reader.Read(setting, SettingsYaml.Parse(json) ?? new YamlScalarNode(""));
-                else reader._given.Warnings.Add(Unknown(key));
+                if (SettingKeys.Find(key) is { } setting)
+                {
+                    reader.Read(setting, SettingsYaml.Parse(json) ?? new YamlScalarNode(""));
+                }
+                else
+                {
+                    reader._given.Warnings.Add(Unknown(key));
+                }
             }
             catch (BadSettingException bad)
             {
@@ -69,10 +75,12 @@ internal sealed class SettingsReader
             if (setting.Grain < (name == "namespace" ? Grain.Namespace : Grain.TaskQueue))
             {
                 var holdsFor = setting.Grain == Grain.Server ? "the whole server" : "a whole namespace";
-                throw new BadSettingException(value, $"{setting.Name} holds for {holdsFor}, so it cannot be constrained by {name}.");
+                throw new BadSettingException(
+                    value, $"{setting.Name} holds for {holdsFor}, so it cannot be constrained by {name}.");
             }
 
-            var text = value.Text(name) is { Length: > 0 } given ? given : throw new BadSettingException(value, $"{name} is empty.");
+            var text =
+                value.Text(name) is { Length: > 0 } given ? given : throw new BadSettingException(value, $"{name} is empty.");
             scope = name switch
             {
                 "namespace" => scope with { Namespace = text },
@@ -117,7 +125,8 @@ internal sealed class SettingsReader
             Add(
                 setting,
                 ReadScope(setting, fields.GetValueOrDefault("constraints")),
-                fields.GetValueOrDefault("value") ?? throw new BadSettingException(entry, $"An entry of {setting.Name} has no value."));
+                fields.GetValueOrDefault("value")
+                    ?? throw new BadSettingException(entry, $"An entry of {setting.Name} has no value."));
         }
     }
 

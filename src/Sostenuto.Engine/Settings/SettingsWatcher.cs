@@ -28,7 +28,8 @@ internal sealed class SettingsWatcher
     {
         for (var seen = _known; ;)
         {
-            await Task.Delay(seen == _known ? Interval : Settling, clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.Delay(seen == _known ? Interval : Settling, clock, stop)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (stop.IsCancellationRequested) return;
             (var before, seen) = (seen, SettingsFile.Read(_known.Path));
             if (seen == before && seen != _known) Reload(seen);

@@ -44,7 +44,8 @@ internal static class SettingsYaml
         node is YamlScalarNode { Style: ScalarStyle.Plain, Value: "" or "~" or "null" };
 
     public static bool Has(this YamlMappingNode mapping, string field) =>
-        mapping.Children.Keys.Any(key => key is YamlScalarNode name && field.Equals(name.Value, StringComparison.OrdinalIgnoreCase));
+        mapping.Children.Keys.Any(
+            key => key is YamlScalarNode name && field.Equals(name.Value, StringComparison.OrdinalIgnoreCase));
 
     public static string Text(this YamlNode node, string what)
     {
@@ -92,7 +93,8 @@ internal static class SettingsYaml
                 if (open.Count > MostDepth) throw new BadSettingException(line, "This is nested too deeply to be a setting.");
                 if (part is AnchorAlias { Value: var alias } && (!complete.Contains(alias) || open.Contains(alias)))
                 {
-                    throw new BadSettingException(line, $"*{Excerpt.Of(alias.Value)} does not name a value that stands before it.");
+                    throw new BadSettingException(
+                        line, $"*{Excerpt.Of(alias.Value)} does not name a value that stands before it.");
                 }
             }
         }

@@ -7,7 +7,8 @@ internal static class CallUrgencies
     public static Urgency Of(string service, string method) => method switch
     {
         _ when service == TestService.Name => Urgency.Control,
-        "GetSystemInfo" or "GetClusterInfo" or "DescribeNamespace" or "ShutdownWorker" or "UpdateTaskQueueConfig" => Urgency.Control,
+        "GetSystemInfo" or "GetClusterInfo" or "DescribeNamespace" or "ShutdownWorker" or "UpdateTaskQueueConfig" =>
+            Urgency.Control,
 
         _ when method.StartsWith("Respond", StringComparison.Ordinal) => Urgency.Finishing,
         "RecordActivityTaskHeartbeat" or "RecordActivityTaskHeartbeatById" => Urgency.Finishing,

@@ -17,7 +17,8 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission)
     private const int FrameHeaderBytes = 5;
 
     /// <summary>SDKs recognise the beginning of this message. With any other they would retry for ever.</summary>
-    public static string TooLarge(string size, int mostBytes) => $"grpc: received message larger than max ({size} vs. {mostBytes})";
+    public static string TooLarge(string size, int mostBytes) =>
+        $"grpc: received message larger than max ({size} vs. {mostBytes})";
 
     public async Task InvokeAsync(HttpContext http, RequestDelegate next)
     {
@@ -28,18 +29,8 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission)
             return;
         }
 
-        Seat seat;
-        try
-        {
-            seat = await ReceiveAsync(http);
-        }
-        catch (RefusalException refusal)
-        {
-            await RefuseAsync(http, RpcErrors.From(refusal));
-            return;
-        }
-
-        using (seat) await next(http);
+        using var seat = await ReceiveAsync(http);
+        await (seat.Refusal is { } refusal ? RefuseAsync(http, RpcErrors.From(refusal)) : next(http));
     }
 
     private static async ValueTask<uint> PeekLengthAsync(HttpRequest request)
@@ -72,12 +63,11 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission)
         if (http.GetEndpoint() is not { } endpoint)
         {
             var path = http.Request.Path.Value ?? "";
-            throw new RefusalException(
-                RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
+            return new(new(RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}."));
         }
 
         var (length, mostBytes) = (await PeekLengthAsync(http.Request), settings.Server.RequestBytes);
-        if (length > mostBytes) throw new RefusalException(RefusalCode.ResourceExhausted, TooLarge($"{length}", mostBytes));
+        if (length > mostBytes) return new(new(RefusalCode.ResourceExhausted, TooLarge($"{length}", mostBytes)));
         return endpoint.Metadata.GetMetadata<CallClass>() is { } call ? admission.Receive(call, length) : default;
     }
 }

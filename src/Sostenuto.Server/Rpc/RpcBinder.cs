@@ -15,6 +15,8 @@ namespace Sostenuto.Server.Rpc;
 internal sealed class RpcBinder(
     ServiceMethodProviderContext<TemporalApi> context, string service, Admission admission, Draining draining, ILogger logger)
 {
+    private static readonly WriteOptions WithTheTrailers = new(WriteFlags.BufferHint);
+
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>(name, mayWait: false, (request, _) => handler(request));
@@ -42,6 +44,12 @@ internal sealed class RpcBinder(
                 throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
             }
         });
+
+    private static void Fail(ServerCallContext call, RpcException failure)
+    {
+        call.Status = failure.Status;
+        foreach (var detail in failure.Trailers) call.ResponseTrailers.Add(detail);
+    }
 
     private static TimeSpan? UntilDeadline(ServerCallContext call) =>
         call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow;
@@ -78,12 +86,14 @@ internal sealed class RpcBinder(
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         name ??= typeof(TRequest).Name[..^"Request".Length];
+        // On the wire, a stream of one reply is a unary call. But only a stream's handler can fail without throwing.
         var method = new Method<TRequest, TResponse>(
-            MethodType.Unary, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
+            MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
         var callClass = new CallClass(CallUrgencies.Of(service, name), mayWait);
         var namespaceField = new TRequest().Descriptor.FindFieldByName("namespace")?.Accessor;
-        context.AddUnaryMethod(method, [callClass], async (_, request, call) =>
+        context.AddServerStreamingMethod(method, [callClass], async (_, request, replies, call) =>
         {
+            TResponse reply;
             try
             {
                 using var seat = await admission.AdmitAsync(
@@ -92,12 +102,22 @@ internal sealed class RpcBinder(
                     request.CalculateSize(),
                     UntilDeadline(call) ?? TimeSpan.MaxValue,
                     call.CancellationToken);
-                return await handler(request, call);
+                if (seat.Refusal is { } refusal)
+                {
+                    Fail(call, RpcErrors.From(refusal));
+                    return;
+                }
+
+                reply = await handler(request, call);
             }
             catch (Exception failure)
             {
-                throw RpcErrors.From(failure, name, logger);
+                Fail(call, RpcErrors.From(failure, name, logger));
+                return;
             }
+
+            replies.WriteOptions = WithTheTrailers;
+            if (!call.CancellationToken.IsCancellationRequested) await replies.WriteAsync(reply);
         });
     }
 }

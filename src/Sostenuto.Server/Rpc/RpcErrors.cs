@@ -14,7 +14,8 @@ internal static partial class RpcErrors
     // The message travels in headers, twice, and clients drop replies whose headers are large.
     private const int MostHeaderBytes = 2_000;
 
-    public static RpcException From(RefusalException refusal) => Create((StatusCode)refusal.Code, refusal.Message, refusal.Detail);
+    public static RpcException From(RefusalException refusal) =>
+        Create((StatusCode)refusal.Code, refusal.Message, refusal.Detail);
 
     public static RpcException From(Exception failure, string method, ILogger logger)
     {

@@ -58,10 +58,12 @@ internal static class BacklogTable
             SELECT workflow_id, run_id, weight, offered_at, offer_number, scheduled_event_id FROM backlog
             WHERE {InLane} ORDER BY offered_at, run_id, offer_number LIMIT ?
             """;
-        return Prepare(db, Oldest, queue).With(priority).With(fairnessKey).With(limit).ReadAll(row => new BacklogTask(
-            new(queue.NamespaceId, row.Text(0)),
-            row.Id(1),
-            new(queue.Kind, queue.Name, new(priority, fairnessKey, (float)row.Real(2)), row.Number(3), row.Number(4), row.Number(5))));
+        return Prepare(db, Oldest, queue).With(priority).With(fairnessKey).With(limit).ReadAll(row =>
+        {
+            var rank = new TaskRank(priority, fairnessKey, (float)row.Real(2));
+            var offer = new TaskOffer(queue.Kind, queue.Name, rank, row.Number(3), row.Number(4), row.Number(5));
+            return new BacklogTask(new(queue.NamespaceId, row.Text(0)), row.Id(1), offer);
+        });
     }
 
     public static IReadOnlyList<BacklogSize> Measure(Connection db, QueueKey queue, long recentSince)

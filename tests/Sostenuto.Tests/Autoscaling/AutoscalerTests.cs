@@ -20,7 +20,10 @@ public sealed class AutoscalerTests : QueueTest
         using var listener = new MeterListener();
         listener.InstrumentPublished = (instrument, _) =>
         {
-            if (instrument is { Meter.Name: "Sostenuto", Name: "sostenuto.pollers.quota" }) listener.EnableMeasurementEvents(instrument);
+            if (instrument is { Meter.Name: "Sostenuto", Name: "sostenuto.pollers.quota" })
+            {
+                listener.EnableMeasurementEvents(instrument);
+            }
         };
         listener.SetMeasurementEventCallback<int>((_, quota, tagList, _) =>
         {

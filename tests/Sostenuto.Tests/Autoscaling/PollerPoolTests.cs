@@ -15,7 +15,8 @@ public sealed class PollerPoolTests
         var arrivedAt = _now;
         for (var i = 0; i < polls; i++) _pool.Arrive(reported ?? polls, arrivedAt);
         _now += (long)(waitMilliseconds * Micros.Millisecond);
-        return [.. Enumerable.Range(0, polls).Select(_ => _pool.LeaveWithTask(arrivedAt, _now, throttled, _settings)).Where(d => d != 0)];
+        var changes = Enumerable.Range(0, polls).Select(_ => _pool.LeaveWithTask(arrivedAt, _now, throttled, _settings));
+        return [.. changes.Where(change => change != 0)];
     }
 
     [Theory]
@@ -42,7 +43,8 @@ public sealed class PollerPoolTests
     [Fact]
     public void The_target_the_dead_band_and_the_bounds_are_settings()
     {
-        _settings = _settings with { TargetWaitMicros = 0, DeadBandMicros = 2 * Micros.Millisecond, FewestPollers = 7, MostPollers = 12 };
+        _settings =
+            _settings with { TargetWaitMicros = 0, DeadBandMicros = 2 * Micros.Millisecond, FewestPollers = 7, MostPollers = 12 };
         Assert.Empty(Wave(10, 2));
         _now += Micros.Second;
         _settings = _settings with { Samples = 1 };

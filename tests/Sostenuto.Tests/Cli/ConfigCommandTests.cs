@@ -45,12 +45,14 @@ public sealed class ConfigCommandTests : IDisposable
         Save("FRONTEND.RPS: 7\nfrontend.rsp: 1");
         var (exitCode, rows, errors) = await RunAsync("check", FileName);
         Assert.Equal((0, "frontend.rps|7|all"), (exitCode, Assert.Single(rows)));
-        Assert.Contains("line 2: frontend.rsp is not a setting of this server, and has no effect. The nearest is frontend.rps.", errors);
+        Assert.Contains(
+            "line 2: frontend.rsp is not a setting of this server, and has no effect. The nearest is frontend.rps.", errors);
 
         Save("\nfrontend.rps: fast");
         (exitCode, _, errors) = await RunAsync("check", FileName);
         Assert.Equal(1, exitCode);
-        Assert.Equal("sostenuto: settings.yaml, line 2: frontend.rps must be a number from 0 up, or unlimited, but is 'fast'.", errors);
+        Assert.Equal(
+            "sostenuto: settings.yaml, line 2: frontend.rps must be a number from 0 up, or unlimited, but is 'fast'.", errors);
     }
 
     [ServerFact]
@@ -68,6 +70,7 @@ public sealed class ConfigCommandTests : IDisposable
         await UntilAsync(async () => await PayloadLimitAsync() == 2_000);
 
         async Task<long> PayloadLimitAsync() =>
-            (await client.WorkflowService.DescribeNamespaceAsync(new() { Namespace = "default" })).NamespaceInfo.Limits.BlobSizeLimitError;
+            (await client.WorkflowService.DescribeNamespaceAsync(new() { Namespace = "default" }))
+                .NamespaceInfo.Limits.BlobSizeLimitError;
     }
 }

@@ -198,7 +198,8 @@ public sealed class DispatchLimitTests : QueueTest
             ("'a' must be above 0", new() { UpdateQueueRateLimit = Rate(1), SetFairnessWeightOverrides = { ["a"] = 0 } }),
             ("the limit is 64", new() { SetFairnessWeightOverrides = { [new string('k', 65)] = 1 } }),
             ("both set and unset", new() { SetFairnessWeightOverrides = { ["a"] = 1 }, UnsetFairnessWeightOverrides = { "a" } }),
-            ("1001 weight overrides", new() { SetFairnessWeightOverrides = { Enumerable.Range(0, 1_001).ToDictionary(i => $"{i}", _ => 1f) } }),
+            ("1001 weight overrides",
+                new() { SetFairnessWeightOverrides = { Enumerable.Range(0, 1_001).ToDictionary(i => $"{i}", _ => 1f) } }),
         ];
         foreach (var (cause, request) in cases) await RefusedAsync(Code.InvalidArgument, cause, () => UpdateAsync(request));
         await RefusedAsync(Code.InvalidArgument, "max_tasks_per_second must be a number from 0 up", () => PollAsync(rate: -1));

@@ -108,7 +108,8 @@ public sealed class PriorityTests : QueueTest
         await Manual.StartWithAsync("workflow", Activities(3));
         Store.Run("""
             CREATE TABLE old AS
-            SELECT namespace_id, kind, queue, offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id FROM backlog;
+            SELECT namespace_id, kind, queue, offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id
+            FROM backlog;
             DROP TABLE backlog;
             ALTER TABLE old RENAME TO backlog;
             PRAGMA user_version = 2;

@@ -19,7 +19,8 @@ public sealed class EmbeddingTests : IDisposable
             .AddWorkflow<Collector>()
             .ConfigureOptions(worker => worker.DebugMode = true);
         builder.Services.AddSostenuto(options =>
-            (options.Database, options.Namespace, options.Port, options.DynamicConfigFile) = (_folder.Database, "shop", port, settings));
+            (options.Database, options.Namespace, options.Port, options.DynamicConfigFile) =
+                (_folder.Database, "shop", port, settings));
         builder.Services.Configure<TemporalClientConnectOptions>(client => client.Identity = "the application");
         return builder.Build();
     }
@@ -70,7 +71,8 @@ public sealed class EmbeddingTests : IDisposable
         using var host = Build(settings: _folder.File("settings.yaml"));
         await host.StartAsync();
         var service = host.Services.GetRequiredService<ITemporalClient>().WorkflowService;
-        Assert.Equal(1234, (await service.DescribeNamespaceAsync(new() { Namespace = "shop" })).NamespaceInfo.Limits.BlobSizeLimitError);
+        Assert.Equal(
+            1234, (await service.DescribeNamespaceAsync(new() { Namespace = "shop" })).NamespaceInfo.Limits.BlobSizeLimitError);
         await host.StopAsync();
     }
 

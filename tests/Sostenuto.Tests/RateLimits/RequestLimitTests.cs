@@ -21,7 +21,8 @@ public sealed class RequestLimitTests : ServerTest
         request.Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = Noise(inputBytes) } } };
         return Service.StartWorkflowExecutionAsync(request, Once);
 
-        static ByteString Noise(int bytes) => ByteString.CopyFrom(System.Security.Cryptography.RandomNumberGenerator.GetBytes(bytes));
+        static ByteString Noise(int bytes) =>
+            ByteString.CopyFrom(System.Security.Cryptography.RandomNumberGenerator.GetBytes(bytes));
     }
 
     /// <summary>Returns how many of 30 starts are accepted.</summary>
@@ -30,7 +31,8 @@ public sealed class RequestLimitTests : ServerTest
         var starts = Enumerable.Range(0, 30).Select(_ => StartAsync(space)).ToList();
         await Task.WhenAll(starts.Cast<Task>()).ConfigureAwait(
             ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
-        Assert.All(starts.Where(s => s.IsFaulted), s => Assert.Equal(Code.ResourceExhausted, ((RpcException)s.Exception.InnerException).Code));
+        Assert.All(starts.Where(s => s.IsFaulted),
+            s => Assert.Equal(Code.ResourceExhausted, ((RpcException)s.Exception.InnerException).Code));
         return starts.Count(start => start.IsCompletedSuccessfully);
     }
 
@@ -51,7 +53,8 @@ public sealed class RequestLimitTests : ServerTest
               - { value: 0, constraints: { namespace: blocked } }
             """);
 
-        Assert.Equal((4, 4, 9, 0), (await FloodAsync(), await FloodAsync("other"), await FloodAsync("own"), await FloodAsync("blocked")));
+        Assert.Equal((4, 4, 9, 0),
+            (await FloodAsync(), await FloodAsync("other"), await FloodAsync("own"), await FloodAsync("blocked")));
         await ExhaustedAsync(
             ResourceExhaustedCause.RpsLimit,
             ResourceExhaustedScope.Namespace,
@@ -75,7 +78,10 @@ public sealed class RequestLimitTests : ServerTest
             """);
         Assert.Equal(10, await FloodAsync());
         await ExhaustedAsync(
-            ResourceExhaustedCause.RpsLimit, ResourceExhaustedScope.System, "The server is over its rate", () => StartAsync("slow"));
+            ResourceExhaustedCause.RpsLimit,
+            ResourceExhaustedScope.System,
+            "The server is over its rate",
+            () => StartAsync("slow"));
 
         // Its only token would take 100 s to come again, and its 29 refusals would take all that the server has.
         Clock.Advance(Seconds(1));
@@ -92,7 +98,8 @@ public sealed class RequestLimitTests : ServerTest
 
         // Three seconds' tokens can be waited for, so the one of four that is refused shows that the others are waiting.
         var heartbeats = Enumerable.Range(0, 4)
-            .Select(_ => Service.RecordActivityTaskHeartbeatAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once))
+            .Select(_ =>
+                Service.RecordActivityTaskHeartbeatAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once))
             .ToList();
         var refused = await Task.WhenAny(heartbeats);
         await RefusedAsync(Code.ResourceExhausted, "over its rate limit", () => refused);
@@ -110,7 +117,8 @@ public sealed class RequestLimitTests : ServerTest
     }
 
     [ServerTheory]
-    [InlineData("sostenuto.maxActiveCalls: 8\nsostenuto.namespaceLoadShare: 0.5", 2, "Namespace default is overloaded: it has 2 calls")]
+    [InlineData(
+        "sostenuto.maxActiveCalls: 8\nsostenuto.namespaceLoadShare: 0.5", 2, "Namespace default is overloaded: it has 2 calls")]
     [InlineData("sostenuto.maxBytesInProgress: 100000\nsostenuto.namespaceLoadShare: 1", 1, "The server is overloaded")]
     public async Task When_the_store_stalls_new_work_is_shed_and_completions_are_not(string yaml, int accepted, string message)
     {
@@ -131,7 +139,8 @@ public sealed class RequestLimitTests : ServerTest
         // A completion that is answered without a commit shows that completions are let in while the store still stalls.
         await RefusedAsync(Code.InvalidArgument, "task_token", () => Service.RespondActivityTaskCompletedAsync(
             new() { Namespace = "default", TaskToken = ByteString.CopyFromUtf8("x") }, Once));
-        var completion = Service.RespondActivityTaskCompletedAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once);
+        var completion =
+            Service.RespondActivityTaskCompletedAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once);
         release.SetResult();
         await Task.WhenAll(starts.Except([shed]).Append(completion));
         await StartAsync();

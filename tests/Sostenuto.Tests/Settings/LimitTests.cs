@@ -67,7 +67,8 @@ public sealed class LimitTests : ServerTest
     [ServerFact]
     public async Task Limits_change_while_the_server_runs_and_for_one_namespace_alone()
     {
-        var (mine, theirs) = (await Manual.StartAsync(), await new ManualWorker(await ConnectToNewNamespaceAsync("other"), Queue).StartAsync());
+        var (mine, theirs) =
+            (await Manual.StartAsync(), await new ManualWorker(await ConnectToNewNamespaceAsync("other"), Queue).StartAsync());
         Configure("""
             limit.blobSize.error: [{ value: 100, constraints: { namespace: other } }]
             frontend.historyMaxPageSize: [{ value: 1, constraints: { namespace: default } }]

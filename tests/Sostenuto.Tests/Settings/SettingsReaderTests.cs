@@ -56,7 +56,8 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("utf-16BE", false, "\r")]
     [InlineData("utf-32", true, "\n")]
     public void A_file_reads_the_same_however_it_was_saved(string encoding, bool marked, string newline) =>
-        AssertIsSample(Read(Encoding.GetEncoding(encoding).GetBytes((marked ? "\uFEFF" : "") + Sample.ReplaceLineEndings(newline))));
+        AssertIsSample(
+            Read(Encoding.GetEncoding(encoding).GetBytes((marked ? "\uFEFF" : "") + Sample.ReplaceLineEndings(newline))));
 
     [Fact]
     public void Keys_read_the_same_in_any_letter_case_and_nested_but_names_keep_theirs() => AssertIsSample(Read("""
@@ -98,8 +99,10 @@ public sealed class SettingsReaderTests : IDisposable
     [Fact]
     public void A_name_in_a_legacy_code_page_and_endless_nesting_are_refused()
     {
-        Assert.Contains("line 8: namespace is neither UTF-8", Assert.Throws<StartupException>(() => Read(Encoding.Latin1.GetBytes(Sample))).Message);
-        Assert.Contains("nested too deeply", Assert.Throws<StartupException>(() => Read("a:\n" + string.Concat(Enumerable.Repeat("- ", 100_000)))).Message);
+        Assert.Contains("line 8: namespace is neither UTF-8",
+            Assert.Throws<StartupException>(() => Read(Encoding.Latin1.GetBytes(Sample))).Message);
+        Assert.Contains("nested too deeply",
+            Assert.Throws<StartupException>(() => Read("a:\n" + string.Concat(Enumerable.Repeat("- ", 100_000)))).Message);
     }
 
     [Theory]
@@ -112,7 +115,8 @@ public sealed class SettingsReaderTests : IDisposable
         var given = Read($"frontend.rps: 1\n{key}: [{{ value: {{ any: thing }} }}]");
         Assert.Single(given.Values);
         Assert.EndsWith(
-            $"line 2: {key} is not a setting of this server, and has no effect. The nearest is {nearest}.", Assert.Single(given.Warnings));
+            $"line 2: {key} is not a setting of this server, and has no effect. The nearest is {nearest}.",
+            Assert.Single(given.Warnings));
     }
 
     [Fact]
@@ -133,7 +137,8 @@ public sealed class SettingsReaderTests : IDisposable
               - value: 2
             """).Values);
 
-        SettingScope[] scopes = [new("m", "q"), new("n"), new("n", "r"), new("n", "q", TaskKind.Workflow), new("n", "q", TaskKind.Activity)];
+        SettingScope[] scopes =
+            [new("m", "q"), new("n"), new("n", "r"), new("n", "q", TaskKind.Workflow), new("n", "q", TaskKind.Activity)];
         Assert.Equal([2, 3, 4, 5, 6], scopes.Select(scope => settings.For(scope).ActivityDispatchRate));
         settings.ReplaceFileValues(Read("# Nothing.").Values);
         Assert.Equal(1, settings.Server.ActivityDispatchRate);
@@ -143,7 +148,8 @@ public sealed class SettingsReaderTests : IDisposable
     public void Every_key_sets_its_own_field_and_no_other() => Assert.All(SettingKeys.All, setting =>
     {
         string[] candidates = ["7", "0.25", "true", "false"];
-        var changed = candidates.Select(text => setting.Parse(text)?.Invoke(new())).First(s => s is not null && s != new EngineSettings());
+        var changed = candidates.Select(text => setting.Parse(text)?.Invoke(new()))
+            .First(s => s is not null && s != new EngineSettings());
         Assert.Equal([setting], SettingKeys.All.Where(other => other.Print(changed) != other.Default));
         Assert.Equal(new(), setting.Parse(setting.Default)(changed));
     });

@@ -48,7 +48,8 @@ public sealed class SettingsWatcherTests : IAsyncDisposable
 
         await SaveAsync("\"frontend.rsp\\e[2J\": 3");
         Assert.Equal(double.PositiveInfinity, Rate);
-        Assert.Contains(_log.Lines, line => line.Level == LogLevel.Warning && line.Text.Contains(@"frontend.rsp\u001b[2J is not"));
+        Assert.Contains(
+            _log.Lines, line => line.Level == LogLevel.Warning && line.Text.Contains(@"frontend.rsp\u001b[2J is not"));
     }
 
     [ServerFact]
