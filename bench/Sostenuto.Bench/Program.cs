@@ -1,0 +1,20 @@
+using Sostenuto.Bench.FlowControl;
+
+var benchmarks = new Dictionary<string, Func<Task>>
+{
+    ["limiter"] = LimiterCost.RunAsync,
+    ["rates"] = MeasuredRates.RunAsync,
+    ["flood"] = NamespaceFlood.RunAsync,
+    ["fairness"] = TenantOvertaking.RunAsync,
+    ["pollers"] = () => PollerScaling.RunAsync(plotFile: args.ElementAtOrDefault(1) ?? "pollers.svg"),
+};
+
+if (args is [NamespaceFlood.FlooderCommand, var address]) return await NamespaceFlood.FloodAsync(address);
+if (args is not [var name, ..] || !benchmarks.TryGetValue(name, out var run))
+{
+    Console.Error.WriteLine($"Name a benchmark: {string.Join(", ", benchmarks.Keys)}.");
+    return 2;
+}
+
+await run();
+return 0;

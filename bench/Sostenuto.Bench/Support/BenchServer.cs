@@ -1,0 +1,43 @@
+using Temporalio.Runtime;
+
+namespace Sostenuto.Bench.Support;
+
+/// <summary>The executable that was built beside the benchmarks, on a new SQLite file and a loopback port.</summary>
+internal sealed class BenchServer : IDisposable
+{
+    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("sostenuto-bench-");
+    private readonly Process _process;
+
+    public BenchServer(string settings = "", params string[] namespaces)
+    {
+        SaveSettings(settings);
+        var output = new DirectoryInfo(AppContext.BaseDirectory);
+        var program = Path.Combine(output.FullName, "..", "..", "Sostenuto.Cli", output.Name, "sostenuto");
+        string[] arguments =
+        [
+            "server", "start", "--port", "0", "--log-level", "warn", "--dynamic-config-file", SettingsFile,
+            .. namespaces.SelectMany(name => new[] { "--namespace", name }),
+        ];
+        _process = Process.Start(
+            new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
+            ?? throw new InvalidOperationException($"{program} did not start.");
+        Address = _process.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException("The server ended.");
+    }
+
+    public string Address { get; }
+
+    private string SettingsFile => Path.Combine(_folder.FullName, "settings.yaml");
+
+    public void SaveSettings(string yaml) => File.WriteAllText(SettingsFile, yaml);
+
+    public Task<TemporalClient> ConnectAsync(string space = "default", TemporalRuntime? runtime = null) =>
+        TemporalClient.ConnectAsync(new(Address) { Namespace = space, Runtime = runtime });
+
+    public void Dispose()
+    {
+        _process.Kill();
+        _process.WaitForExit();
+        _process.Dispose();
+        _folder.Delete(recursive: true);
+    }
+}
