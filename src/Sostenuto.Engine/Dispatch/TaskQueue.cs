@@ -7,7 +7,7 @@ namespace Sostenuto.Engine.Dispatch;
 
 /// <summary>Where the polls of one queue meet its backlog, and the tasks that are never stored, such as queries.</summary>
 [SuppressMessage(
-    "Design", "CA1001", Justification = "The throttle's timer is set only while a poll waits, and goes with the queue.")]
+    "Design", "CA1001", Justification = "The throttle's timer rings once, and is disposed of when the queue retires.")]
 internal sealed class TaskQueue
 {
     private const int MostPollers = 10_000;

@@ -90,7 +90,8 @@ internal sealed class RpcBinder(
         var method = new Method<TRequest, TResponse>(
             MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
         var callClass = new CallClass(CallUrgencies.Of(service, name), mayWait);
-        var namespaceField = new TRequest().Descriptor.FindFieldByName("namespace")?.Accessor;
+        // Not through the message's descriptor: loading Temporal's descriptors takes tens of megabytes.
+        var namespaceOf = typeof(TRequest).GetProperty("Namespace")?.GetMethod?.CreateDelegate<Func<TRequest, string>>();
         context.AddServerStreamingMethod(method, [callClass], async (_, request, replies, call) =>
         {
             TResponse reply;
@@ -98,7 +99,7 @@ internal sealed class RpcBinder(
             {
                 using var seat = await admission.AdmitAsync(
                     callClass,
-                    namespaceField?.GetValue(request) as string ?? "",
+                    namespaceOf?.Invoke(request) ?? "",
                     request.CalculateSize(),
                     UntilDeadline(call) ?? TimeSpan.MaxValue,
                     call.CancellationToken);
