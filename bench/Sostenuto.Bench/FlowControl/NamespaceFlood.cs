@@ -10,8 +10,8 @@ internal static class NamespaceFlood
 
     private const int Limit = 100;
     private const int BystanderRate = 100;
-    private const int Rounds = 10;
-    private const double RoundSeconds = 10;
+    private const int Rounds = 4;
+    private const double RoundSeconds = 30;
 
     public static async Task RunAsync()
     {

@@ -1,6 +1,6 @@
 using OxyPlot;
+using OxyPlot.Annotations;
 using OxyPlot.Axes;
-using OxyPlot.Legends;
 using OxyPlot.Series;
 
 namespace Sostenuto.Bench.FlowControl;
@@ -14,18 +14,25 @@ internal static class PollerPlot
     public static void Save(IEnumerable<PollerRun> runs, string file)
     {
         var plot = new PlotModel { Background = OxyColors.White, DefaultFont = "sans-serif" };
-        plot.Legends.Add(new Legend { LegendPosition = LegendPosition.RightTop, LegendBackground = OxyColors.White });
         plot.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Title = "Seconds", Minimum = 0 });
         plot.Axes.Add(Panel("Open polls", from: 0.42, to: 1));
         plot.Axes.Add(Panel("Backlog", from: 0, to: 0.36));
         foreach (var (run, colour) in runs.Zip(Colours))
         {
-            plot.Series.Add(Line(run, colour, "Open polls", sample => sample.Pollers, run.Name));
-            plot.Series.Add(Line(run, colour, "Backlog", Backlog, title: null));
+            plot.Series.Add(Line(run, colour, "Open polls", sample => sample.Pollers));
+            plot.Series.Add(Line(run, colour, "Backlog", Backlog));
+            plot.Annotations.Add(new TextAnnotation
+            {
+                Text = run.Name,
+                TextColor = colour,
+                StrokeThickness = 0,
+                YAxisKey = "Open polls",
+                TextPosition = new(100, 84 - (10 * plot.Annotations.Count)),
+            });
         }
 
         using var stream = File.Create(file);
-        new SvgExporter { Width = 860, Height = 480 }.Export(plot, stream);
+        new SvgExporter { Width = 860, Height = 480, UseVerticalTextAlignmentWorkaround = true }.Export(plot, stream);
     }
 
     private static double Backlog(PollerSample sample) =>
@@ -42,12 +49,11 @@ internal static class PollerPlot
         MaximumPadding = 0.05,
         MajorGridlineStyle = LineStyle.Dot,
         IntervalLength = 40,
+        AxisTitleDistance = 16,
     };
 
-    private static LineSeries Line(
-        PollerRun run, OxyColor colour, string panel, Func<PollerSample, double> value, string? title) => new()
+    private static LineSeries Line(PollerRun run, OxyColor colour, string panel, Func<PollerSample, double> value) => new()
     {
-        Title = title,
         Color = colour,
         YAxisKey = panel,
         ItemsSource = run.Samples.Select(sample => new DataPoint(sample.Second, value(sample))).ToList(),
