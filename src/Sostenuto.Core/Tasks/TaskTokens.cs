@@ -21,6 +21,10 @@ internal static class TaskTokens
         Ticket = ticket,
     }.ToByteString();
 
+    /// <summary>Empty if the bytes are no token.</summary>
+    public static Guid NamespaceOf(ByteString bytes) =>
+        Opaque.Parse(bytes, TaskToken.Parser) is { NamespaceId.Length: IdBytes } token ? new(token.NamespaceId.Span) : Guid.Empty;
+
     public static TaskClaim Read(ByteString bytes, Purpose purpose)
     {
         if (bytes.IsEmpty) throw RefusalException.Invalid("task_token is not set.");

@@ -24,6 +24,7 @@ internal sealed class PollerAutoscaler : IDisposable
     private readonly ConcurrentLru<(QueueKey Queue, string Worker), Tracked> _pools = new(MostPools);
     private readonly Meter _meter = new("Sostenuto");
     private readonly DynamicRateLimiter _faultReports = new(() => 1.0 / 60, new());
+    private readonly DynamicRateLimiter _cleanups;
     private readonly LiveSettings _settings;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
@@ -31,9 +32,10 @@ internal sealed class PollerAutoscaler : IDisposable
     public PollerAutoscaler(LiveSettings settings, TimeProvider clock, ILogger logger)
     {
         (_settings, _clock, _logger) = (settings, clock, logger);
+        _cleanups = new(() => 1.0 / 60, new() { Clock = clock });
         _meter.CreateObservableGauge(
             "sostenuto.pollers.quota", MeasureQuotas, "{poller}", "How many pollers a worker should have on a task queue.");
-        settings.Changed += () => Forget(pool => !pool.Settings.Enabled);
+        settings.Changed += () => Forget((_, pool) => !pool.Settings.Enabled);
     }
 
     /// <summary>Returns null if the poll is not steered. Otherwise it must be ended.</summary>
@@ -47,7 +49,8 @@ internal sealed class PollerAutoscaler : IDisposable
             {
                 var scope = new SettingScope(poll.Namespace.Name, poll.NormalName ?? poll.Queue.Name, poll.Queue.Kind);
                 if (!_settings.For(scope).Autoscaler.Enabled) return null;
-                tracked = _pools.GetOrAdd(key, _ => new(poll, new(_settings, scope)));
+                if (_cleanups.TryAcquire()) ForgetUnused();
+                tracked = _pools.GetOrAdd(key, _ => new(scope, poll.NormalName is not null, _settings) { Pool = new(now) });
             }
 
             lock (tracked.Pool) tracked.Pool.Arrive(poll.TargetPollers, now);
@@ -84,13 +87,13 @@ internal sealed class PollerAutoscaler : IDisposable
         catch (Exception failure)
         {
             Report(failure);
-            Forget(pool => ReferenceEquals(pool, tracked));
+            Forget((_, pool) => ReferenceEquals(pool, tracked));
             return null;
         }
     }
 
     public void Depart(Guid namespaceId, string workerKey) =>
-        Forget(pool => pool.FirstPoll.Queue.NamespaceId == namespaceId && pool.FirstPoll.WorkerKey == workerKey);
+        Forget((key, _) => key.Queue.NamespaceId == namespaceId && key.Worker == workerKey);
 
     public void Dispose() => _meter.Dispose();
 
@@ -101,38 +104,42 @@ internal sealed class PollerAutoscaler : IDisposable
         if (_faultReports.TryAcquire()) _logger.AutoscalerFailed(failure);
     }
 
-    private void Forget(Func<Tracked, bool> isDone)
+    private void Forget(Func<(QueueKey Queue, string Worker), Tracked, bool> isDone)
     {
-        foreach (var pool in _pools.Where(pool => isDone(pool.Value))) _pools.TryRemove(pool);
+        foreach (var pool in _pools.Where(pool => isDone(pool.Key, pool.Value))) _pools.TryRemove(pool);
+    }
+
+    private void ForgetUnused()
+    {
+        var now = ToMicros(_clock.GetTimestamp());
+        Forget((_, pool) => now - pool.Pool.LastUsedAt > IdleMemoryMicros || !pool.Settings.Enabled);
     }
 
     private List<Measurement<int>> MeasureQuotas()
     {
-        var now = ToMicros(_clock.GetTimestamp());
-        Forget(pool => now - pool.Pool.LastUsedAt > IdleMemoryMicros || !pool.Settings.Enabled);
+        ForgetUnused();
         return [.. _pools.Select(pool => pool.Value.Measure(pool.Key.Worker))];
     }
 
     internal readonly record struct Arrival(Tracked Tracked, long AtMicros);
 
-    internal sealed class Tracked(Poll firstPoll, ScopedSettings settings)
+    internal sealed class Tracked(SettingScope scope, bool isSticky, LiveSettings settings)
     {
-        public Poll FirstPoll => firstPoll;
+        private readonly ScopedSettings _settings = new(settings, scope);
 
-        public PollerPool Pool { get; } = new();
+        public required PollerPool Pool { get; init; }
 
-        public AutoscalerSettings Settings => settings.Current.Autoscaler;
+        public AutoscalerSettings Settings => _settings.Current.Autoscaler;
 
         public Measurement<int> Measure(string worker)
         {
-            var kind =
-                firstPoll.Queue.Kind == TaskKind.Activity ? "activity" : firstPoll.NormalName is null ? "workflow" : "sticky";
+            var kind = scope.Kind == TaskKind.Activity ? "activity" : isSticky ? "sticky" : "workflow";
             lock (Pool)
             {
                 return new(
                     Pool.Quota,
-                    new("namespace", firstPoll.Namespace.Name),
-                    new("task_queue", firstPoll.NormalName ?? firstPoll.Queue.Name),
+                    new("namespace", scope.Namespace),
+                    new("task_queue", scope.TaskQueue),
                     new("task_kind", kind),
                     new("worker", worker));
             }

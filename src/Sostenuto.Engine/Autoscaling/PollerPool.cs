@@ -6,7 +6,7 @@ namespace Sostenuto.Engine.Autoscaling;
 /// Steers the pollers that one worker has on one queue, by Cadence's formula. The worker owns their number, and may drop or
 /// clamp any advice, so each decision starts from the number that is observed. Not thread-safe.
 /// </summary>
-internal sealed class PollerPool
+internal sealed class PollerPool(long createdAt)
 {
     // SDKs drop advice to grow unless their intake rose in the last 100 ms, so it has to be repeated. But not on concurrent
     // replies, or it would be followed more than once; and not for ever, as a pool of fixed size never follows.
@@ -29,7 +29,7 @@ internal sealed class PollerPool
     /// <summary>How many pollers the worker should have: what it was last told, or else what it has.</summary>
     public int Quota => _advised ?? Pollers;
 
-    public long LastUsedAt { get; private set; }
+    public long LastUsedAt { get; private set; } = createdAt;
 
     private int Peak => Math.Max(_peak, _earlierPeak);
 

@@ -19,6 +19,8 @@ internal sealed class Backlog(BacklogBounds bounds, Func<TaskRank, float> weight
     /// <summary>Whether no task is waiting, here or in the store.</summary>
     public bool IsEmpty => Array.TrueForAll(_levels, level => level.IsEmpty);
 
+    public bool IsReading => _reading is not null;
+
     public IEnumerable<BacklogTask> Ready => Lanes.SelectMany(lane => lane.Ready);
 
     public int ReadyCount => IsEmpty ? 0 : Lanes.Sum(lane => lane.Ready.Count);
@@ -57,7 +59,7 @@ internal sealed class Backlog(BacklogBounds bounds, Func<TaskRank, float> weight
             return (null, _reading = new TasksRead(next, level.LaneCapacity + _taken.Count));
         }
 
-        return default;
+        return _reading is null && Array.Exists(_levels, level => level.TryMakeRoomForSearch()) ? Next(mayGo) : default;
     }
 
     /// <summary>Takes the task that <see cref="Next"/> has just returned.</summary>
@@ -76,10 +78,10 @@ internal sealed class Backlog(BacklogBounds bounds, Func<TaskRank, float> weight
         Add(task);
     }
 
-    public void Reweigh()
-    {
-        foreach (var level in _levels) level.Reweigh();
-    }
+    public void Reweigh() => Array.ForEach(_levels, level => level.Reweigh());
+
+    /// <summary>A limit may now let a lane go that is not in memory.</summary>
+    public void SearchAgain() => Array.ForEach(_levels, level => level.SearchAgain());
 
     public void EndRead(LanesRead read, IReadOnlyList<TaskRank> lanes)
     {

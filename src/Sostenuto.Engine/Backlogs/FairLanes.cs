@@ -18,6 +18,9 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
     private bool _sweepIsOwed = true;
     private bool _isSweeping;
 
+    // How many sweeps must yet end before every lane has been looked at: the one under way, and a whole one.
+    private int _searchesLeft = 2;
+
     public string? SweptTo { get; private set; }
 
     public IReadOnlyCollection<Lane> InTurn => _byTurn;
@@ -53,9 +56,22 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
 
         var makesRoom = !KnowsEveryLane && _byKey.Count > bounds.Lanes && lane.Turn.At > lane.ShareEndsAt;
         if (!makesRoom && !lane.IsEmpty) return;
-        _sweepIsOwed |= !lane.IsEmpty;
+        if (!lane.IsEmpty) LeaveOut();
         Close(lane);
     }
+
+    /// <summary>
+    /// For when a limit holds back every lane in memory. Returns whether a sweep may now find one that it does not.
+    /// </summary>
+    public bool TryMakeRoomForSearch()
+    {
+        if (KnowsEveryLane || _searchesLeft == 0) return false;
+        _sweepIsOwed = true;
+        while (_byKey.Count > bounds.Lanes && _byTurn.Max is { } last) Close(last);
+        return true;
+    }
+
+    public void SearchAgain() => _searchesLeft = 2;
 
     /// <summary>
     /// A lane that waits out the long turn of a small weight must not go on waiting once that weight is raised.
@@ -74,6 +90,7 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
     {
         foreach (var rank in found.Where(rank => !_byKey.ContainsKey(rank.FairnessKey))) Open(rank, moreInStore: true);
         _isSweeping = found.Count == limit;
+        if (!_isSweeping) _searchesLeft = Math.Max(_searchesLeft - 1, 0);
         SweptTo = _isSweeping ? found[^1].FairnessKey : null;
     }
 
@@ -86,8 +103,14 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
     {
         if (_byKey.TryGetValue(rank.FairnessKey, out var lane)) return lane;
         if (_byKey.Count < bounds.Lanes) return Open(rank, moreInStore: !KnowsEveryLane);
-        _sweepIsOwed = true;
+        LeaveOut();
         return null;
+    }
+
+    private void LeaveOut()
+    {
+        _sweepIsOwed = true;
+        SearchAgain();
     }
 
     private Lane Open(TaskRank rank, bool moreInStore)

@@ -14,7 +14,7 @@ internal sealed record WaitAgain : Assignment;
 /// <summary>A task that the poll must still ask its run to start.</summary>
 internal sealed record FromBacklog(TaskQueue Queue, BacklogTask Task) : Assignment;
 
-/// <summary>The timestamps at which a poll stopped waiting, and at which its queue had last held a task back.</summary>
+/// <summary>The timestamps at which a poll stopped waiting, and at which its queue had last kept a poll from a task.</summary>
 internal readonly record struct WaitEnd(long At, long? HeldAt);
 
 /// <summary>One open poll. Whoever removes it from its queue must complete it.</summary>

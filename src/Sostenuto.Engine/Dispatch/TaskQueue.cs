@@ -22,6 +22,7 @@ internal sealed class TaskQueue
     private readonly Throttle _throttle;
     private readonly Backlog _backlog;
     private DateTimeOffset _polledAt = DateTimeOffset.MinValue;
+    private long? _heldAt;
     private bool _abandoned;
     private bool _retired;
 
@@ -168,6 +169,7 @@ internal sealed class TaskQueue
     {
         _throttle.Policy = policy;
         _backlog.Reweigh();
+        _backlog.SearchAgain();
     });
 
     /// <summary>Succeeds if the queue holds nothing that the store does not.</summary>
@@ -191,14 +193,18 @@ internal sealed class TaskQueue
         }
     }
 
-    private void TryAgain() => Update(_throttle.Rang);
+    private void TryAgain() => Update(() =>
+    {
+        _throttle.Rang();
+        _backlog.SearchAgain();
+    });
 
     private Poller Remove(LinkedListNode<Poller> place)
     {
         _pollers.Remove(place);
         _polledAt = _clock.GetUtcNow();
         _throttle.Reported.Report(place.Value.Poll.Rate);
-        place.Value.WaitEnd = new(_clock.GetTimestamp(), _throttle.HeldAt);
+        place.Value.WaitEnd = new(_clock.GetTimestamp(), _heldAt);
         return place.Value;
     }
 
@@ -215,7 +221,12 @@ internal sealed class TaskQueue
 
             var (task, read) = _backlog.Next(_throttle.KeyMayGo);
             if (read is not null) _ = Task.Run(() => ReadAsync(read));
-            if (task is null || !_throttle.TrySpend(task.Offer.Rank)) return;
+            if (task is null || !_throttle.TrySpend(task.Offer.Rank))
+            {
+                if (!_backlog.IsEmpty && !_backlog.IsReading) _heldAt = _clock.GetTimestamp();
+                return;
+            }
+
             _backlog.Take(task);
             Remove(place).SetResult(new FromBacklog(this, task));
         }

@@ -23,8 +23,8 @@ internal sealed class TaskQueues
     public TaskQueues(IStore store, NamespaceRegistry namespaces, LiveSettings settings, TimeProvider clock)
     {
         (_store, _namespaces, _settings, _clock) = (store, namespaces, settings, clock);
-        namespaces.Changed += FollowPolicies;
-        settings.Changed += FollowPolicies;
+        namespaces.Changed += id => FollowPolicies(id);
+        settings.Changed += () => FollowPolicies(namespaceId: null);
     }
 
     public QueuePolicy PolicyOf(QueueKey key) => QueuePolicy.Of(key, _namespaces.Find(key.NamespaceId), _settings);
@@ -63,11 +63,14 @@ internal sealed class TaskQueues
     }
 
     // Under the lock that creation takes, so that no queue is made from the old policy and then missed here.
-    private void FollowPolicies()
+    private void FollowPolicies(Guid? namespaceId)
     {
         lock (_sweepLock)
         {
-            foreach (var (key, queue) in _queues) queue.Follow(PolicyOf(key));
+            foreach (var (key, queue) in _queues.Where(entry => namespaceId is null || entry.Key.NamespaceId == namespaceId))
+            {
+                queue.Follow(PolicyOf(key));
+            }
         }
     }
 

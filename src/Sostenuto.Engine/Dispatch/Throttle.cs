@@ -41,9 +41,6 @@ internal sealed class Throttle : IDisposable
     public bool IsForgettable =>
         Reported.UntilLapse is null && _queue.IsFull && (_keys is null || _keys.All(key => key.Value.Limiter.IsFull));
 
-    /// <summary>The timestamp at which a task was last held back.</summary>
-    public long? HeldAt { get; private set; }
-
     private bool HasKeyLimit => double.IsFinite(Policy.KeyRate);
 
     public bool KeyMayGo(TaskRank rank) => !HasKeyLimit || HasToken(KeyLimiter(rank));
@@ -74,7 +71,6 @@ internal sealed class Throttle : IDisposable
             var wait = limiter.UntilToken();
             if (wait == TimeSpan.Zero) return true;
 
-            HeldAt = _clock.GetTimestamp();
             _alarm ??= new(_clock, _ring);
             if (untilLapse < wait) wait = untilLapse.Value;
             if (_alarm.TrySet(now + Math.Max((long)wait.TotalMicroseconds, 1))) return false;

@@ -15,8 +15,8 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
     private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
     private bool _inDoubt;
 
-    /// <summary>Raised after a namespace has been stored.</summary>
-    public event Action? Changed;
+    /// <summary>Raised with the id of a namespace that has been stored or forgotten.</summary>
+    public event Action<Guid>? Changed;
 
     /// <summary>In the order of their names, and including those that are deleted but not yet purged.</summary>
     public IEnumerable<Namespace> All => _known.ByName.Values;
@@ -99,7 +99,7 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
         await _writing.WaitAsync();
         _known = new(_known.ByName.Remove(space.Name), _known.ById.Remove(space.Id));
         _writing.Release();
-        Changed?.Invoke();
+        Changed?.Invoke(space.Id);
     }
 
     public void Dispose() => _writing.Dispose();
@@ -112,7 +112,7 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
         var space = new Namespace(record, settings);
         var byName = Find(space.Id) is { } before ? _known.ByName.Remove(before.Name) : _known.ByName;
         _known = new(byName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
-        Changed?.Invoke();
+        Changed?.Invoke(space.Id);
         return space;
     }
 

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Settings;
 
@@ -13,38 +14,49 @@ internal sealed class Admission
     private readonly Stage _server;
     private readonly ConcurrentDictionary<Guid, Stage> _namespaces = new();
 
+    // Kept apart from the server's load, in which each namespace's bytes would otherwise count twice.
+    private readonly Stage _wire;
+
     public Admission(NamespaceRegistry registry, LiveSettings settings, TimeProvider clock)
     {
         (_registry, _settings, _options) = (registry, settings, new() { Clock = clock });
-        _server = new("The server", ResourceExhaustedScope.System, new(() => settings.Server.ServerRate, _options));
-        registry.Changed += () =>
+        _server = new("The server", ResourceExhaustedScope.System, new(() => settings.Server.ServerRate, _options), new());
+        _wire = _server with { Load = new() };
+        registry.Changed += id =>
         {
-            foreach (var id in _namespaces.Keys.Where(id => !registry.IsLive(id))) _namespaces.TryRemove(id, out _);
+            if (!registry.IsLive(id)) _namespaces.TryRemove(id, out _);
         };
+    }
+
+    /// <summary>A call for which this finds no namespace meets only the server's limits.</summary>
+    public Namespace? NamespaceOf(string? name, ByteString? taskToken)
+    {
+        var space = string.IsNullOrEmpty(name) && taskToken is not null
+            ? _registry.Find(TaskTokens.NamespaceOf(taskToken))
+            : _registry.Find(name ?? "");
+        return space is { IsDeleted: false } ? space : null;
     }
 
     /// <summary>Makes room for a request that has yet to be read, or refuses it before it takes any memory.</summary>
     public Seat Receive(CallClass call, long bytes)
     {
         var footprint = new Footprint(Active: 0, Waiting: 0, bytes);
-        return _server.Enter(footprint, call.Urgency, _settings.Server.Load, share: 1) is { } refusal
+        return _wire.Enter(footprint, call.Urgency, _settings.Server.Load, share: 1) is { } refusal
             ? new(refusal)
-            : new(footprint, _server.Load, space: null);
+            : new(footprint, _wire.Load, space: null);
     }
 
-    /// <summary>A call that names no namespace, or one that does not exist, meets only the server's limits.</summary>
     public async ValueTask<Seat> AdmitAsync(
-        CallClass call, string namespaceName, int bytes, TimeSpan untilDeadline, CancellationToken patience)
+        CallClass call, Namespace? space, int bytes, TimeSpan untilDeadline, CancellationToken patience)
     {
-        var space = _registry.Find(namespaceName) is { IsDeleted: false } found ? found : null;
-        var stage = space is null ? null : StageOf(space);
-        var seat = TakeSeat(call, bytes, stage, (space?.Settings ?? _settings.Server).Load);
+        var footprint = new Footprint(Active: call.MayWait ? 0 : 1, Waiting: call.MayWait ? 1 : 0, bytes);
+        var seat = TakeSeat(footprint, call.Urgency, space, share: 1);
         if (seat.Refusal is not null || call.Urgency == Urgency.Control) return seat;
 
-        // Waiting is what puts a call first: it claims a token that is yet to come, and new work finds none until then.
-        var (began, longestWait) = (_options.Clock.GetTimestamp(), LongestWait(call.Urgency, untilDeadline));
-        var refusedBy = stage is null || await stage.Limiter.WaitAsync(longestWait, patience) ? null : stage;
-        if (refusedBy is null && !await _server.Limiter.WaitAsync(longestWait - _options.Clock.GetElapsedTime(began), patience))
+        var (stage, began) = (StageOf(space), _options.Clock.GetTimestamp());
+        var refusedBy = stage is null || await stage.PassAsync(call.Urgency, untilDeadline, patience) ? null : stage;
+        if (refusedBy is null
+            && !await _server.PassAsync(call.Urgency, untilDeadline - _options.Clock.GetElapsedTime(began), patience))
         {
             stage?.Limiter.Refund();
             refusedBy = _server;
@@ -55,47 +67,26 @@ internal sealed class Admission
         return new(refusedBy.OverRate());
     }
 
-    private static TimeSpan LongestWait(Urgency urgency, TimeSpan untilDeadline)
-    {
-        var longest = TimeSpan.FromSeconds(urgency switch { Urgency.Finishing => 3, Urgency.Ongoing => 1, _ => 0 });
-        return untilDeadline < longest ? untilDeadline : longest;
-    }
+    /// <summary>Counts a reply that waits for its caller to read it. Only the reply to a read can be given up.</summary>
+    public Seat Reply(CallClass call, Namespace? space, int bytes) =>
+        TakeSeat(new(Active: 0, Waiting: 0, bytes), call.Urgency, space, call.OnlyReads ? 1 : double.PositiveInfinity);
 
-    private Seat TakeSeat(CallClass call, int bytes, Stage? stage, LoadLimits limits)
+    private Seat TakeSeat(Footprint call, Urgency urgency, Namespace? space, double share)
     {
-        var footprint = new Footprint(Active: call.MayWait ? 0 : 1, Waiting: call.MayWait ? 1 : 0, bytes);
-        if (stage?.Enter(footprint, call.Urgency, limits, limits.NamespaceShare) is { } ofNamespace) return new(ofNamespace);
-        if (_server.Enter(footprint, call.Urgency, limits, share: 1) is not { } ofServer)
-        {
-            return new(footprint, _server.Load, stage?.Load);
-        }
-
-        stage?.Load.Leave(footprint);
+        var (stage, limits) = (StageOf(space), (space?.Settings ?? _settings.Server).Load);
+        if (stage?.Enter(call, urgency, limits, share * limits.NamespaceShare) is { } ofNamespace) return new(ofNamespace);
+        if (_server.Enter(call, urgency, limits, share) is not { } ofServer) return new(call, _server.Load, stage?.Load);
+        stage?.Load.Leave(call);
         return new(ofServer);
     }
 
-    private Stage StageOf(Namespace space) => _namespaces.GetOrAdd(
-        space.Id,
-        static (_, given) => new(
-            $"Namespace {given.Space.Name}",
-            ResourceExhaustedScope.Namespace,
-            new(() => given.Space.Settings.NamespaceRate, given.Options)),
-        (Space: space, Options: _options));
+    private Stage? StageOf(Namespace? space) =>
+        space is null ? null : _namespaces.GetValueOrDefault(space.Id) ?? _namespaces.GetOrAdd(space.Id, NewStage(space.Name));
 
-    private sealed record Stage(string Name, ResourceExhaustedScope Scope, DynamicRateLimiter Limiter)
+    private Stage NewStage(string name)
     {
-        public Load Load { get; } = new();
-
-        public RefusalException? Enter(Footprint call, Urgency urgency, LoadLimits limits, double share)
-        {
-            if (Load.TryEnter(call, urgency, limits, share) is not { } excess) return null;
-            var cause = Scope == ResourceExhaustedScope.System
-                ? ResourceExhaustedCause.SystemOverloaded
-                : ResourceExhaustedCause.ConcurrentLimit;
-            return RefusalException.Exhausted(cause, $"{Name} is overloaded: it has {excess}.", Scope);
-        }
-
-        public RefusalException OverRate() => RefusalException.Exhausted(
-            ResourceExhaustedCause.RpsLimit, $"{Name} is over its rate limit of {Limiter.Rate} calls a second.", Scope);
+        var settings = new ScopedSettings(_settings, new(name));
+        var limiter = new DynamicRateLimiter(() => settings.Current.NamespaceRate, _options);
+        return new($"Namespace {name}", ResourceExhaustedScope.Namespace, limiter, new());
     }
 }

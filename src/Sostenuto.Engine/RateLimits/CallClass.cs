@@ -12,9 +12,9 @@ internal enum Urgency
     /// <summary>Reports work that a worker has done, and would otherwise do again.</summary>
     Finishing,
 
-    /// <summary>Lets a worker start or stop, or an operator step in. No rate applies.</summary>
+    /// <summary>Lets a client connect, and a worker start or stop. No rate applies.</summary>
     Control,
 }
 
 /// <summary>How a kind of call is limited. One that may wait for long takes memory, but is no load.</summary>
-internal sealed record CallClass(Urgency Urgency, bool MayWait);
+internal sealed record CallClass(Urgency Urgency, bool MayWait, bool OnlyReads);

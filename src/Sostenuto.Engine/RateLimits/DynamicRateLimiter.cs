@@ -51,6 +51,9 @@ internal sealed class DynamicRateLimiter
 
     public bool TryAcquire() => Reserve(longestWaitSeconds: 0) is not null;
 
+    /// <summary>Takes now a token that will come within <paramref name="longestCredit"/>.</summary>
+    public bool TryBorrow(TimeSpan longestCredit) => Reserve(longestCredit.TotalSeconds) is not null;
+
     /// <summary>
     /// Takes a token, ahead of every caller who does not wait. Returns false at once, having spent nothing, if none will come in
     /// time. A change of rate does not move a wait that has begun.
@@ -107,19 +110,20 @@ internal sealed class DynamicRateLimiter
         if (_ttl == 0
             || (now >= expiresAt && Interlocked.CompareExchange(ref _rateExpiresAt, now + _ttl, expiresAt) == expiresAt))
         {
-            SetRate(_readRate(), now);
+            // The old rate ended with its TTL. So a limiter that has lain unused since a block was lifted is not found empty.
+            SetRate(_readRate(), _ttl == 0 ? now : expiresAt);
         }
 
         return now;
     }
 
-    private void SetRate(double rate, long now)
+    private void SetRate(double rate, long since)
     {
         rate = rate > 0 ? rate : 0;
         if (rate == Rate) return;
         lock (_lock)
         {
-            var tokens = Fill(now);
+            var tokens = Fill(since);
             _burst = rate == 0 ? 0 : Math.Max(Math.Ceiling(rate), _options.MinimumBurst);
             // A debt stands for time. Left as it is, a second's debt at a high rate would block a low rate for hours.
             _tokens = double.IsPositiveInfinity(rate) ? rate : tokens < 0 ? tokens / _rate * rate : Math.Min(tokens, _burst);

@@ -20,7 +20,7 @@ internal sealed class Load
             // The last call may pass a bound, so that however low the bound is, every call can be made alone.
             if (call.Active > 0 && _active >= limits.ActiveCalls * share) return $"{_active} calls in progress";
             if (call.Waiting > 0 && _waiting >= limits.WaitingCalls * share) return $"{_waiting} waiting calls";
-            if (_bytes >= limits.Bytes * share) return $"{_bytes} bytes of requests in progress";
+            if (_bytes >= limits.Bytes * share) return $"{_bytes} bytes of calls in progress";
             (_active, _waiting, _bytes) = (_active + call.Active, _waiting + call.Waiting, _bytes + call.Bytes);
             return null;
         }

@@ -3,12 +3,12 @@ namespace Sostenuto.Engine.RateLimits;
 /// <summary>The bounds on the calls that a server has in progress.</summary>
 internal sealed record LoadLimits
 {
-    public int ActiveCalls { get; init; } = 16_000;
+    public int ActiveCalls { get; init; } = 32_000;
 
-    public int WaitingCalls { get; init; } = 200_000;
+    public int WaitingCalls { get; init; } = 400_000;
 
     public int Bytes { get; init; } = 1024 * 1024 * 1024;
 
-    /// <summary>How much of each of these one namespace may take.</summary>
-    public double NamespaceShare { get; init; } = 0.5;
+    /// <summary>What one namespace may take of each. Below a half, it cannot by itself make the server shed new work.</summary>
+    public double NamespaceShare { get; init; } = 0.25;
 }

@@ -30,7 +30,7 @@ internal sealed class Sweeper(
     {
         var bell = new Bell();
         using var alarm = new Alarm(clock, bell.Ring);
-        namespaces.Changed += bell.Ring;
+        namespaces.Changed += _ => bell.Ring();
         while (!stop.IsCancellationRequested)
         {
             // A namespace that has changed is a new object, and so is looked at afresh.

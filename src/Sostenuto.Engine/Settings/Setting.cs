@@ -21,6 +21,8 @@ internal sealed record Setting(
     Func<EngineSettings, string> Print,
     Func<string, Func<EngineSettings, EngineSettings>?> Parse)
 {
+    public bool IsOnlyForActivities { get; init; }
+
     public string Default => Print(new());
 
     public string GrainName => Grain switch { Grain.Server => "server", Grain.Namespace => "namespace", _ => "task queue" };

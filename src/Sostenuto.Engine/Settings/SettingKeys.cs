@@ -16,7 +16,7 @@ internal static class SettingKeys
         Setting.Of("frontend.namespaceRPS", Grain.Namespace, Rate, s => s.NamespaceRate, (s, v) => s with { NamespaceRate = v }),
         Setting.Of(
             "sostenuto.activityDispatchRPS", Grain.TaskQueue, Rate,
-            s => s.ActivityDispatchRate, (s, v) => s with { ActivityDispatchRate = v }),
+            s => s.ActivityDispatchRate, (s, v) => s with { ActivityDispatchRate = v }) with { IsOnlyForActivities = true },
         Load("sostenuto.maxActiveCalls", Count, l => l.ActiveCalls, (l, v) => l with { ActiveCalls = v }),
         Load("sostenuto.maxWaitingCalls", Count, l => l.WaitingCalls, (l, v) => l with { WaitingCalls = v }),
         Load("sostenuto.maxBytesInProgress", Count, l => l.Bytes, (l, v) => l with { Bytes = v }),

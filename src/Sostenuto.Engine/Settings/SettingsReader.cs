@@ -79,8 +79,8 @@ internal sealed class SettingsReader
                     value, $"{setting.Name} holds for {holdsFor}, so it cannot be constrained by {name}.");
             }
 
-            var text =
-                value.Text(name) is { Length: > 0 } given ? given : throw new BadSettingException(value, $"{name} is empty.");
+            var text = value.Text(name);
+            if (text.Length == 0 || value.IsNull()) throw new BadSettingException(value, $"{name} is empty.");
             scope = name switch
             {
                 "namespace" => scope with { Namespace = text },
@@ -89,7 +89,9 @@ internal sealed class SettingsReader
             };
         }
 
-        return scope;
+        return setting.IsOnlyForActivities && scope.Kind == TaskKind.Workflow
+            ? throw new BadSettingException(constraints, $"{setting.Name} has no effect on workflow tasks.")
+            : scope;
     }
 
     private static TaskKind ReadKind(YamlNode node, string text) => text.ToUpperInvariant() switch

@@ -13,6 +13,9 @@ internal sealed class SettingsWatcher
     // An editor empties the file before it writes it, and for that moment there would be no limits.
     private static readonly TimeSpan Settling = TimeSpan.FromMilliseconds(100);
 
+    // A script that writes into the file empties it before it has anything to say.
+    private static readonly TimeSpan SettlingWhenEmpty = TimeSpan.FromSeconds(3);
+
     private readonly LiveSettings _settings;
     private readonly ILogger _logger;
     private SettingsFile _known;
@@ -28,8 +31,8 @@ internal sealed class SettingsWatcher
     {
         for (var seen = _known; ;)
         {
-            await Task.Delay(seen == _known ? Interval : Settling, clock, stop)
-                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            var pause = seen == _known ? Interval : seen is { Text: "", Fault: null } ? SettlingWhenEmpty : Settling;
+            await Task.Delay(pause, clock, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (stop.IsCancellationRequested) return;
             (var before, seen) = (seen, SettingsFile.Read(_known.Path));
             if (seen == before && seen != _known) Reload(seen);

@@ -59,7 +59,7 @@ internal sealed class TimeSkipper(
 
     public async Task RunAsync(CancellationToken stop)
     {
-        namespaces.Changed += () => Change(() => workload.ForgetDeleted(namespaces));
+        namespaces.Changed += _ => Change(() => workload.ForgetDeleted(namespaces));
         while (!stop.IsCancellationRequested)
         {
             try

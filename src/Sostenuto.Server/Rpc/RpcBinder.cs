@@ -15,8 +15,6 @@ namespace Sostenuto.Server.Rpc;
 internal sealed class RpcBinder(
     ServiceMethodProviderContext<TemporalApi> context, string service, Admission admission, Draining draining, ILogger logger)
 {
-    private static readonly WriteOptions WithTheTrailers = new(WriteFlags.BufferHint);
-
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>(name, mayWait: false, (request, _) => handler(request));
@@ -29,7 +27,7 @@ internal sealed class RpcBinder(
         Add<TRequest, TResponse>(name, mayWait: true, async (request, call) =>
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
-            patience.CancelAfter(wait.Patience(UntilDeadline(call)));
+            patience.CancelAfter(wait.Patience(Wait.UntilDeadline(call)));
             try
             {
                 var features = call.GetHttpContext().Request.Headers["supported-features"].ToString();
@@ -44,15 +42,6 @@ internal sealed class RpcBinder(
                 throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
             }
         });
-
-    private static void Fail(ServerCallContext call, RpcException failure)
-    {
-        call.Status = failure.Status;
-        foreach (var detail in failure.Trailers) call.ResponseTrailers.Add(detail);
-    }
-
-    private static TimeSpan? UntilDeadline(ServerCallContext call) =>
-        call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow;
 
     private static Marshaller<T> Marshaller<T>() where T : IMessage<T>, new()
     {
@@ -89,36 +78,9 @@ internal sealed class RpcBinder(
         // On the wire, a stream of one reply is a unary call. But only a stream's handler can fail without throwing.
         var method = new Method<TRequest, TResponse>(
             MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
-        var callClass = new CallClass(CallUrgencies.Of(service, name), mayWait);
-        // Not through the message's descriptor: loading Temporal's descriptors takes tens of megabytes.
-        var namespaceOf = typeof(TRequest).GetProperty("Namespace")?.GetMethod?.CreateDelegate<Func<TRequest, string>>();
-        context.AddServerStreamingMethod(method, [callClass], async (_, request, replies, call) =>
-        {
-            TResponse reply;
-            try
-            {
-                using var seat = await admission.AdmitAsync(
-                    callClass,
-                    namespaceOf?.Invoke(request) ?? "",
-                    request.CalculateSize(),
-                    UntilDeadline(call) ?? TimeSpan.MaxValue,
-                    call.CancellationToken);
-                if (seat.Refusal is { } refusal)
-                {
-                    Fail(call, RpcErrors.From(refusal));
-                    return;
-                }
-
-                reply = await handler(request, call);
-            }
-            catch (Exception failure)
-            {
-                Fail(call, RpcErrors.From(failure, name, logger));
-                return;
-            }
-
-            replies.WriteOptions = WithTheTrailers;
-            if (!call.CancellationToken.IsCancellationRequested) await replies.WriteAsync(reply);
-        });
+        var callClass = CallClasses.Of(service, name, mayWait);
+        var admitted = new AdmittedCall<TRequest, TResponse>(name, callClass, handler, admission, logger);
+        context.AddServerStreamingMethod(
+            method, [callClass], (_, request, replies, call) => admitted.ServeAsync(request, replies, call));
     }
 }

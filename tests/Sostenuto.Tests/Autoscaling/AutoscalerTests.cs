@@ -124,6 +124,17 @@ public sealed class AutoscalerTests : QueueTest
     }
 
     [ServerFact]
+    public async Task A_key_at_its_rate_does_not_hold_it_while_other_keys_keep_the_polls_busy()
+    {
+        Configure(OneSample);
+        await UpdateAsync(new() { UpdateFairnessKeyRateLimitDefault = Rate(1) });
+        var capped = Activities(2, "capped", new() { PriorityKey = 1, FairnessKey = "capped" });
+        await Manual.StartWithAsync("workflow", [.. capped, .. Activities(2, priority: new() { FairnessWeight = 100 })]);
+        Assert.Equal(["capped0", "0"], await ServeAsync(2));
+        Assert.Equal(6, await DecisionAsync(target: 2));
+    }
+
+    [ServerFact]
     public async Task A_setting_enrols_a_stock_worker_that_did_not_opt_in_and_it_follows_the_decisions()
     {
         Configure(OneSample + """

@@ -5,7 +5,7 @@ namespace Sostenuto.Tests.Autoscaling;
 
 public sealed class PollerPoolTests
 {
-    private readonly PollerPool _pool = new();
+    private readonly PollerPool _pool = new(createdAt: 0);
     private AutoscalerSettings _settings = new() { Samples = 4 };
     private long _now = Micros.Day;
 

@@ -101,6 +101,25 @@ public sealed class BacklogTests
     }
 
     [Fact]
+    public void Keys_that_a_limit_holds_back_hide_no_other_although_they_fill_the_memory()
+    {
+        for (var seed = 1u; seed <= 200; seed++)
+        {
+            var (random, queue) = (new PCG(1, seed), new ModelQueue(Tiny));
+            var keys = Enumerable.Range(0, 5 + (int)random.Next(20)).Select(key => $"{key}").ToList();
+            foreach (var key in keys) queue.Offer(9, key);
+            queue.HeldKeys.UnionWith(keys);
+            Assert.Empty(queue.Serve());
+
+            queue.Offer(3, $"{random.Next(30)} new");
+            Assert.Equal(3, queue.Serve().Count);
+            queue.HeldKeys.Remove($"{random.Next(5)}");
+            queue.Backlog.SearchAgain();
+            Assert.Equal(9, queue.Serve().Count);
+        }
+    }
+
+    [Fact]
     public void A_stream_of_new_keys_starves_no_old_one()
     {
         var queue = new ModelQueue(Tiny);

@@ -18,6 +18,8 @@ internal sealed class ModelQueue
 
     public Dictionary<string, float> Weights { get; } = [];
 
+    public HashSet<string> HeldKeys { get; } = [];
+
     public int Rows => _table.Values.Sum(lane => lane.Count);
 
     public bool IsReading => _endRead is not null;
@@ -39,7 +41,7 @@ internal sealed class ModelQueue
     /// <summary>Takes the next task, or else begins the read that is asked for.</summary>
     public BacklogTask TryTake()
     {
-        var (task, read) = Backlog.Next(_ => true);
+        var (task, read) = Backlog.Next(rank => !HeldKeys.Contains(rank.FairnessKey));
         if (task is not null) Backlog.Take(task);
         if (read is LanesRead sweep)
         {
@@ -76,9 +78,14 @@ internal sealed class ModelQueue
     public List<TaskOffer> Serve(int most = int.MaxValue)
     {
         var served = new List<TaskOffer>();
-        for (EndRead(); served.Count < most && !Backlog.IsEmpty; EndRead())
+        for (EndRead(); served.Count < most; EndRead())
         {
-            if (TryTake() is not { } task) continue;
+            if (TryTake() is not { } task)
+            {
+                if (IsReading) continue;
+                break;
+            }
+
             Start(task);
             served.Add(task.Offer);
         }

@@ -113,8 +113,9 @@ public sealed class DispatchLimitTests : QueueTest
     public async Task Eager_activities_spend_the_rate_and_never_pass_a_limited_backlog()
     {
         await UpdateAsync(new() { UpdateQueueRateLimit = Rate(2) });
-        await Manual.StartWithAsync("learns that the backlog is empty", Activities(1));
-        await ServeExactlyAsync(1);
+        // Only a queue that has looked at every priority knows that its backlog is empty.
+        await Manual.StartWithAsync("last of all", Activities(1, priority: new() { PriorityKey = 5 }));
+        await ServeAsync(1);
         Clock.Advance(Seconds(1));
 
         Assert.Equal(2, await StartEagerlyAsync("first"));

@@ -93,6 +93,15 @@ public sealed class DynamicRateLimiterTests
     }
 
     [Fact]
+    public void A_block_that_was_lifted_while_nobody_called_does_not_refuse_the_first_caller()
+    {
+        var limiter = Limiter(0);
+        _rate = 100;
+        _clock.Advance(Seconds(9));
+        Assert.Equal(100, Drain(limiter));
+    }
+
+    [Fact]
     public void A_ttl_of_zero_reads_the_rate_at_every_use()
     {
         var limiter = Limiter(100, ttlSeconds: 0);

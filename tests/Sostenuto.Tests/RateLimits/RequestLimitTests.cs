@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+using Temporalio.Api.Common.V1;
 using Temporalio.Api.ErrorDetails.V1;
 
 namespace Sostenuto.Tests.RateLimits;
@@ -18,18 +20,20 @@ public sealed class RequestLimitTests : ServerTest
     {
         var request = Manual.Start($"{Guid.NewGuid()}");
         request.Namespace = space;
-        request.Input = new() { Payloads_ = { new Temporalio.Api.Common.V1.Payload { Data = Noise(inputBytes) } } };
+        request.Input = Noise(inputBytes);
         return Service.StartWorkflowExecutionAsync(request, Once);
-
-        static ByteString Noise(int bytes) =>
-            ByteString.CopyFrom(System.Security.Cryptography.RandomNumberGenerator.GetBytes(bytes));
     }
+
+    private static Payloads Noise(int bytes) =>
+        new() { Payloads_ = { new Payload { Data = ByteString.CopyFrom(RandomNumberGenerator.GetBytes(bytes)) } } };
 
     /// <summary>Returns how many of 30 starts are accepted.</summary>
     private async Task<int> FloodAsync(string space = "default")
     {
-        var starts = Enumerable.Range(0, 30).Select(_ => StartAsync(space)).ToList();
-        await Task.WhenAll(starts.Cast<Task>()).ConfigureAwait(
+        // The first goes alone: while it reads a new rate, others would go on at the old one.
+        var starts = new List<Task> { await Task.WhenAny([StartAsync(space)]) };
+        starts.AddRange(Enumerable.Range(0, 29).Select(_ => StartAsync(space)));
+        await Task.WhenAll(starts).ConfigureAwait(
             ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         Assert.All(starts.Where(s => s.IsFaulted),
             s => Assert.Equal(Code.ResourceExhausted, ((RpcException)s.Exception.InnerException).Code));
@@ -89,37 +93,61 @@ public sealed class RequestLimitTests : ServerTest
     }
 
     [ServerFact]
-    public async Task Over_the_rate_a_completion_takes_the_next_token_from_new_work()
+    public async Task Over_the_rate_polls_wait_for_the_next_tokens_and_heartbeats_take_them_at_once()
     {
-        var workflow = await Manual.StartWithAsync("workflow", ManualWorker.Activity());
+        await Manual.StartWithAsync("workflow", ManualWorker.Activity());
         var task = await Manual.PollActivityAsync();
         Limit("frontend.namespaceRPS: 1");
         Assert.Equal(1, await FloodAsync());
 
-        // Three seconds' tokens can be waited for, so the one of four that is refused shows that the others are waiting.
-        var heartbeats = Enumerable.Range(0, 4)
-            .Select(_ =>
-                Service.RecordActivityTaskHeartbeatAsync(new() { Namespace = "default", TaskToken = task.TaskToken }, Once))
-            .ToList();
-        var refused = await Task.WhenAny(heartbeats);
+        // One second's token can be waited for, so the poll that is refused shows that the other is waiting.
+        var polls = new[] { Manual.PollAsync(rpc: Once), Manual.PollAsync(rpc: Once) };
+        var refused = await Task.WhenAny(polls);
         await RefusedAsync(Code.ResourceExhausted, "over its rate limit", () => refused);
+        await HeartbeatAsync();
+        await HeartbeatAsync();
+        await RefusedAsync(Code.ResourceExhausted, "Namespace default is over its rate limit", HeartbeatAsync);
         Clock.Advance(Seconds(3));
         Assert.Equal(0, await FloodAsync());
 
-        var served = Task.WhenAll(heartbeats.Except([refused]));
+        var served = polls.Single(poll => poll != refused);
         await UntilAsync(() =>
         {
             Clock.Advance(Seconds(1));
             return served.IsCompleted;
         });
-        await served;
-        Assert.NotNull((await workflow.PendingActivityAsync()).LastHeartbeatTime);
+        Assert.Equal(3, (await served).StartedEventId);
+
+        // It names no namespace, which its token does.
+        Task HeartbeatAsync() => Service.RecordActivityTaskHeartbeatAsync(new() { TaskToken = task.TaskToken }, Once);
+    }
+
+    [ServerFact]
+    public async Task Replies_that_are_left_unread_count_against_their_namespace_alone()
+    {
+        await ConnectToNewNamespaceAsync("other");
+        var request = Manual.Start();
+        request.Input = Noise(2_000_000);
+        await Service.StartWorkflowExecutionAsync(request);
+        Configure("sostenuto.maxBytesInProgress: 40000000");
+
+        var read =
+            new GetWorkflowExecutionHistoryRequest { Namespace = "default", Execution = new() { WorkflowId = "workflow" } };
+        using (var grpc = new RawGrpc(Address))
+        {
+            for (var i = 0; i < 4; i++) Assert.Equal(Grpc.Core.StatusCode.OK, await grpc.CallWithoutReadingAsync(read));
+            Assert.Equal(Grpc.Core.StatusCode.ResourceExhausted, await grpc.CallWithoutReadingAsync(read));
+            await RefusedAsync(Code.ResourceExhausted, "Namespace default is overloaded", () => StartAsync());
+            await StartAsync("other");
+        }
+
+        await UntilAsync(async () => await FloodAsync() == 30);
     }
 
     [ServerTheory]
     [InlineData(
         "sostenuto.maxActiveCalls: 8\nsostenuto.namespaceLoadShare: 0.5", 2, "Namespace default is overloaded: it has 2 calls")]
-    [InlineData("sostenuto.maxBytesInProgress: 100000\nsostenuto.namespaceLoadShare: 1", 1, "The server is overloaded")]
+    [InlineData("sostenuto.maxBytesInProgress: 50000\nsostenuto.namespaceLoadShare: 1", 1, "The server is overloaded")]
     public async Task When_the_store_stalls_new_work_is_shed_and_completions_are_not(string yaml, int accepted, string message)
     {
         await Manual.StartWithAsync("workflow", ManualWorker.Activity());
@@ -150,7 +178,7 @@ public sealed class RequestLimitTests : ServerTest
     public async Task Waiting_calls_have_a_bound_of_their_own_which_one_namespace_cannot_fill()
     {
         var other = new ManualWorker(await ConnectToNewNamespaceAsync("other"), Queue);
-        Configure("sostenuto.maxWaitingCalls: 8\nsostenuto.maxActiveCalls: 4");
+        Configure("sostenuto.maxWaitingCalls: 16\nsostenuto.maxActiveCalls: 8");
         var polls = Enumerable.Range(0, 4).Select(_ => Manual.PollAsync(rpc: Once)).ToList();
         var refused = await Task.WhenAny(polls);
         await RefusedAsync(Code.ResourceExhausted, "it has 3 waiting calls", () => refused);

@@ -89,6 +89,8 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { shardId: 1 }", 3, "but has 'shardId'")]
     [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { namespace: }", 3, "namespace is empty")]
     [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Timer }", 3, "Workflow or Activity")]
+    [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Workflow }", 3, "no effect on workflow")]
+    [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { namespace: null }", 3, "namespace is empty")]
     public void A_broken_file_is_refused_with_the_line_and_the_cause(string text, int line, string cause)
     {
         var message = Assert.Throws<StartupException>(() => Read(text)).Message;
@@ -147,7 +149,7 @@ public sealed class SettingsReaderTests : IDisposable
     [Fact]
     public void Every_key_sets_its_own_field_and_no_other() => Assert.All(SettingKeys.All, setting =>
     {
-        string[] candidates = ["7", "0.25", "true", "false"];
+        string[] candidates = ["7", "0.125", "true", "false"];
         var changed = candidates.Select(text => setting.Parse(text)?.Invoke(new()))
             .First(s => s is not null && s != new EngineSettings());
         Assert.Equal([setting], SettingKeys.All.Where(other => other.Print(changed) != other.Default));

@@ -76,6 +76,10 @@ public sealed class SettingsWatcherTests : IAsyncDisposable
         await SaveAsync("frontend.rps: 5", looks: 1);
         await SaveAsync("frontend.rps: 500");
         Assert.Equal([500], seen);
+
+        var began = _clock.GetUtcNow();
+        await SaveAsync("");
+        Assert.Equal((double.PositiveInfinity, Seconds(3.5)), (Rate, _clock.GetUtcNow() - began));
     }
 
     /// <summary>Runs a loop that sleeps, one round at a time.</summary>

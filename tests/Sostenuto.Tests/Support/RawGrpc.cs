@@ -10,6 +10,8 @@ internal sealed class RawGrpc(string address) : IDisposable
 
     private static readonly Marshaller<byte[]> Bytes = new(bytes => bytes, bytes => bytes);
 
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false });
+    private readonly List<HttpResponseMessage> _unread = [];
     private readonly GrpcChannel _channel =
         GrpcChannel.ForAddress($"http://{address}", new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
 
@@ -35,7 +37,34 @@ internal sealed class RawGrpc(string address) : IDisposable
         return StartWorkflowExecutionResponse.Parser.ParseFrom(reply).EagerWorkflowTask;
     }
 
-    public void Dispose() => _channel.Dispose();
+    /// <summary>
+    /// Returns the status of a refusal, or OK once a reply begins. The rest stays unread until this is disposed of.
+    /// </summary>
+    public async Task<StatusCode> CallWithoutReadingAsync(IMessage request)
+    {
+        var frame = new byte[5 + request.CalculateSize()];
+        System.Buffers.Binary.BinaryPrimitives.WriteInt32BigEndian(frame.AsSpan(1), frame.Length - 5);
+        request.WriteTo(frame.AsSpan(5));
+        var method = request.GetType().Name[..^"Request".Length];
+        var call = new HttpRequestMessage(HttpMethod.Post, $"http://{address}/{WorkflowService}/{method}")
+        {
+            Version = System.Net.HttpVersion.Version20,
+            VersionPolicy = HttpVersionPolicy.RequestVersionExact,
+            Content = new ByteArrayContent(frame) { Headers = { ContentType = new("application/grpc") } },
+        };
+        var response = await _http.SendAsync(call, HttpCompletionOption.ResponseHeadersRead);
+        _unread.Add(response);
+        return response.Headers.TryGetValues("grpc-status", out var status)
+            ? Enum.Parse<StatusCode>(status.Single())
+            : StatusCode.OK;
+    }
+
+    public void Dispose()
+    {
+        _unread.ForEach(response => response.Dispose());
+        _http.Dispose();
+        _channel.Dispose();
+    }
 
     private AsyncUnaryCall<byte[]> SendAsync(string service, string method, byte[] request, CallOptions options) =>
         _channel.CreateCallInvoker().AsyncUnaryCall(
