@@ -10,8 +10,8 @@ internal static class NamespaceFlood
 
     private const int Limit = 100;
     private const int BystanderRate = 100;
-    private const int Rounds = 4;
-    private const double RoundSeconds = 30;
+    private const int Rounds = 16;
+    private const double RoundSeconds = 15;
 
     public static async Task RunAsync()
     {
@@ -26,17 +26,16 @@ internal static class NamespaceFlood
         }) ?? throw new InvalidOperationException("The flooder did not start.");
 
         // The first round warms up. Then the two alternate, so that a drift of the machine or of the file falls on both.
-        var (quiet, flooded, accepted) = (new ConcurrentBag<double>(), new ConcurrentBag<double>(), 0);
+        var (quiet, flooded, accepted) = (NewRounds(), NewRounds(), 0);
         await MeasureFloodedAsync([]);
         for (var round = 0; round < Rounds; round++)
         {
-            await MeasureAsync(quiet);
-            accepted += await MeasureFloodedAsync(flooded);
+            await MeasureAsync(quiet[round]);
+            accepted += await MeasureFloodedAsync(flooded[round]);
         }
 
         Console.WriteLine($"Of {10 * Limit * Rounds * RoundSeconds} starts in the flooded namespace, {accepted} were accepted.");
         Console.WriteLine($"Quiet:   {Summary(quiet)}\nFlooded: {Summary(flooded)}");
-        Console.WriteLine($"The p99 is {flooded.Percentile(0.99) / quiet.Percentile(0.99):0.00} times the quiet one.");
 
         async Task<int> MeasureFloodedAsync(ConcurrentBag<double> milliseconds)
         {
@@ -70,6 +69,14 @@ internal static class NamespaceFlood
         return 0;
     }
 
-    private static string Summary(ConcurrentBag<double> milliseconds) =>
-        $"{milliseconds.Count} starts, p50 {milliseconds.Percentile(0.5):0.0} ms, p99 {milliseconds.Percentile(0.99):0.0} ms";
+    private static List<ConcurrentBag<double>> NewRounds() =>
+        [.. Enumerable.Range(0, Rounds).Select(_ => new ConcurrentBag<double>())];
+
+    /// <summary>One stall of the disk can decide the p99 of a whole run, but not that of its median round.</summary>
+    private static string Summary(List<ConcurrentBag<double>> rounds)
+    {
+        var (all, p99s) = (rounds.SelectMany(round => round).ToList(), rounds.ConvertAll(round => round.Percentile(0.99)));
+        return $"{all.Count} starts, p50 {all.Percentile(0.5):0.0} ms, p99 {all.Percentile(0.99):0.0} ms; " +
+            $"p99 of a round: median {p99s.Percentile(0.5):0.0} ms, from {p99s.Min():0.0} to {p99s.Max():0.0} ms";
+    }
 }

@@ -50,6 +50,7 @@ internal static class PollerPlot
         MajorGridlineStyle = LineStyle.Dot,
         IntervalLength = 40,
         AxisTitleDistance = 16,
+        LabelFormatter = value => value < 1_000 ? $"{value}" : $"{value / 1_000}k",
     };
 
     private static LineSeries Line(PollerRun run, OxyColor colour, string panel, Func<PollerSample, double> value) => new()
