@@ -49,8 +49,11 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
                 response.TaskQueueStatus = new() { BacklogCountHint = total.ApproximateBacklogCount };
             }
 
-            if (request.ReportStats) response.Stats = total;
-            if (request.ReportStats) response.StatsByPriorityKey.Add(byPriority);
+            if (request.ReportStats)
+            {
+                response.Stats = total;
+                response.StatsByPriorityKey.Add(byPriority);
+            }
         }
 
         if (key is not { } queue) return response;

@@ -26,20 +26,20 @@ internal sealed class Throttle : IDisposable
         (Policy, Reported, _clock, _ring) = (policy, reported, clock, ring);
         // The rates are in memory, and a lower one must hold at once.
         _options = new() { Ttl = TimeSpan.Zero, Clock = clock };
-        _queue = new(() => Limit.Rate, _options);
+        _queue = new(() => QueueRate, _options);
     }
 
     public QueuePolicy Policy { get; set; }
 
     public ReportedRates Reported { get; }
 
-    public (double Rate, RateLimitSource Source) Limit => Policy.RateGiven(Reported.Current);
-
-    public bool HasLimit => double.IsFinite(Limit.Rate) || HasKeyLimit;
+    public bool HasLimit => double.IsFinite(QueueRate) || HasKeyLimit;
 
     /// <summary>Whether a new throttle would allow no more than this one.</summary>
     public bool IsForgettable =>
         Reported.UntilLapse is null && _queue.IsFull && (_keys is null || _keys.All(key => key.Value.Limiter.IsFull));
+
+    private double QueueRate => Policy.RateGiven(Reported.Current).Rate;
 
     private bool HasKeyLimit => double.IsFinite(Policy.KeyRate);
 

@@ -9,6 +9,7 @@ internal sealed class HistoryReader(IStore store)
 {
     // A page ends with the event that reaches this, which keeps it under the 4 MiB that gRPC clients accept by default.
     private const int EnoughBytesPerPage = 1024 * 1024;
+    private const int EventsPerReadOfAll = 1_000;
 
     public async ValueTask<HistoryEvent> ReadEventAsync(Guid runId, HistoryTail tail, long eventId) =>
         (await ReadAsync(runId, tail, eventId, eventId, pageSize: 1))[0];
@@ -18,7 +19,7 @@ internal sealed class HistoryReader(IStore store)
         var (events, lastEventId) = (new List<HistoryEvent>(), loaded.Run.Record.LastEventId);
         while (events.Count < lastEventId)
         {
-            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, pageSize: 1_000));
+            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, EventsPerReadOfAll));
         }
 
         return events;
