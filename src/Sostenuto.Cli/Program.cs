@@ -1,5 +1,7 @@
 using System.CommandLine;
 using Sostenuto.Cli.Output;
+using Sostenuto.Cli.Remote;
+using Sostenuto.Cli.Retries;
 using Sostenuto.Cli.Serving;
 using Sostenuto.Cli.Settings;
 using Sostenuto.Engine;
@@ -8,6 +10,7 @@ var root = new RootCommand("Sostenuto, a durable workflow server that speaks Tem
 {
     new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
     ConfigCommand.Create(),
+    RetryCommand.Create(),
 };
 
 // With response files on, a value that begins with @ would be read as the name of a file.
@@ -30,4 +33,9 @@ catch (StartupException failure)
 {
     Terminal.Error(failure.Message);
     return 1;
+}
+catch (RemoteException failure)
+{
+    Terminal.Error(failure.Message);
+    return 2;
 }

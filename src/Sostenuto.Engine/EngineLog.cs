@@ -50,6 +50,12 @@ internal static partial class EngineLog
     [LoggerMessage(LogLevel.Warning, "{Warning}")]
     public static partial void UnknownSetting(this ILogger logger, string warning);
 
+    [LoggerMessage(LogLevel.Warning, "Namespace {Namespace}, run {RunId}: {Violation}")]
+    public static partial void RetryStandardBroken(this ILogger logger, string @namespace, Guid runId, string violation);
+
+    [LoggerMessage(LogLevel.Error, "The counts for the retry audit could not be stored. It will be tried again.")]
+    public static partial void TalliesNotSaved(this ILogger logger, Exception failure);
+
     [LoggerMessage(LogLevel.Error, "The poller autoscaler failed. Polls are answered without its advice.")]
     public static partial void AutoscalerFailed(this ILogger logger, Exception failure);
 }

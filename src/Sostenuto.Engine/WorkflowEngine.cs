@@ -14,6 +14,8 @@ using Sostenuto.Engine.Queries;
 using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Resets;
 using Sostenuto.Engine.Retention;
+using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Engine.RetryBudgets;
 using Sostenuto.Engine.Schedules;
 using Sostenuto.Engine.Search;
 using Sostenuto.Engine.Settings;
@@ -36,6 +38,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly Waking _waking;
     private readonly Sweeper _sweeper;
     private readonly PollerAutoscaler _autoscaler;
+    private readonly TallyBook _tallies;
+    private readonly RetryLines _retryLines;
     private readonly CancellationTokenSource _stopping = new();
     private Task _loops = Task.CompletedTask;
 
@@ -52,7 +56,10 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var steps = new StepCommitter(_committer, shards, queues, _wakeups, new(logger), workload, logger);
         var history = new HistoryReader(store);
         var cache = new RunCache(() => settings.Server.RunCacheBytes);
-        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, clock);
+        // The audit of a test run must cover all of it, however many weeks its workflows have skipped.
+        _tallies = new(store, clock is SkippingClock ? TimeProvider.System : clock, logger);
+        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, _tallies, settings, clock);
+        _retryLines = runs.RetryLines;
         _autoscaler = new(settings, clock, logger);
         var polls = new Polls(queues, runs, _autoscaler, clock, logger);
         var searches = new Searches(store);
@@ -81,6 +88,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Schedules = new(registry, schedules, scheduleRunner, searches, clock);
         Batches = new(registry, batches, searches);
         TaskQueues = new(registry, queues, store, clock);
+        RetryAudit = new(registry, _tallies, store);
 
         _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets, logger));
         _sweeper = new(registry, store, Deletion, clock, logger);
@@ -121,6 +129,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public BatchCalls Batches { get; }
 
     public TaskQueueCalls TaskQueues { get; }
+
+    public RetryAuditCalls RetryAudit { get; }
 
     /// <summary>Null unless the engine's clock is one that skips.</summary>
     public TimeSkipper? TimeSkipper { get; }
@@ -171,7 +181,9 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         await _stopping.CancelAsync();
         await _loops;
         await _wakeups.DisposeAsync();
+        _retryLines.Dispose();
         _committer.Dispose();
+        await _tallies.DisposeAsync();
         _autoscaler.Dispose();
         _registry.Dispose();
         _stopping.Dispose();

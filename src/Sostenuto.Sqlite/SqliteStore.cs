@@ -129,6 +129,15 @@ internal sealed class SqliteStore : IStore
     public ValueTask<IReadOnlyList<SearchHit>> ReadOldestClosedAsync(Guid namespaceId, int skip, int limit) =>
         Database.ReadAsync(db => SearchReads.OldestClosed(db, namespaceId, skip, limit));
 
+    public ValueTask<IReadOnlyList<byte[]>> ReadTalliesAsync(Guid namespaceId, long hour) =>
+        Database.ScanAsync(db => TallyTable.Read(db, namespaceId, hour));
+
+    public ValueTask WriteTalliesAsync(IReadOnlyList<TallyRow> rows, long firstKeptHour)
+    {
+        Database.Write(db => TallyTable.Write(db, rows, firstKeptHour));
+        return ValueTask.CompletedTask;
+    }
+
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => Database.ReadAsync(NamespaceTable.Read);
 
     public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data)

@@ -69,3 +69,10 @@ export async function failOnce(): Promise<number> {
   if (workflow.workflowInfo().attempt === 1) throw workflow.ApplicationFailure.retryable('not yet');
   return workflow.workflowInfo().attempt;
 }
+
+// The policy crosses as JSON, in which an infinite number of attempts is null.
+export async function runWithPolicy({ activity, retry }: { activity: string; retry?: workflow.RetryPolicy }): Promise<string> {
+  workflow.setHandler(workflow.defineSignal<[workflow.RetryPolicy]>('mend'), (mended) => void (retry = mended));
+  if (retry?.maximumAttempts === null) retry.maximumAttempts = Infinity;
+  return await workflow.scheduleActivity<string>(activity, [], { startToCloseTimeout: '1 minute', retry });
+}

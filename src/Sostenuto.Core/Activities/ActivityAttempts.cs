@@ -1,4 +1,3 @@
-using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
@@ -20,11 +19,9 @@ internal sealed record StartedActivity(PollActivityTaskQueueResponse Response, T
     }
 }
 
-/// <summary>The life of an attempt: offered, started, and then retried or ended.</summary>
+/// <summary>The life of an attempt: offered, started, and then ended or handed to <see cref="ActivityRetries"/>.</summary>
 internal static class ActivityAttempts
 {
-    private const int LastFailureBytes = 4 * 1024;
-
     public static void Offer(Step step, PendingActivity activity)
     {
         if (activity.Pause is null)
@@ -34,6 +31,15 @@ internal static class ActivityAttempts
         }
 
         step.Run.Activities.Put(activity);
+    }
+
+    /// <summary>Offers an attempt that has waited for its time. The budget may still hold a retry back.</summary>
+    public static void OfferDue(Step step, PendingActivity activity)
+    {
+        var attempt = activity.Attempt;
+        Offer(step, activity);
+        if (attempt is { Number: > 1, Offer: not null }) step.ActivityFacts.Add(new RetryDue(activity, attempt.Held));
+        attempt.Held = false;
     }
 
     public static void WithdrawOffer(Step step, PendingActivity activity)
@@ -52,12 +58,13 @@ internal static class ActivityAttempts
     {
         var (run, attempt) = (step.Run, activity.Attempt);
         WithdrawOffer(step, activity);
-        attempt.StartedAt = step.Now;
+        (attempt.StartedAt, attempt.Held) = (step.Now, false);
         attempt.Worker = worker;
         attempt.Ticket = step.NewId().ToString();
         run.Activities.Put(activity);
         var claim = new TaskClaim(run.Workflow, run.Id, activity.ScheduledEventId, attempt.Ticket);
         step.StartedAttempts.Add(claim);
+        step.ActivityFacts.Add(new AttemptStarted(activity.ActivityType, attempt.Number));
 
         var response = new PollActivityTaskQueueResponse
         {
@@ -101,42 +108,6 @@ internal static class ActivityAttempts
 
         EndCanceled(step, activity, details: null, RunClosing.ServerIdentity);
         WorkflowTaskScheduling.Ensure(step);
-    }
-
-    /// <summary>Arranges the next attempt if there is to be one, and returns <see cref="RetryState.InProgress"/> if so.</summary>
-    public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
-    {
-        if (activity.CancelRequestedEventId != 0) return RetryState.CancelRequested;
-        if (failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose)
-        {
-            return RetryState.Timeout;
-        }
-
-        var failed = activity.Attempt;
-        var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
-        var (state, retryAt) = activity switch
-        {
-            { Attempt.Restart: { } restart } => (RetryState.InProgress, step.Now + restart.DelayMicros),
-
-            // The pause itself may have made the attempt fail, so it must not be the last.
-            { Pause: not null } when RetryPolicies.IsRetryable(policy, failure) => (RetryState.InProgress, step.Now),
-            _ => RetryPolicies.Decide(policy, failed.Number, failure, step.Now, ActivityTimeouts.ExpiresAt(activity)),
-        };
-        if (state != RetryState.InProgress) return state;
-
-        activity.Attempt = new()
-        {
-            Number = failed.Restart is null ? failed.Number + 1 : 1,
-            DueAt = retryAt,
-            Worker = failed.Worker,
-            HeartbeatAt = failed.HeartbeatAt,
-            HeartbeatDetails = failed.HeartbeatDetails,
-            LastFailure = Stored.Bytes(Failures.Fit(failure, LastFailureBytes)),
-            LastFailedAt = step.Now,
-        };
-        if (failed.Restart?.ForgetHeartbeat == true) ActivityControl.ForgetHeartbeat(activity);
-        step.Run.Activities.Put(activity);
-        return state;
     }
 
     public static void EndCanceled(Step step, PendingActivity activity, Payloads? details, string identity) =>

@@ -39,6 +39,7 @@ internal static class ActivityCommands
         }));
 
         var activity = step.Run.Activities[eventId];
+        step.ActivityFacts.Add(new ActivityAsked(activity.ActivityType, command.RetryPolicy, WasRefused: false));
         ActivityAttempts.Offer(step, activity);
         return activity;
     }

@@ -79,6 +79,7 @@ internal static class ActivityControl
         }
         else if (attempt is { StartedAt: 0, Offer: null, Number: > 1 } && !oldPolicy.Equals(activity.RetryPolicy))
         {
+            attempt.Held = false;
             attempt.DueAt =
                 Math.Max(step.Now, attempt.LastFailedAt + RetryPolicies.Backoff(options.RetryPolicy, attempt.Number - 1));
         }
@@ -100,8 +101,8 @@ internal static class ActivityControl
         if (activity.Attempt.StartedAt == 0)
         {
             ActivityAttempts.WithdrawOffer(step, activity);
-            activity.Attempt.DueAt = step.Now + how.DelayMicros;
-            if (how.DelayMicros == 0) ActivityAttempts.Offer(step, activity);
+            (activity.Attempt.DueAt, activity.Attempt.Held) = (step.Now + how.DelayMicros, false);
+            if (how.DelayMicros == 0) ActivityAttempts.OfferDue(step, activity);
         }
 
         step.Run.Activities.Put(activity);

@@ -33,6 +33,7 @@ internal static class ActivityReports
         var activity = Find(step, reporter);
         if (activity.Attempt.StartedAt == 0) ActivityAttempts.Start(step, activity, reporter.Identity);
         if (FailIfTooLarge(step, activity, reporter, result, "Activity result")) return;
+        step.ActivityFacts.Add(new ActivitySucceeded(activity.ActivityType, activity.Attempt.EarlierErrorTypes));
         ActivityAttempts.End(step, activity, EventType.ActivityTaskCompleted, new()
         {
             ActivityTaskCompletedEventAttributes = new()
@@ -83,7 +84,7 @@ internal static class ActivityReports
     private static void FailAttempt(
         Step step, PendingActivity activity, ActivityReporter reporter, Failure failure, ActivityTaskFailedCause cause)
     {
-        var retryState = ActivityAttempts.Retry(step, activity, failure);
+        var retryState = ActivityRetries.Retry(step, activity, failure);
         if (retryState == RetryState.InProgress) return;
         ActivityAttempts.End(step, activity, EventType.ActivityTaskFailed, new()
         {

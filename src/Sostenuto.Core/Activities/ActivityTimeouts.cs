@@ -12,6 +12,8 @@ internal static class ActivityTimeouts
 
     public static long ExpiresAt(PendingActivity activity) => Micros.After(activity.ScheduledAt, activity.ScheduleToCloseMicros);
 
+    public static bool HasExpired(PendingActivity activity, long now) => ExpiresAt(activity) is not 0 and var at && at <= now;
+
     public static long Deadline(PendingActivity activity) => Next(activity).At;
 
     public static void Expire(Step step, PendingActivity activity)
@@ -19,12 +21,12 @@ internal static class ActivityTimeouts
         var type = Next(activity).Type;
         if (type == EndOfBackoff)
         {
-            ActivityAttempts.Offer(step, activity);
+            ActivityAttempts.OfferDue(step, activity);
             return;
         }
 
         var failure = Failures.Timeout($"activity {type} timeout", type);
-        var retryState = ActivityAttempts.Retry(step, activity, failure);
+        var retryState = ActivityRetries.Retry(step, activity, failure);
         if (retryState == RetryState.InProgress) return;
         if (retryState == RetryState.Timeout && type is TimeoutType.StartToClose or TimeoutType.Heartbeat)
         {

@@ -79,10 +79,15 @@ internal static class RetryPolicies
             Micros.Of(policy.InitialInterval) * Math.Pow(policy.BackoffCoefficient, attempt - 1),
             Micros.Of(policy.MaximumInterval));
 
+    /// <summary>The name by which a policy would list the failure as non-retryable.</summary>
+    public static string ErrorTypeOf(Failure failure) => failure.TimeoutFailureInfo is { } timeout
+        ? $"{TimeoutPrefix}{timeout.TimeoutType}"
+        : failure.ApplicationFailureInfo?.Type ?? "";
+
     public static bool IsRetryable(RetryPolicy policy, Failure failure) => failure switch
     {
         { ApplicationFailureInfo: { } error } => !error.NonRetryable && !policy.NonRetryableErrorTypes.Contains(error.Type),
-        { TimeoutFailureInfo: { } timeout } => !policy.NonRetryableErrorTypes.Contains($"{TimeoutPrefix}{timeout.TimeoutType}"),
+        { TimeoutFailureInfo: not null } => !policy.NonRetryableErrorTypes.Contains(ErrorTypeOf(failure)),
         { ServerFailureInfo: { } server } => !server.NonRetryable,
         { CanceledFailureInfo: not null } or { TerminatedFailureInfo: not null } => false,
         _ => true,

@@ -1,5 +1,7 @@
+using Sostenuto.Core.Activities;
 using Sostenuto.Core.Chains;
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Search;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
@@ -8,7 +10,10 @@ namespace Sostenuto.Core.Runs;
 
 /// <summary>Everything that a step may know of the world.</summary>
 internal sealed record StepContext(
-    string Namespace, long FailoverVersion, Limits Limits, SearchSchema SearchSchema, long Now, Func<Guid> NewId);
+    string Namespace, long FailoverVersion, Limits Limits, SearchSchema SearchSchema, long Now, Func<Guid> NewId)
+{
+    public RetryStandard RetryStandard { get; init; } = RetryStandard.Default;
+}
 
 /// <summary>What a finished step asks to have stored, all or nothing.</summary>
 internal sealed record StepOutcome(
@@ -47,6 +52,9 @@ internal sealed class Step(Run run, StepContext context)
 
     /// <summary>The activity attempts that this step has started.</summary>
     public List<TaskClaim> StartedAttempts { get; } = [];
+
+    /// <summary>No part of the run's state, so even an input that is refused may leave some.</summary>
+    public List<ActivityFact> ActivityFacts { get; } = [];
 
     /// <summary>The run that must begin in the same commit, if this step has closed its own run to make way for one.</summary>
     public Successor? Successor { get; set; }

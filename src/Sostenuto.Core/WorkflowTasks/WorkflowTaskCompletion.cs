@@ -1,5 +1,6 @@
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
+using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
@@ -35,7 +36,10 @@ internal static class WorkflowTaskCompletion
         }
 
         var task = WorkflowTaskFailures.FindStarted(run, claim);
-        if (CommandCheck.FindFault(step, request) is { } fault) return Refuse(step, task, fault, request.Identity);
+        if ((CommandCheck.FindFault(step, request) ?? Enforcement.FindFault(step, request.Commands)) is { } fault)
+        {
+            return Refuse(step, task, fault, request.Identity);
+        }
 
         if (request.Commands.Sum(c => (long)c.CalculateSize()) + request.Messages.Sum(m => (long)m.CalculateSize()) is var bytes
             && bytes > step.Limits.TransactionBytes)

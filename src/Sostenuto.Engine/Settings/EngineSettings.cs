@@ -1,6 +1,8 @@
+using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.RateLimits;
+using Sostenuto.Engine.RetryBudgets;
 
 namespace Sostenuto.Engine.Settings;
 
@@ -14,6 +16,10 @@ internal sealed record EngineSettings
     public LoadLimits Load { get; init; } = new();
 
     public AutoscalerSettings Autoscaler { get; init; } = new();
+
+    public RetryStandard RetryStandard { get; init; } = RetryStandard.Default;
+
+    public RetryBudget RetryBudget { get; init; } = new();
 
     public double ServerRate { get; init; } = double.PositiveInfinity;
 

@@ -1,3 +1,7 @@
+using Sostenuto.Core.RetryStandards;
+using Sostenuto.Core.Search;
+using YamlDotNet.RepresentationModel;
+
 namespace Sostenuto.Engine.Settings;
 
 /// <summary>The smallest thing for which a setting can have a value of its own.</summary>
@@ -11,17 +15,14 @@ internal enum Grain
 /// <summary>One key of <see cref="EngineSettings"/>.</summary>
 /// <param name="Name">What an operator calls it.</param>
 /// <param name="Grain">What it can be set for.</param>
-/// <param name="Expects">What a value must be, in words.</param>
 /// <param name="Print">Gives its value as an operator would write it.</param>
-/// <param name="Parse">Gives the change that a text stands for, or null if the text is no such value.</param>
+/// <param name="Read">Gives the change that a value stands for, or throws <see cref="BadSettingException"/>.</param>
 internal sealed record Setting(
-    string Name,
-    Grain Grain,
-    string Expects,
-    Func<EngineSettings, string> Print,
-    Func<string, Func<EngineSettings, EngineSettings>?> Parse)
+    string Name, Grain Grain, Func<EngineSettings, string> Print, Func<YamlNode, Func<EngineSettings, EngineSettings>> Read)
 {
     public bool IsOnlyForActivities { get; init; }
+
+    public bool IsList { get; private init; }
 
     public string Default => Print(new());
 
@@ -29,10 +30,20 @@ internal sealed record Setting(
 
     public static Setting Of<T>(
         string name, Grain grain, ValueForm<T> form, Func<EngineSettings, T> get, Func<EngineSettings, T, EngineSettings> set)
-        where T : struct => new(
-            name,
-            grain,
-            form.Expects,
-            settings => form.Print(get(settings)),
-            text => form.Parse(text.Trim()) is { } value ? settings => set(settings, value) : null);
+        where T : struct => new(name, grain, settings => form.Print(get(settings)), node =>
+        {
+            var text = node.Text($"The value of {name}");
+            return form.Parse(text.Trim()) is { } value
+                ? settings => set(settings, value)
+                : throw new BadSettingException(node, $"{name} must be {form.Expects}, but is '{Excerpt.Of(text)}'.");
+        });
+
+    public static Setting OfPatterns(
+        string name, Func<EngineSettings, TypePatterns> get, Func<EngineSettings, TypePatterns, EngineSettings> set) =>
+        new(name, Grain.Namespace, settings => PatternList.Print(get(settings)), node =>
+        {
+            var patterns = PatternList.Read(node, name);
+            return settings => set(settings, patterns);
+        })
+        { IsList = true };
 }

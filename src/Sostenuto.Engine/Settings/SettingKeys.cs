@@ -35,6 +35,8 @@ internal static class SettingKeys
             "frontend.pollerAutoscalingAutoEnroll", Grain.Namespace, Switch,
             s => s.EnrolsInAutoscaling, (s, v) => s with { EnrolsInAutoscaling = v }),
 
+        .. RetryKeys.All,
+
         Limit("limit.maxIDLength", Count, l => l.NameBytes, (l, v) => l with { NameBytes = v }, Grain.Server),
         Limit("limit.blobSize.error", Count, l => l.PayloadBytes, (l, v) => l with { PayloadBytes = v }),
         Limit("limit.blobSize.warn", Count, l => l.LargeEventBytes, (l, v) => l with { LargeEventBytes = v }),

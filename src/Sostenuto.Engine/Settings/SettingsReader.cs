@@ -115,7 +115,11 @@ internal sealed class SettingsReader
 
     private void Read(Setting setting, YamlNode node)
     {
-        foreach (var entry in node is YamlSequenceNode list ? list.Children : [node])
+        // Where the value itself is a list, only maps tell a list of entries from it.
+        var entries = node is YamlSequenceNode list && (!setting.IsList || list.Any(item => item is YamlMappingNode))
+            ? list.Children
+            : [node];
+        foreach (var entry in entries)
         {
             if (entry is not YamlMappingNode)
             {
@@ -134,9 +138,7 @@ internal sealed class SettingsReader
 
     private void Add(Setting setting, SettingScope scope, YamlNode node)
     {
-        var text = node.Text($"The value of {setting.Name}");
-        var apply = setting.Parse(text)
-            ?? throw new BadSettingException(node, $"{setting.Name} must be {setting.Expects}, but is '{Excerpt.Of(text)}'.");
+        var apply = setting.Read(node);
         long? line = _isFile ? node.Start.Line : null;
         if (_isFile && !_lines.TryAdd((setting.Name, scope), line))
         {

@@ -19,6 +19,7 @@ internal sealed class BadSettingException(long line, string cause) : Exception(c
 internal static class SettingsYaml
 {
     private const int MostDepth = 32;
+    private const string QuoteStars = "A pattern that begins with * needs quotes.";
 
     /// <summary>Returns null if there is nothing but comments.</summary>
     public static YamlNode? Parse(string text)
@@ -94,13 +95,14 @@ internal static class SettingsYaml
                 if (part is AnchorAlias { Value: var alias } && (!complete.Contains(alias) || open.Contains(alias)))
                 {
                     throw new BadSettingException(
-                        line, $"*{Excerpt.Of(alias.Value)} does not name a value that stands before it.");
+                        line, $"*{Excerpt.Of(alias.Value)} does not name a value that stands before it. {QuoteStars}");
                 }
             }
         }
         catch (YamlException failure)
         {
-            throw new BadSettingException(LineOf(failure, text), $"This is not valid YAML. {Sentence(failure.Message)}");
+            var hint = failure.Message.Contains("alias", StringComparison.Ordinal) ? $" {QuoteStars}" : "";
+            throw new BadSettingException(LineOf(failure, text), $"This is not valid YAML. {Sentence(failure.Message)}{hint}");
         }
         catch (Exception failure) when (failure is InvalidOperationException or ArgumentException)
         {

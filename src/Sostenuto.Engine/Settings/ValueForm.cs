@@ -1,4 +1,5 @@
 using System.Globalization;
+using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Time;
 
 namespace Sostenuto.Engine.Settings;
@@ -12,6 +13,12 @@ internal static class ValueForms
 
     public static readonly ValueForm<double> Share =
         new("a number above 0 and at most 1", text => Number(text) is > 0 and <= 1 and var share ? share : null, Print);
+
+    public static readonly ValueForm<double> Ratio =
+        new("a number from 0 to 10, such as 0.2 for 20%", text => Number(text) is >= 0 and <= 10 and var n ? n : null, Print);
+
+    public static readonly ValueForm<double> PositiveRate =
+        new("a number above 0", text => Number(text) is > 0 and var rate ? rate : null, Print);
 
     public static readonly ValueForm<double> Rate = new(
         $"a number from 0 up, or {Unlimited}",
@@ -28,6 +35,11 @@ internal static class ValueForms
 
     public static readonly ValueForm<bool> Switch =
         new("true or false", text => bool.TryParse(text, out var on) ? on : null, on => on ? "true" : "false");
+
+    public static readonly ValueForm<StandardMode> Mode = new(
+        "off, warn or enforce",
+        text => text.All(char.IsAsciiLetter) && Enum.TryParse<StandardMode>(text, ignoreCase: true, out var mode) ? mode : null,
+        mode => $"{mode}".ToLowerInvariant());
 
     private const string Unlimited = "unlimited";
 

@@ -59,6 +59,14 @@ internal interface IStore : IDisposable
     /// <summary>Reads a namespace's closed runs, in the order in which their closes were stored.</summary>
     ValueTask<IReadOnlyList<SearchHit>> ReadOldestClosedAsync(Guid namespaceId, int skip, int limit);
 
+    ValueTask<IReadOnlyList<byte[]>> ReadTalliesAsync(Guid namespaceId, long hour);
+
+    /// <summary>
+    /// Inserts or replaces the rows, but for those of a namespace that is gone, and deletes every row of an earlier hour than
+    /// <paramref name="firstKeptHour"/>.
+    /// </summary>
+    ValueTask WriteTalliesAsync(IReadOnlyList<TallyRow> rows, long firstKeptHour);
+
     ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync();
 
     /// <summary>Inserts the namespace or replaces the one with its id.</summary>

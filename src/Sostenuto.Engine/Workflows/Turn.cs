@@ -3,6 +3,8 @@ using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Engine.RetryBudgets;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 
@@ -16,6 +18,8 @@ internal sealed record TurnServices(
     ShardLeases Shards,
     StepCommitter Committer,
     UndeliveredActivities Undelivered,
+    RetryLines RetryLines,
+    TallyBook Tallies,
     TimeProvider Clock);
 
 /// <summary>
@@ -80,6 +84,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         catch (RefusalException)
         {
             _uncommitted.Remove(step);
+            services.Tallies.Record(space, step.Core);
             throw;
         }
     }
@@ -100,6 +105,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
             RunChains.Continue(BeginNewRun(successor.RunId, closed.Core.Context).Core, closed.Core, firstEvent);
         }
 
+        foreach (var step in _uncommitted) services.RetryLines.HoldExcess(space, step.Core);
         try
         {
             await services.Committer.CommitAsync(slot, _uncommitted);
@@ -109,6 +115,12 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
             // If the commit went through after all, it has started attempts that no worker will hear of.
             foreach (var step in _uncommitted) services.Undelivered.Release(space, step.Core.StartedAttempts);
             throw;
+        }
+
+        foreach (var step in _uncommitted)
+        {
+            services.RetryLines.Earn(space, step.Core);
+            services.Tallies.Record(space, step.Core);
         }
 
         slot.Announce(mayHaveClosed: _uncommitted.Exists(step => !step.Core.Run.IsOpen));

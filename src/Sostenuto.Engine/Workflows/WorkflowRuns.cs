@@ -2,6 +2,9 @@ using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Engine.RetryBudgets;
+using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 
@@ -20,8 +23,15 @@ internal sealed class WorkflowRuns
         RunCache cache,
         ShardLeases shards,
         StepCommitter committer,
-        TimeProvider clock) =>
-        _services = new(store, namespaces, history, cache, shards, committer, new UndeliveredActivities(this, clock), clock);
+        TallyBook tallies,
+        LiveSettings settings,
+        TimeProvider clock)
+    {
+        var (undelivered, lines) = (new UndeliveredActivities(this, clock), new RetryLines(this, namespaces, settings, clock));
+        _services = new(store, namespaces, history, cache, shards, committer, undelivered, lines, tallies, clock);
+    }
+
+    public RetryLines RetryLines => _services.RetryLines;
 
     public UndeliveredActivities Undelivered => _services.Undelivered;
 

@@ -6,7 +6,7 @@ using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>The services of Temporal's API that a server offers.</summary>
+/// <summary>The services of Temporal's API that a server offers, and our own beside them.</summary>
 internal sealed class TemporalApi(
     WorkflowEngine engine, SystemCalls system, LiveSettings settings, Draining draining, ILogger logger)
     : IServiceMethodProvider<TemporalApi>
@@ -15,6 +15,7 @@ internal sealed class TemporalApi(
     {
         WorkflowService.Bind(Binder(WorkflowService.Name), engine, system, Wait.TaskPoll(settings));
         OperatorService.Bind(Binder(OperatorService.Name), engine);
+        AdminService.Bind(Binder(AdminService.Name), engine);
         if (engine.TimeSkipper is { } time) TestService.Bind(Binder(TestService.Name), time);
 
         RpcBinder Binder(string service) => new(context, service, engine.Admission, draining, logger);

@@ -97,6 +97,14 @@ internal static class Schema
         FROM unranked_backlog;
         DROP TABLE unranked_backlog;
         """,
+
+        """
+        CREATE TABLE activity_tallies (
+            hour INTEGER NOT NULL, namespace_id BLOB NOT NULL, sheet_id BLOB NOT NULL, activity_type TEXT NOT NULL,
+            data BLOB NOT NULL,
+            UNIQUE (hour, namespace_id, sheet_id, activity_type)
+        ) STRICT;
+        """,
     ];
 
     public static int Version => OldestVersion + Migrations.Length - 1;

@@ -24,7 +24,7 @@ internal static class NamespaceTable
             .With(id).With(RunsPerPurge)
             .ReadAll(row => (Key: new WorkflowKey(id, row.Text(0), (MachineKind)row.Number(1)), RunId: row.Id(2)));
         foreach (var (key, runId) in runs) RunTables.Delete(db, key, runId);
-        if (runs.Count > 0 || PurgeBacklog(db, id) + PurgeWakeups(db, id) > 0) return false;
+        if (runs.Count > 0 || PurgeBacklog(db, id) + PurgeWakeups(db, id) + TallyTable.Purge(db, id) > 0) return false;
 
         db.Prepare("DELETE FROM namespaces WHERE id = ?").With(id).Execute();
         return true;

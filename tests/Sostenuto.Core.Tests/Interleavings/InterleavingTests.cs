@@ -52,7 +52,7 @@ public sealed class InterleavingTests
                 "WorkflowExecutionUpdateAdmitted", "WorkflowExecutionUpdateCompleted", "task PendingChildWorkflowsLimitExceeded",
                 "ChildWorkflowExecutionCompleted", "ChildWorkflowExecutionTerminated", "StartChildWorkflowExecutionFailed",
                 "ExternalWorkflowExecutionSignaled", "RequestCancelExternalWorkflowExecutionFailed",
-                "run after Workflow", "run after Retry", "run after CronSchedule",
+                "run after Workflow", "run after Retry", "run after CronSchedule", "held retry admitted",
             ];
         Assert.Empty(hardPlaces.Except(reached));
     }

@@ -4,6 +4,7 @@ using Sostenuto.Core.Children;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
 using Sostenuto.Core.Updates;
 using Sostenuto.Core.WorkflowTasks;
 using Temporalio.Api.Command.V1;
@@ -39,6 +40,7 @@ internal sealed class RandomScript(PCG random)
 
     public void Play(int inputs)
     {
+        Scenario.RetryBudget = () => Chance(50) ? Scenario.Now + (20 * Micros.Second) : null;
         Scenario.Start(start =>
         {
             if (Chance(15)) start.WorkflowStartDelay = Seconds(3);
@@ -57,7 +59,8 @@ internal sealed class RandomScript(PCG random)
             var events = Scenario.World.History.Count;
             try
             {
-                if (Chance(28)) InputBetweenRuns();
+                if (Scenario.Facts.Exists(fact => fact is RetryHeld) && Chance(10)) AdmitRetries();
+                else if (Chance(28)) InputBetweenRuns();
                 else Input();
                 Observe(events);
             }
@@ -86,6 +89,15 @@ internal sealed class RandomScript(PCG random)
 
         if (run.IsOpen) Assert.All(AdmittedUpdates, id => Assert.NotNull(Scenario.StatusOf(id)));
     }
+
+    /// <summary>The budget's line may call any activity at any time, whether or not it is still held.</summary>
+    private void AdmitRetries() => Scenario.Step(step =>
+    {
+        foreach (var scheduled in Scenario.World.History.Where(e => e.EventType == ActivityTaskScheduled))
+        {
+            if (HeldRetries.Admit(step, scheduled.EventId)) Situations.Add("held retry admitted");
+        }
+    });
 
     private void InputBetweenRuns()
     {

@@ -3,6 +3,7 @@ using Sostenuto.Core.Chains;
 using Sostenuto.Core.Children;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Resets;
+using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Search;
 using Sostenuto.Core.Signals;
@@ -50,6 +51,14 @@ internal sealed class Scenario(Limits limits = null)
     public long Now { get; private set; } = Epoch;
 
     public long FailoverVersion { get; set; }
+
+    public RetryStandard RetryStandard { get; set; } = RetryStandard.Default;
+
+    /// <summary>Stands in for the retry budget: until when it holds a retry that is due, or null to let it go.</summary>
+    public Func<long?> RetryBudget { get; set; } = () => null;
+
+    /// <summary>Of all the steps that were committed.</summary>
+    public List<ActivityFact> Facts { get; } = [];
 
     /// <summary>The workflow task that the worker was given last.</summary>
     public StartedWorkflowTask Task { get; private set; }
@@ -138,7 +147,10 @@ internal sealed class Scenario(Limits limits = null)
         Step(step => ChildReports.Ended(step, child.InitiatedEventId, Completion(child.FirstRunId)));
 
     public StepContext Context() =>
-        new("default", FailoverVersion, limits ?? new(), Schema, Now, () => new(++_ids, 0, 0, new byte[8]));
+        new("default", FailoverVersion, limits ?? new(), Schema, Now, () => new(++_ids, 0, 0, new byte[8]))
+        {
+            RetryStandard = RetryStandard,
+        };
 
     public Scenario Reload()
     {
@@ -250,6 +262,12 @@ internal sealed class Scenario(Limits limits = null)
 
     private void Commit(Step step)
     {
+        foreach (var due in HeldRetries.Candidates(step))
+        {
+            if (RetryBudget() is { } until) HeldRetries.Hold(step, due, until);
+        }
+
+        Facts.AddRange(step.ActivityFacts);
         World.Commit(Run, step.Finish());
         Invariants.Check(Run, World);
     }

@@ -30,6 +30,7 @@ internal sealed class KilledServer : IDisposable
         _folder.Dispose();
     }
 
-    private async Task ServeAsync() =>
-        _process = await Programs.ServeAsync("start", "--db", _folder.Database, "--port", $"{_port}");
+    // The loads retry without end, so that no number of kills can exhaust them.
+    private async Task ServeAsync() => _process = await Programs.ServeAsync(
+        "start", "--db", _folder.Database, "--port", $"{_port}", "--dynamic-config-value", "retry.exemptions=['*']");
 }

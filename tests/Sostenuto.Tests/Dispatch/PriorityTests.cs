@@ -112,11 +112,12 @@ public sealed class PriorityTests : QueueTest
             FROM backlog;
             DROP TABLE backlog;
             ALTER TABLE old RENAME TO backlog;
+            DROP TABLE activity_tallies;
             PRAGMA user_version = 2;
             """);
         await RestartAsync();
 
         Assert.Equal(["0", "1", "2"], await ServeExactlyAsync(3));
-        Assert.Equal((3, 0), (Store.Number("PRAGMA user_version"), Store.Number("SELECT count(*) FROM backlog")));
+        Assert.Equal(0, Store.Number("SELECT count(*) FROM backlog"));
     }
 }

@@ -91,6 +91,16 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Timer }", 3, "Workflow or Activity")]
     [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Workflow }", 3, "no effect on workflow")]
     [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { namespace: null }", 3, "namespace is empty")]
+    [InlineData("retry.standards: strict", 1, "must be off, warn or enforce, but is 'strict'")]
+    [InlineData("retry.standards: 2", 1, "must be off, warn or enforce")]
+    [InlineData("retry.exemptions: Poll, Wait", 1, "Write several patterns as [A, B]")]
+    [InlineData("retry.exemptions:\n- Poll\n  Wait", 2, "Write several patterns as [A, B]")]
+    [InlineData("retry.exemptions:\n- Poll\n- ''", 3, "has an empty pattern")]
+    [InlineData("retry.exemptions: [[Poll]]", 1, "A pattern of retry.exemptions must be a single value")]
+    [InlineData("retry.exemptions: [*Poll]", 1, "A pattern that begins with * needs quotes")]
+    [InlineData("retry.exemptions: *", 1, "A pattern that begins with * needs quotes")]
+    [InlineData("retry.budget.floorRPS: 0", 1, "must be a number above 0")]
+    [InlineData("retry.budget.share: 20", 1, "such as 0.2 for 20%")]
     public void A_broken_file_is_refused_with_the_line_and_the_cause(string text, int line, string cause)
     {
         var message = Assert.Throws<StartupException>(() => Read(text)).Message;
@@ -147,12 +157,36 @@ public sealed class SettingsReaderTests : IDisposable
     }
 
     [Fact]
+    public void Patterns_are_a_list_a_single_one_or_none_with_or_without_constraints() => Assert.Equal(
+        [
+            """retry.exemptions ["Poll*", "*, or so"] all""",
+            """retry.kinds.payment ["Charge"] all""",
+            """retry.kinds.database ["Load*", "Café"] all""",
+            "retry.kinds.database [] namespace shop",
+            "retry.kinds.fileIO [] all",
+        ],
+        Read("""
+            retry:
+              exemptions: [Poll*, "*, or so"]
+              kinds:
+                payment: Charge
+                database:
+                  - value: [Load*, Café]
+                  - { value: [], constraints: { namespace: shop } }
+                fileio:
+            """).Values.Select(value => $"{value.Setting.Name} {value.Text} {value.Scope}"));
+
+    [Fact]
     public void Every_key_sets_its_own_field_and_no_other() => Assert.All(SettingKeys.All, setting =>
     {
-        string[] candidates = ["7", "0.125", "true", "false"];
-        var changed = candidates.Select(text => setting.Parse(text)?.Invoke(new()))
-            .First(s => s is not null && s != new EngineSettings());
+        var text = setting.IsList ? "[A]" : Array.Find(["7", "0.125", "true", "false", "enforce"], Changes);
+        var changed = Set(text, new());
         Assert.Equal([setting], SettingKeys.All.Where(other => other.Print(changed) != other.Default));
-        Assert.Equal(new(), setting.Parse(setting.Default)(changed));
+        Assert.Equal(setting.Default, setting.Print(Set(setting.Default, changed)));
+
+        EngineSettings Set(string value, EngineSettings settings) => setting.Read(SettingsYaml.Parse(value))(settings);
+
+        bool Changes(string value) =>
+            Record.Exception(() => Set(value, new())) is null && setting.Print(Set(value, new())) != setting.Default;
     });
 }

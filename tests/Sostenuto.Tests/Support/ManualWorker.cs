@@ -103,4 +103,12 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
 
     public Task CompleteActivityAsync(ByteString token) =>
         client.WorkflowService.RespondActivityTaskCompletedAsync(new() { Namespace = Namespace, TaskToken = token });
+
+    public Task FailActivityAsync(ByteString token, string errorType) =>
+        client.WorkflowService.RespondActivityTaskFailedAsync(new()
+        {
+            Namespace = Namespace,
+            TaskToken = token,
+            Failure = new() { ApplicationFailureInfo = new() { Type = errorType } },
+        });
 }

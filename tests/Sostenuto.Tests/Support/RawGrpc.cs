@@ -59,14 +59,14 @@ internal sealed class RawGrpc(string address) : IDisposable
             : StatusCode.OK;
     }
 
+    public AsyncUnaryCall<byte[]> SendAsync(string service, string method, byte[] request, CallOptions options) =>
+        _channel.CreateCallInvoker().AsyncUnaryCall(
+            new Method<byte[], byte[]>(MethodType.Unary, service, method, Bytes, Bytes), null, options, request);
+
     public void Dispose()
     {
         _unread.ForEach(response => response.Dispose());
         _http.Dispose();
         _channel.Dispose();
     }
-
-    private AsyncUnaryCall<byte[]> SendAsync(string service, string method, byte[] request, CallOptions options) =>
-        _channel.CreateCallInvoker().AsyncUnaryCall(
-            new Method<byte[], byte[]>(MethodType.Unary, service, method, Bytes, Bytes), null, options, request);
 }

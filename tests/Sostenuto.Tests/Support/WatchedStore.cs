@@ -35,6 +35,8 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
 
     public Action<IReadOnlyList<StepWrite>> AfterCommit { get; set; }
 
+    public Action AfterTallyWrite { get; set; }
+
     /// <summary>Runs when the rows have been read, but the engine has not yet seen them.</summary>
     public Func<Task> DuringWakeupRead { get; set; }
 
@@ -68,9 +70,11 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     public void Commit(IReadOnlyList<StepWrite> steps)
     {
         BeforeCommit?.Invoke(steps);
+        // Read first: a test that sees this commit's rows may already be setting a hook for the next.
+        var after = AfterCommit;
         inner.Commit(steps);
         Interlocked.Increment(ref _commits);
-        AfterCommit?.Invoke(steps);
+        after?.Invoke(steps);
     }
 
     public async ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit)
@@ -120,6 +124,15 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     {
         Interlocked.Increment(ref _retentionReads);
         return inner.ReadOldestClosedAsync(namespaceId, skip, limit);
+    }
+
+    public ValueTask<IReadOnlyList<byte[]>> ReadTalliesAsync(Guid namespaceId, long hour) =>
+        inner.ReadTalliesAsync(namespaceId, hour);
+
+    public async ValueTask WriteTalliesAsync(IReadOnlyList<TallyRow> rows, long firstKeptHour)
+    {
+        await inner.WriteTalliesAsync(rows, firstKeptHour);
+        AfterTallyWrite?.Invoke();
     }
 
     public ValueTask<bool> PurgeNamespaceAsync(Guid id) => inner.PurgeNamespaceAsync(id);

@@ -1,0 +1,58 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using Sostenuto.Cli.Output;
+using Sostenuto.Cli.Remote;
+using Sostenuto.Core.Search;
+using Sostenuto.Core.Time;
+using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Server.Rpc;
+
+namespace Sostenuto.Cli.Retries;
+
+internal static class RetryCommand
+{
+    public static Command Create() => new("retry", "Look into how activities are retried.") { Audit() };
+
+    private static Command Audit()
+    {
+        var since = new Option<GetRetryAuditRequest>("--since")
+        {
+            Description = "Leave out what is older: a duration such as 30m, or a time such as 2027-01-31T12:00:00Z. "
+                + "The server keeps 7 days.",
+            HelpName = "when",
+            CustomParser = ParseSince,
+        };
+        var output = new Option<string>("--output", "-o") { Description = "The form.", DefaultValueFactory = _ => "table" }
+            .AcceptOnlyFromAmong("table", "json");
+        var command = new Command(
+            "audit",
+            "Hold each activity type against the retry standard. Exits with 1 on a violation, and with 2 if it could not look.")
+        {
+            since,
+            output,
+        };
+        var remote = new RemoteFlags(command);
+        command.SetAction(async (parsed, stop) =>
+        {
+            var request = parsed.GetValue(since) ?? new();
+            request.Namespace = remote.Namespace(parsed);
+            var audit = await remote.Server(parsed)
+                .CallAsync<GetRetryAuditRequest, GetRetryAuditResponse>(AdminService.Name, request, stop);
+
+            if (audit.Standards == "off") Terminal.Warn($"retry.standards is off for {audit.Namespace}, so nothing is recorded.");
+            if (parsed.GetValue(output) == "json") Terminal.Json(audit);
+            else AuditTable.Print(audit);
+            return audit.ViolationCount > 0 ? 1 : 0;
+        });
+        return command;
+    }
+
+    private static GetRetryAuditRequest? ParseSince(ArgumentResult argument)
+    {
+        var text = argument.Tokens[^1].Value.Trim();
+        if (DurationText.Parse(text) is { } ago) return new() { SinceMicrosAgo = ago };
+        if (DatetimeText.Parse(text) is { } instant) return new() { SinceAt = instant };
+        argument.AddError($"--since must be a duration such as 30m, or a time such as 2027-01-31T12:00:00Z, but is '{text}'.");
+        return null;
+    }
+}

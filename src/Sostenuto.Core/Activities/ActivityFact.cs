@@ -1,0 +1,23 @@
+namespace Sostenuto.Core.Activities;
+
+/// <summary>What a step did to an activity, which its events do not tell. The audit and the retry budget go by these.</summary>
+internal abstract record ActivityFact(string ActivityType);
+
+/// <summary>A workflow asked for an activity with this policy, which has no defaults filled in.</summary>
+internal sealed record ActivityAsked(string ActivityType, RetryPolicy? Policy, bool WasRefused) : ActivityFact(ActivityType);
+
+internal sealed record AttemptStarted(string ActivityType, int Number) : ActivityFact(ActivityType);
+
+internal sealed record AttemptFailed(string ActivityType, string ErrorType) : ActivityFact(ActivityType);
+
+/// <summary>The step has offered a retry, which <see cref="HeldRetries.Hold"/> may still take back.</summary>
+internal sealed record RetryDue(PendingActivity Activity, bool WasHeld) : ActivityFact(Activity.ActivityType);
+
+/// <summary>A retry has begun to wait for the budget.</summary>
+internal sealed record RetryHeld(string ActivityType) : ActivityFact(ActivityType);
+
+internal sealed record ActivitySucceeded(string ActivityType, IReadOnlyList<string> EarlierErrorTypes)
+    : ActivityFact(ActivityType);
+
+/// <summary><paramref name="ExhaustedBy"/> is the error type that was retried until attempts or time ran out, if any.</summary>
+internal sealed record ActivityFailed(string ActivityType, string? ExhaustedBy) : ActivityFact(ActivityType);

@@ -1,0 +1,50 @@
+using Sostenuto.Core.Retries;
+using Sostenuto.Core.Runs;
+
+namespace Sostenuto.Core.Activities;
+
+/// <summary>What follows a failed attempt.</summary>
+internal static class ActivityRetries
+{
+    private const int LastFailureBytes = 4 * 1024;
+
+    /// <summary>Arranges the next attempt if there is to be one, and returns <see cref="RetryState.InProgress"/> if so.</summary>
+    public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
+    {
+        var failed = activity.Attempt;
+        var (state, retryAt) = Decide(activity, failure, step.Now);
+        AttemptErrors.Note(step, activity, failure, state);
+        if (state != RetryState.InProgress) return state;
+
+        activity.Attempt = new()
+        {
+            Number = failed.Restart is null ? failed.Number + 1 : 1,
+            DueAt = retryAt,
+            Worker = failed.Worker,
+            HeartbeatAt = failed.HeartbeatAt,
+            HeartbeatDetails = failed.HeartbeatDetails,
+            LastFailure = Stored.Bytes(Failures.Fit(failure, LastFailureBytes)),
+            LastFailedAt = step.Now,
+            EarlierErrorTypes = { AttemptErrors.Remember(failed, failure) },
+        };
+        if (failed.Restart?.ForgetHeartbeat == true) ActivityControl.ForgetHeartbeat(activity);
+        step.Run.Activities.Put(activity);
+        return state;
+    }
+
+    private static (RetryState State, long RetryAt) Decide(PendingActivity activity, Failure failure, long now)
+    {
+        var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
+        return activity switch
+        {
+            { CancelRequestedEventId: not 0 } => (RetryState.CancelRequested, 0),
+            _ when failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose =>
+                (RetryState.Timeout, 0),
+            { Attempt.Restart: { } restart } => (RetryState.InProgress, now + restart.DelayMicros),
+
+            // The pause itself may have made the attempt fail, so it must not be the last.
+            { Pause: not null } when RetryPolicies.IsRetryable(policy, failure) => (RetryState.InProgress, now),
+            _ => RetryPolicies.Decide(policy, activity.Attempt.Number, failure, now, ActivityTimeouts.ExpiresAt(activity)),
+        };
+    }
+}

@@ -1,0 +1,42 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Search;
+using Sostenuto.Core.WorkflowTasks;
+
+namespace Sostenuto.Core.RetryStandards;
+
+/// <summary>Keeps a workflow task from scheduling activities that break the standard.</summary>
+internal static class Enforcement
+{
+    private const int MostOthersNamed = 5;
+
+    /// <summary>Notes every offender, and not only the first, so that one look at the audit shows all there is to mend.</summary>
+    public static CommandFault? FindFault(Step step, IEnumerable<Command> commands)
+    {
+        var standard = step.Context.RetryStandard;
+        if (standard.Mode != StandardMode.Enforce) return null;
+        var offenders = commands
+            .Select(command => command.ScheduleActivityTaskCommandAttributes)
+            .OfType<ScheduleActivityTaskCommandAttributes>()
+            .Select(schedule => new ActivityAsked(schedule.ActivityType.Name, schedule.RetryPolicy, WasRefused: true))
+            .Where(asked => standard.Violations(asked.ActivityType, asked.Policy).Count > 0)
+            .ToList();
+        if (offenders is not [var first, ..]) return null;
+
+        step.ActivityFacts.AddRange(offenders);
+        var others = offenders.Select(asked => asked.ActivityType).Distinct().Skip(1).Select(Excerpt.Of).ToList();
+        return new(
+            WorkflowTaskFailedCause.BadScheduleActivityAttributes,
+            $"{Explain(step.Run, first)} The run goes on once a worker has the mended code, "
+            + $"or once the activity is listed in the setting retry.exemptions.{AlsoName(others)}");
+    }
+
+    public static string Explain(Run run, ActivityAsked asked) =>
+        $"Activity {Excerpt.Of(asked.ActivityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
+        + string.Join(' ', RetryRule.BrokenBy(asked.Policy).Select(rule => rule.Explain()));
+
+    private static string AlsoName(List<string> others) => others.Count == 0
+        ? ""
+        : $" These break it too: {string.Join(", ", others.Take(MostOthersNamed))}"
+            + (others.Count > MostOthersNamed ? $" and {others.Count - MostOthersNamed} more." : ".");
+}

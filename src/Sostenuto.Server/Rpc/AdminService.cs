@@ -1,0 +1,13 @@
+using Sostenuto.Engine;
+using Sostenuto.Engine.RetryAudit;
+
+namespace Sostenuto.Server.Rpc;
+
+/// <summary>Our own calls, for what the command line needs and Temporal's API lacks.</summary>
+internal static class AdminService
+{
+    public const string Name = "sostenuto.admin.v1.AdminService";
+
+    public static void Bind(RpcBinder rpc, WorkflowEngine engine) =>
+        rpc.Bind<GetRetryAuditRequest, GetRetryAuditResponse>(engine.RetryAudit.GetAsync);
+}
