@@ -1,4 +1,5 @@
 using Sostenuto.Bench.FlowControl;
+using Sostenuto.Bench.Retries;
 
 var benchmarks = new Dictionary<string, Func<Task>>
 {
@@ -7,6 +8,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["flood"] = NamespaceFlood.RunAsync,
     ["fairness"] = TenantOvertaking.RunAsync,
     ["pollers"] = () => PollerScaling.RunAsync(plotFile: args.ElementAtOrDefault(1) ?? "pollers.svg"),
+    ["outage"] = Outage.RunAsync,
 };
 
 if (args is [NamespaceFlood.FlooderCommand, var address]) return await NamespaceFlood.FloodAsync(address);

@@ -49,6 +49,7 @@ internal static class Traffic
                 ActivityId = "work",
                 ActivityType = new() { Name = "Work" },
                 StartToCloseTimeout = new() { Seconds = 3_600 },
+                RetryPolicy = new() { MaximumAttempts = 1 },
             },
         };
         await client.WorkflowService.RespondWorkflowTaskCompletedAsync(
