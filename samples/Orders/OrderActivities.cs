@@ -1,3 +1,4 @@
+using Sostenuto.Retries;
 using Temporalio.Activities;
 using Temporalio.Exceptions;
 
@@ -12,6 +13,9 @@ public sealed class OrderActivities
     [Activity]
     public string Charge(Order order)
     {
+        // No retry can mend this, so there is none. A bank that does not answer is worth another try.
+        if (order.Price <= 0) throw Failures.InvalidInput($"Cannot charge {order.Price}.");
+
         var attempt = ActivityExecutionContext.Current.Info.Attempt;
         if (attempt < 3)
         {
