@@ -18,7 +18,7 @@ internal static class RetryCommand
         var since = new Option<GetRetryAuditRequest>("--since")
         {
             Description = "Leave out what is older: a duration such as 30m, or a time such as 2027-01-31T12:00:00Z. "
-                + "The server keeps 7 days.",
+                + "Counts go by whole hours. The server keeps 7 days.",
             HelpName = "when",
             CustomParser = ParseSince,
         };

@@ -20,7 +20,7 @@ internal sealed record ActivityKind(
     /// <summary>A sentence for each way in which the policy leaves the budget.</summary>
     public IEnumerable<string> Advise(Pacing policy)
     {
-        if (policy.Name is not null) yield break;
+        if (policy.SuitsAnyKind) yield break;
         if (policy.Attempts < Attempts.Least || policy.Attempts > Attempts.Most)
         {
             var given = policy.Attempts == 0 ? "unlimited" : $"{policy.Attempts}";

@@ -8,8 +8,7 @@ internal readonly record struct Pacing(long InitialMicros, double Coefficient, l
 {
     private const long Second = Micros.Second;
 
-    /// <summary>The four of the standard, which are right for an activity of any kind.</summary>
-    private static readonly Dictionary<Pacing, string> Named = new()
+    private static readonly Dictionary<Pacing, string> General = new()
     {
         [new(Second, 2, 30 * Second, 5)] = "Default",
         [new(Second / 2, 2, 10 * Second, 10)] = "Transient",
@@ -17,10 +16,21 @@ internal readonly record struct Pacing(long InitialMicros, double Coefficient, l
         [new(5 * Second, 2, 5 * Micros.Minute, 20)] = "Infrastructure",
     };
 
+    private static readonly Dictionary<Pacing, string> OfOneKind = new()
+    {
+        [new(2 * Second, 2, 30 * Second, 5)] = "ApiCall",
+        [new(Second / 2, 2, 10 * Second, 8)] = "Database",
+        [new(Second, 2, 30 * Second, 3)] = "FileIO",
+        [new(5 * Second, 2, 2 * Micros.Minute, 10)] = "Messaging",
+        [new(2 * Second, 2, 30 * Second, 3)] = "Payment",
+    };
+
     public bool BacksOff => Coefficient > 1 && MaximumMicros > InitialMicros;
 
-    /// <summary>Null unless these are the numbers of one of the standard's policies.</summary>
-    public string? Name => Named.GetValueOrDefault(this);
+    public bool SuitsAnyKind => General.ContainsKey(this);
+
+    /// <summary>What the package for workers calls the policy with these numbers, if it has one.</summary>
+    public string? Name => General.GetValueOrDefault(this) ?? OfOneKind.GetValueOrDefault(this);
 
     public static Pacing Of(RetryPolicy? policy)
     {

@@ -12,7 +12,7 @@ internal static class Tallies
     public const string OtherTypes = "(others)";
 
     private const int MostTypes = 1_000;
-    private const int MostPolicies = 8;
+    private const int MostPolicies = 12;
     private const int MostErrors = 20;
     private const int MostPolicyBytes = 2_000;
     private const int ErrorTypesOfLargePolicy = 16;

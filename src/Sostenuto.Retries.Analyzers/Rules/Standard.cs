@@ -30,8 +30,10 @@ internal sealed class Standard(TemporalSdk sdk, Trail trail)
 
     private List<Remedy>? PolicyBreach(DiagnosticDescriptor warning, Creation policy)
     {
-        // One attempt needs nothing else, so no rule can be judged while the attempts might be one.
-        if (Read(policy, MaximumAttempts, _constants.Numbers) is not { } attempts || attempts.Contains(1)) return null;
+        // One attempt needs nothing else, so no rule can be judged while the attempts might be one. Ours all have several.
+        var attempts =
+            policy.KeepsStandard(MaximumAttempts) ? [DefaultAttempts] : Read(policy, MaximumAttempts, _constants.Numbers);
+        if (attempts is null || attempts.Contains(1)) return null;
 
         if (warning == Warnings.NoMaximumAttempts)
             return attempts.All(count => count == 0) ? [Set(policy, MaximumAttempts, DefaultAttempts)] : null;

@@ -12,6 +12,8 @@ internal sealed class Creation
     private Creation(IOperation expression, List<ISimpleAssignmentOperation> assignments, Creation? original = null) =>
         (_expression, _assignments, _original) = (expression, assignments, original);
 
+    private bool CopiesStandardPolicy { get; init; }
+
     /// <summary>The creations that a value can come from, or null if it can come from anything else.</summary>
     public static List<Creation>? Behind(IOperation value, TemporalSdk sdk, Trail trail) => trail.Read<Creation>(value, source =>
     {
@@ -23,7 +25,7 @@ internal sealed class Creation
                 [new(fresh, assignments)],
             IWithOperation copy when Assignments(copy, copy.Initializer) is { } assignments =>
                 Behind(copy.Operand, sdk, trail)?.ConvertAll(original => new Creation(copy, assignments, original))
-                    ?? [new(copy, assignments)],
+                    ?? [new(copy, assignments) { CopiesStandardPolicy = IsStandardPolicy(copy.Operand, trail) }],
             _ => null,
         };
     });
@@ -35,10 +37,20 @@ internal sealed class Creation
         return value is not null || _expression is IObjectCreationOperation || _original?.TryRead(property, out value) == true;
     }
 
+    /// <summary>Whether a property is as one of this package's policies has it.</summary>
+    public bool KeepsStandard(string property) =>
+        LastAssignment(property) is null && (CopiesStandardPolicy || _original?.KeepsStandard(property) == true);
+
     public Location PlaceToSet(string property) => (LastAssignment(property) ?? _expression).Syntax.GetLocation();
 
     private ISimpleAssignmentOperation? LastAssignment(string property) =>
         _assignments.FindLast(assignment => ((IPropertyReferenceOperation)assignment.Target).Property.Name == property);
+
+    private static bool IsStandardPolicy(IOperation value, Trail trail) => trail.Read<IOperation>(value, source =>
+        source is IPropertyReferenceOperation { Property.ContainingType: var type }
+        && type.ToDisplayString() == "Sostenuto.Retries.RetryPolicies"
+            ? [source]
+            : null) is not null;
 
     private static List<ISimpleAssignmentOperation>? Assignments(
         IOperation creation, IObjectOrCollectionInitializerOperation? initializer)

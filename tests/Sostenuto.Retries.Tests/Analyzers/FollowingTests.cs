@@ -29,6 +29,14 @@ public sealed class FollowingTests
     [InlineData("var p = new RetryPolicy(); CALL(new() { RetryPolicy = p });", "2 4")]
     [InlineData("var p = new RetryPolicy(); CALL(new() { RetryPolicy = p with { MaximumAttempts = 3 } });", "4")]
     [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Default with { MaximumAttempts = 0 } });", "2")]
+    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 1 } });", "3")]
+    [InlineData("var p = RetryPolicies.FileIO; CALL(new() { RetryPolicy = p with { NonRetryableErrorTypes = [] } });", "4")]
+    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 3 } });", "")]
+    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 1, MaximumAttempts = 1 } });", "")]
+    [InlineData("CALL(new() { RetryPolicy = givenPolicy with { BackoffCoefficient = 1 } });", "")]
+    [InlineData(
+        "var p = RetryPolicies.FileIO; p.MaximumAttempts = 1; CALL(new() { RetryPolicy = p with { BackoffCoefficient = 1 } });",
+        "")]
     [InlineData("var once = 1; CALL(new() { RetryPolicy = new() { MaximumAttempts = once } });", "")]
     [InlineData("const int N = 2 - 2; CALL(new() { RetryPolicy = new() { MaximumAttempts = N } });", "2 4")]
     [InlineData("var t = TimeSpan.FromHours(1); CALL(new() { RetryPolicy = new() { MaximumInterval = t } });", "2 4")]

@@ -135,7 +135,7 @@ public sealed class AuditTests : RetryTest
         await ScheduleAsync([.. Enumerable.Range(0, 1_100).Select(n => Activity($"Type {n}", n == 1_099 ? null : Sound()))]);
 
         var audit = await AuditAsync();
-        Assert.Equal((1_001, 8), (audit.Activities.Count, audit.Activities.Max(activity => activity.Policies.Count)));
+        Assert.Equal((1_001, 12), (audit.Activities.Count, audit.Activities.Max(activity => activity.Policies.Count)));
         Assert.Equal(1_151, audit.Activities.Sum(activity => activity.Scheduled));
         Assert.Equal(
             ["(others)", "Charge"],

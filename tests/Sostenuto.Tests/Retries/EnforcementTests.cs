@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Sostenuto.Retries;
 using Sostenuto.Tests.Activities;
 using Temporalio.Common;
 
@@ -75,6 +76,26 @@ public sealed class EnforcementTests : RetryTest
         var policy = Assert.Single(Assert.Single((await AuditAsync()).Activities).Policies);
         Assert.Equal((rule, 2, 0), (Assert.Single(policy.Violations).Rule, policy.Scheduled, policy.Refused));
         Assert.Contains($"({rule})", Assert.Single(Warnings));
+    }
+
+    [ServerFact]
+    public async Task The_server_knows_every_policy_of_the_package_and_advises_only_against_that_of_another_kind()
+    {
+        Configure(Enforce);
+        RunWorker();
+        foreach (var policy in typeof(RetryPolicies).GetProperties())
+        {
+            await (await StartAsync((RetryPolicy)policy.GetValue(null), policy.Name)).GetResultAsync();
+        }
+
+        foreach (var kind in new[] { "ApiCall", "Database", "FileIO", "Messaging", "Payment" })
+        {
+            Configure($"retry.kinds.{kind}: Work");
+            var audited = Assert.Single((await AuditAsync()).Activities).Policies;
+            var passed = audited.Where(policy => policy is { Advice.Count: 0, Violations.Count: 0 }).Select(p => p.Name).ToList();
+            Assert.Empty(new[] { "Default", "Transient", "ExternalApi", "Infrastructure", kind }.Except(passed));
+            Assert.DoesNotContain(kind == "Database" ? "Payment" : "Database", passed);
+        }
     }
 
     [ServerFact]
