@@ -23,11 +23,14 @@ if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is n
 
 try
 {
-    return await parsed.InvokeAsync(new()
+    var exitCode = await parsed.InvokeAsync(new()
     {
         EnableDefaultExceptionHandler = false,
         ProcessTerminationTimeout = TimeSpan.FromSeconds(30),
     });
+
+    // A missing or mistyped command has been answered with the help.
+    return parsed.Errors.Count > 0 ? 2 : exitCode;
 }
 catch (StartupException failure)
 {

@@ -43,6 +43,7 @@ public sealed class RetryPolicyAnalyzer : DiagnosticAnalyzer
             // Only now is the compilation searched, so code that keeps the standard never pays for that.
             if (!trail.Holders.All(holder => changes.IsLeftAlone(holder, context.CancellationToken))) continue;
 
+            remedies.RemoveAll(remedy => trail.DependsOnCaller(remedy.Place));
             context.ReportDiagnostic(Diagnostic.Create(
                 warning,
                 options.Syntax.GetLocation(),

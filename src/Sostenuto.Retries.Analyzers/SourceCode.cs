@@ -45,6 +45,9 @@ internal sealed class SourceCode(Compilation compilation)
 
     private IEnumerable<SyntaxNode> Scope(ISymbol symbol, CancellationToken cancellation)
     {
+        if (symbol is IParameterSymbol)
+            return symbol.ContainingSymbol.DeclaringSyntaxReferences.Select(place => place.GetSyntax(cancellation));
+
         if (symbol is ILocalSymbol or IMethodSymbol { MethodKind: MethodKind.LocalFunction })
         {
             return symbol.DeclaringSyntaxReferences.Select(

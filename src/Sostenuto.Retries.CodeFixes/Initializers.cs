@@ -5,7 +5,7 @@ using static Microsoft.CodeAnalysis.CSharp.SyntaxFactory;
 
 namespace Sostenuto.Retries.CodeFixes;
 
-/// <summary>Adds an assignment to a <c>new</c> or <c>with</c> expression, in the style that it has.</summary>
+/// <summary>Adds an assignment to a <c>new</c> or <c>with</c> expression in its own style, or makes a <c>with</c>.</summary>
 internal static class Initializers
 {
     public static SyntaxNode Add(SyntaxNode creation, string property, ExpressionSyntax value, string indentation)
@@ -21,8 +21,13 @@ internal static class Initializers
             BaseObjectCreationExpressionSyntax { Initializer: { } initializer } fresh =>
                 fresh.WithInitializer(Append(initializer, assignment, indentation)),
             BaseObjectCreationExpressionSyntax fresh => fresh.WithTrailingTrivia(Space)
-                .WithInitializer(Append(Empty(), assignment, indentation))
+                .WithInitializer(Append(Empty(SyntaxKind.ObjectInitializerExpression), assignment, indentation))
                 .WithTrailingTrivia(fresh.GetTrailingTrivia()),
+            ExpressionSyntax policy => WithExpression(
+                policy.WithTrailingTrivia(Space),
+                Token(default, SyntaxKind.WithKeyword, new(Space)),
+                Append(Empty(SyntaxKind.WithInitializerExpression), assignment, indentation))
+                .WithTrailingTrivia(policy.GetTrailingTrivia()),
             _ => creation,
         };
     }
@@ -47,8 +52,8 @@ internal static class Initializers
         return initializer.WithExpressions(SeparatedList<ExpressionSyntax>(items));
     }
 
-    private static InitializerExpressionSyntax Empty() => InitializerExpression(
-        SyntaxKind.ObjectInitializerExpression,
+    private static InitializerExpressionSyntax Empty(SyntaxKind kind) => InitializerExpression(
+        kind,
         Token(default, SyntaxKind.OpenBraceToken, new(Space)),
         default,
         Token(default, SyntaxKind.CloseBraceToken, default));

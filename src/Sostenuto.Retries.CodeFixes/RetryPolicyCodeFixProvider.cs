@@ -30,7 +30,7 @@ public sealed class RetryPolicyCodeFixProvider : CodeFixProvider
     public override Task RegisterCodeFixesAsync(CodeFixContext context)
     {
         var project = context.Document.Project;
-        foreach (var diagnostic in context.Diagnostics)
+        foreach (var diagnostic in context.Diagnostics.Where(diagnostic => Remedy.In(diagnostic).Any()))
         {
             var action = CodeAction.Create(
                 Titles[diagnostic.Id],

@@ -26,7 +26,12 @@ const byRule = {
 };
 
 const start = (activity, retry) =>
-  client.workflow.start('runWithPolicy', { taskQueue, workflowId: `policy-${++workflows}`, workflowTaskTimeout: '2s', args: [{ activity, retry }] });
+  client.workflow.start('runWithPolicy', {
+    taskQueue,
+    workflowId: `policy-${++workflows}`,
+    workflowTaskTimeout: '2s',
+    args: [{ activity, retry }],
+  });
 
 const refusals = async (handle) =>
   (await handle.fetchHistory()).events.flatMap((event) => event.workflowTaskFailedEventAttributes?.failure?.message ?? []);
@@ -55,7 +60,8 @@ after(async () => {
 for (const [rule, { breaks, keeps }] of Object.entries(byRule)) {
   test(`${rule} fails the workflow task`, async () => {
     const handle = await start('charge', breaks);
-    assert.match(await refusal(handle), new RegExp(`^Activity charge of workflow runWithPolicy breaks [^()]+ \\(${rule}\\): [^()]+$`));
+    const onlyThisRule = new RegExp(`^Activity charge of workflow runWithPolicy breaks [^()]+ \\(${rule}\\): [^()]+$`);
+    assert.match(await refusal(handle), onlyThisRule);
     const { status, raw } = await handle.describe();
     assert.deepEqual([status.name, raw.pendingActivities], ['RUNNING', []]);
     await handle.terminate();

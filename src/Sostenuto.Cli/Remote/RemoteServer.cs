@@ -4,7 +4,7 @@ using Grpc.Net.Client;
 
 namespace Sostenuto.Cli.Remote;
 
-/// <summary>A call that brought no answer. The message is one line for the terminal.</summary>
+/// <summary>A call that brought no usable answer. The message is one line for the terminal.</summary>
 internal sealed class RemoteException(string message, Exception? cause = null) : Exception(message, cause);
 
 /// <summary>Calls a running server. The SDK's client is of no use here, because the tool lacks its native library.</summary>

@@ -39,7 +39,12 @@ internal static class RetryCommand
             var audit = await remote.Server(parsed)
                 .CallAsync<GetRetryAuditRequest, GetRetryAuditResponse>(AdminService.Name, request, stop);
 
-            if (audit.Standards == "off") Terminal.Warn($"retry.standards is off for {audit.Namespace}, so nothing is recorded.");
+            // A check that could never fail must not pass.
+            if (audit is { Standards: "off", ViolationCount: 0 })
+            {
+                throw new RemoteException($"retry.standards is off for namespace {audit.Namespace}, so nothing is recorded.");
+            }
+
             if (parsed.GetValue(output) == "json") Terminal.Json(audit);
             else AuditTable.Print(audit);
             return audit.ViolationCount > 0 ? 1 : 0;

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.WorkflowTasks;
 using Temporalio.Api.Activity.V1;
@@ -39,6 +40,7 @@ internal static class ActivityCommands
         }));
 
         var activity = step.Run.Activities[eventId];
+        activity.HadNoPolicy = RetryPolicies.IsAbsent(command.RetryPolicy);
         step.ActivityFacts.Add(new ActivityAsked(activity.ActivityType, command.RetryPolicy, WasRefused: false));
         ActivityAttempts.Offer(step, activity);
         return activity;

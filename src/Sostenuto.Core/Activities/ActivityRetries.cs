@@ -12,10 +12,14 @@ internal static class ActivityRetries
     public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
     {
         var failed = activity.Attempt;
-        var (state, retryAt) = Decide(activity, failure, step.Now);
+        var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
+        var (state, retryAt) = Decide(activity, policy, failure, step.Now);
         AttemptErrors.Note(step, activity, failure, state);
         if (state != RetryState.InProgress) return state;
 
+        // An operator may have given it a policy since.
+        var hasNone = activity.HadNoPolicy && policy.Equals(RetryPolicies.WithDefaults(null));
+        step.ActivityFacts.Add(new PolicyRetried(activity.ActivityType, hasNone ? null : policy));
         activity.Attempt = new()
         {
             Number = failed.Restart is null ? failed.Number + 1 : 1,
@@ -32,10 +36,9 @@ internal static class ActivityRetries
         return state;
     }
 
-    private static (RetryState State, long RetryAt) Decide(PendingActivity activity, Failure failure, long now)
-    {
-        var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
-        return activity switch
+    private static (RetryState State, long RetryAt) Decide(
+        PendingActivity activity, RetryPolicy policy, Failure failure, long now) =>
+        activity switch
         {
             { CancelRequestedEventId: not 0 } => (RetryState.CancelRequested, 0),
             _ when failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose =>
@@ -46,5 +49,4 @@ internal static class ActivityRetries
             { Pause: not null } when RetryPolicies.IsRetryable(policy, failure) => (RetryState.InProgress, now),
             _ => RetryPolicies.Decide(policy, activity.Attempt.Number, failure, now, ActivityTimeouts.ExpiresAt(activity)),
         };
-    }
 }

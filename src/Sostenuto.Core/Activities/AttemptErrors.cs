@@ -25,10 +25,14 @@ internal static class AttemptErrors
         {
             (not (RetryState.MaximumAttemptsReached or RetryState.Timeout), _) or (_, TimeoutType.ScheduleToStart) => null,
 
-            // Time ran out on this attempt, so the blame is with the one before, if that was a retry.
+            // Time ran out on this attempt, so the blame is with the retry before it, unless the budget took the time.
             (_, TimeoutType.ScheduleToClose) =>
-                attempt.Number > 2 && Stored.Message(attempt.LastFailure, Failure.Parser) is { } last ? TypeOf(last) : null,
-            _ => attempt.Number > 1 ? TypeOf(failure) : null,
+                attempt is { Number: > 2, Held: false } && Stored.Message(attempt.LastFailure, Failure.Parser) is { } last
+                    ? TypeOf(last)
+                    : null,
+
+            // An error that came up only in the last attempt has never been retried.
+            _ => attempt.EarlierErrorTypes.Contains(TypeOf(failure)) ? TypeOf(failure) : null,
         };
 
     private static string TypeOf(Failure failure) => Excerpt.Of(RetryPolicies.ErrorTypeOf(failure));

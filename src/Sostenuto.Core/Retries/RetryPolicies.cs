@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Time;
 
@@ -45,6 +46,8 @@ internal static class RetryPolicies
             }
         }
     }
+
+    public static bool IsAbsent([NotNullWhen(false)] RetryPolicy? policy) => policy is null || policy.CalculateSize() == 0;
 
     /// <summary>No policy at all means the defaults, which retry without end.</summary>
     public static RetryPolicy WithDefaults(RetryPolicy? policy)

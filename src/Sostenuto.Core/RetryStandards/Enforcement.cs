@@ -11,7 +11,7 @@ internal static class Enforcement
     private const int MostOthersNamed = 5;
 
     /// <summary>Notes every offender, and not only the first, so that one look at the audit shows all there is to mend.</summary>
-    public static CommandFault? FindFault(Step step, IEnumerable<Command> commands)
+    public static CommandFault? FindFault(Step step, IReadOnlyList<Command> commands)
     {
         var standard = step.Context.RetryStandard;
         if (standard.Mode != StandardMode.Enforce) return null;
@@ -28,12 +28,17 @@ internal static class Enforcement
         return new(
             WorkflowTaskFailedCause.BadScheduleActivityAttributes,
             $"{Explain(step.Run, first)} The run goes on once a worker has the mended code, "
-            + $"or once the activity is listed in the setting retry.exemptions.{AlsoName(others)}");
+            + $"or once the activity is listed in the setting retry.exemptions.{AlsoName(others)}"
+            + (commands.Any(IsLocalActivity) ? " Until then, the local activities of this task run again with each try." : ""));
     }
 
-    public static string Explain(Run run, ActivityAsked asked) =>
-        $"Activity {Excerpt.Of(asked.ActivityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
-        + string.Join(' ', RetryRule.BrokenBy(asked.Policy).Select(rule => rule.Explain()));
+    public static string Explain(Run run, PolicyUsed use) =>
+        $"Activity {Excerpt.Of(use.ActivityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
+        + string.Join(' ', RetryRule.BrokenBy(use.Policy).Select(rule => rule.Explain()));
+
+    /// <summary>The SDKs that share a core have the first name, and those for Go and Java the second.</summary>
+    private static bool IsLocalActivity(Command command) =>
+        command.RecordMarkerCommandAttributes?.MarkerName is "core_local_activity" or "LocalActivity";
 
     private static string AlsoName(List<string> others) => others.Count == 0
         ? ""

@@ -1,3 +1,5 @@
+using Sostenuto.Core.Retries;
+
 namespace Sostenuto.Core.RetryStandards;
 
 /// <summary>One rule of the standard. Its name is for programs, and the rest is for whoever must mend the code.</summary>
@@ -21,10 +23,9 @@ internal sealed record RetryRule(string Name, string Fault, string Fix)
         "Its retry policy retries every error",
         "list the error types that can never succeed as non-retryable, such as InvalidInputError");
 
-    /// <summary>The policy must be as the workflow gave it: once the defaults are filled in, none is missing.</summary>
     public static IReadOnlyList<RetryRule> BrokenBy(RetryPolicy? policy)
     {
-        if (policy is null || policy.CalculateSize() == 0) return [NoPolicy];
+        if (RetryPolicies.IsAbsent(policy)) return [NoPolicy];
         if (policy.MaximumAttempts == 1) return [];
 
         var broken = new List<RetryRule>();

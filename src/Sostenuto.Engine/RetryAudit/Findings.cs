@@ -14,14 +14,11 @@ internal static class Findings
     /// <summary>Goes by the policy that each type used last, so that it ends when the code is mended.</summary>
     private static IEnumerable<AuditFinding> OnePolicyForEveryKind(List<AuditedActivity> activities)
     {
-        var uses = activities
-            .Where(activity => activity is { Kind: not "", Policies.Count: > 0 })
-            .Select(activity => (activity.Kind, Policy: activity.Policies[0].Summary))
-            .Distinct()
-            .ToList();
-        var kinds = uses.Select(use => use.Kind).Distinct().Order(StringComparer.Ordinal).ToList();
-        return uses.CountBy(use => use.Policy)
-            .Where(policy => policy is { Key: not NoPolicy, Value: > 1 } && policy.Value == kinds.Count)
+        var typed = activities.FindAll(activity => activity is { Kind: not "", Policies.Count: > 0 });
+        var kinds = typed.Select(activity => activity.Kind).Distinct().Order(StringComparer.Ordinal).ToList();
+        return typed.GroupBy(activity => activity.Policies[0].Summary, activity => activity.Kind)
+            .Where(policy => policy.Key != NoPolicy && policy.Count() > typed.Count / 2)
+            .Where(policy => kinds.Count > 1 && policy.Distinct().Count() == kinds.Count)
             .Select(policy => new AuditFinding
             {
                 Rule = "one-policy-for-every-kind",

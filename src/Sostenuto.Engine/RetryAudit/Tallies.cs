@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Search;
 using Temporalio.Api.Common.V1;
@@ -13,7 +14,7 @@ internal static class Tallies
 
     private const int MostTypes = 1_000;
     private const int MostPolicies = 12;
-    private const int MostErrors = 20;
+    private const int MostErrors = 50;
     private const int MostPolicyBytes = 2_000;
     private const int ErrorTypesOfLargePolicy = 16;
 
@@ -31,16 +32,16 @@ internal static class Tallies
         tally.LastAt = Math.Max(tally.LastAt, now);
         switch (fact)
         {
-            case ActivityAsked asked:
-                var (scheduled, refused) = asked.WasRefused ? (0, 1) : (1, 0);
+            case PolicyUsed use:
+                var scheduled = use is ActivityAsked { WasRefused: false } ? 1 : 0;
                 tally.Scheduled += scheduled;
                 return tally.Add(new PolicyTally
                 {
-                    Policy = Shortened(asked.Policy),
+                    Policy = Key(use.Policy),
                     LastAt = now,
                     LastWorkflowType = workflowType,
                     Scheduled = scheduled,
-                    Refused = refused,
+                    Refused = use is ActivityAsked { WasRefused: true } ? 1 : 0,
                 });
             case AttemptStarted started:
                 tally.Attempts++;
@@ -103,21 +104,28 @@ internal static class Tallies
     private static ErrorTally Error(this ActivityTally tally, string type)
     {
         if (tally.Errors.FirstOrDefault(known => known.ErrorType == type) is { } same) return same;
-        if (tally.Errors.Count >= MostErrors && tally.Errors.MinBy(known => known.Attempts) is { } rarest)
+        var error = new ErrorTally { ErrorType = type };
+        if (tally.Errors.Count >= MostErrors && tally.Errors.MinBy(known => known.Attempts + known.HeadStart) is { } rarest)
         {
             tally.Errors.Remove(rarest);
+            error.HeadStart = rarest.Attempts + rarest.HeadStart;
         }
 
-        tally.Errors.Add(new ErrorTally { ErrorType = type });
-        return tally.Errors[^1];
+        tally.Errors.Add(error);
+        return error;
     }
 
-    private static ByteString Shortened(RetryPolicy? policy)
+    /// <summary>The defaults are filled in, as they are by the time that the policy retries.</summary>
+    private static ByteString Key(RetryPolicy? policy)
     {
-        if (policy is null || policy.CalculateSize() <= MostPolicyBytes) return Stored.Bytes(policy);
-        var shortened = policy.Clone();
-        shortened.NonRetryableErrorTypes.Clear();
-        shortened.NonRetryableErrorTypes.Add(policy.NonRetryableErrorTypes.Take(ErrorTypesOfLargePolicy).Select(Excerpt.Of));
-        return Stored.Bytes(shortened);
+        if (RetryPolicies.IsAbsent(policy)) return ByteString.Empty;
+        var filled = RetryPolicies.WithDefaults(policy);
+        if (filled.CalculateSize() > MostPolicyBytes)
+        {
+            filled.NonRetryableErrorTypes.Clear();
+            filled.NonRetryableErrorTypes.Add(policy.NonRetryableErrorTypes.Take(ErrorTypesOfLargePolicy).Select(Excerpt.Of));
+        }
+
+        return Stored.Bytes(filled);
     }
 }

@@ -44,12 +44,12 @@ internal sealed class TallyBook : IAsyncDisposable
         foreach (var fact in step.ActivityFacts)
         {
             if (Count(space.Id, fact, step.Run.Record.WorkflowType, now)
-                && fact is ActivityAsked asked
-                && standard.Violations(asked.ActivityType, asked.Policy).Count > 0)
+                && fact is PolicyUsed use
+                && standard.Violations(use.ActivityType, use.Policy).Count > 0)
             {
                 lock (_lock) SaveAt(now + SaveDelayOfViolation);
                 _logger.RetryStandardBroken(
-                    Printable.Of(space.Name), step.Run.Id, Printable.Of(Enforcement.Explain(step.Run, asked)));
+                    Printable.Of(space.Name), step.Run.Id, Printable.Of(Enforcement.Explain(step.Run, use)));
             }
         }
     }

@@ -4,7 +4,7 @@ using System.Globalization;
 namespace Sostenuto.Retries.Analyzers.Rules;
 
 /// <summary>An edit that mends a breach. It travels to the code fix inside the diagnostic.</summary>
-/// <param name="Place">The assignment to change, or else the <c>new</c> or <c>with</c> expression to add one to.</param>
+/// <param name="Place">The assignment to change, or else the expression that makes the object.</param>
 /// <param name="Property">The property to set.</param>
 /// <param name="Number">Its new value, if that is a number or so many seconds.</param>
 internal sealed record Remedy(Location Place, string Property, long Number)

@@ -30,10 +30,8 @@ internal sealed class Standard(TemporalSdk sdk, Trail trail)
 
     private List<Remedy>? PolicyBreach(DiagnosticDescriptor warning, Creation policy)
     {
-        // One attempt needs nothing else, so no rule can be judged while the attempts might be one. Ours all have several.
-        var attempts =
-            policy.KeepsStandard(MaximumAttempts) ? [DefaultAttempts] : Read(policy, MaximumAttempts, _constants.Numbers);
-        if (attempts is null || attempts.Contains(1)) return null;
+        // One attempt needs nothing else, so no rule can be judged while the attempts might be one.
+        if (Read(policy, MaximumAttempts, _constants.Numbers) is not { } attempts || attempts.Contains(1)) return null;
 
         if (warning == Warnings.NoMaximumAttempts)
             return attempts.All(count => count == 0) ? [Set(policy, MaximumAttempts, DefaultAttempts)] : null;
@@ -63,8 +61,11 @@ internal sealed class Standard(TemporalSdk sdk, Trail trail)
     }
 
     // A setting that is unset reads as zero, which the server also takes for unset.
-    private static List<double>? Read(Creation policy, string property, Func<IOperation, List<double>?> evaluate) =>
-        !policy.TryRead(property, out var value) ? null : value is null ? [0] : evaluate(value);
+    private static List<double>? Read(Creation policy, string property, Func<IOperation, List<double>?> evaluate)
+    {
+        if (policy.StandardNumber(property) is { } number) return [number];
+        return !policy.TryRead(property, out var value) ? null : value is null ? [0] : evaluate(value);
+    }
 
     private static Remedy Set(Creation created, string property, long number = 0) =>
         new(created.PlaceToSet(property), property, number);

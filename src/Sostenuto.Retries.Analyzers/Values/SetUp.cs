@@ -10,7 +10,7 @@ internal static class SetUp
     {
         var whole = creation;
         while (whole.Parent is IConversionOperation { Conversion.IsUserDefined: false }) whole = whole.Parent;
-        if (creation is not (IObjectCreationOperation or IWithOperation)
+        if (!(creation is IObjectCreationOperation or IWithOperation || StandardPolicies.IsFresh(creation))
             || whole.Parent?.Parent is not IVariableDeclaratorOperation declarator
             || declarator.Parent?.Parent is not IVariableDeclarationGroupOperation { Parent: IBlockOperation block } declaration)
         {

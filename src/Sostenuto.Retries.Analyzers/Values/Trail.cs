@@ -6,9 +6,10 @@ internal sealed class Trail(SourceCode source, CancellationToken cancellation)
     // Ends cycles, and bounds both the work and the depth of the stack. Real code takes a dozen steps.
     private const int MostSteps = 200;
 
+    private readonly Dictionary<ISymbol, List<IOperation>> _arguments = new(SymbolEqualityComparer.Default);
     private int _steps;
 
-    /// <summary>The locals, fields and properties that were passed. What was found holds only if nothing changes them.</summary>
+    /// <summary>The variables and members that were passed. What was found holds only if nothing changes them.</summary>
     public HashSet<ISymbol> Holders { get; } = new(SymbolEqualityComparer.Default);
 
     /// <summary>Reads each expression that a value can come from. One that cannot be followed is its own source.</summary>
@@ -20,6 +21,11 @@ internal sealed class Trail(SourceCode source, CancellationToken cancellation)
             : read(value);
     }
 
+    /// <summary>Whether a place is in a factory whose result came from its arguments, and so differs for other callers.</summary>
+    public bool DependsOnCaller(Location place) => Holders.OfType<IParameterSymbol>()
+        .SelectMany(parameter => parameter.ContainingSymbol.DeclaringSyntaxReferences)
+        .Any(factory => factory.SyntaxTree == place.SourceTree && factory.Span.Contains(place.SourceSpan));
+
     private IEnumerable<IOperation>? StepBack(IOperation value) => value switch
     {
         IConversionOperation conversion when KeepsValue(conversion) => [conversion.Operand],
@@ -27,10 +33,11 @@ internal sealed class Trail(SourceCode source, CancellationToken cancellation)
         ICoalesceOperation choice => [choice.Value, choice.WhenNull],
         ISwitchExpressionOperation choice => choice.Arms.Select(arm => arm.Value),
         ILocalReferenceOperation reference => Held(reference.Local),
+        IParameterReferenceOperation reference => Passed(reference.Parameter.OriginalDefinition),
         IFieldReferenceOperation reference when IsOwn(reference.Instance) => Held(reference.Field),
         IPropertyReferenceOperation reference when IsOwn(reference.Instance) =>
             Returned(reference.Property.GetMethod) ?? Held(reference.Property),
-        IInvocationOperation call when IsOwn(call.Instance) => Returned(call.TargetMethod),
+        IInvocationOperation call when IsOwn(call.Instance) => Enter(call),
         _ => null,
     };
 
@@ -39,6 +46,26 @@ internal sealed class Trail(SourceCode source, CancellationToken cancellation)
         if (Declarations.OnlyValue(holder.OriginalDefinition, source, cancellation) is not { } value) return null;
         Holders.Add(holder.OriginalDefinition);
         return [value];
+    }
+
+    // If the trail enters a factory twice, its parameter may be either argument.
+    private List<IOperation>? Enter(IInvocationOperation call)
+    {
+        foreach (var argument in call.Arguments)
+        {
+            if (argument.Parameter?.OriginalDefinition is not { RefKind: RefKind.None } parameter) continue;
+            if (!_arguments.TryGetValue(parameter, out var known)) _arguments[parameter] = known = [];
+            if (!known.Contains(argument.Value)) known.Add(argument.Value);
+        }
+
+        return Returned(call.TargetMethod);
+    }
+
+    private List<IOperation>? Passed(IParameterSymbol parameter)
+    {
+        if (!_arguments.TryGetValue(parameter, out var values)) return null;
+        Holders.Add(parameter);
+        return [.. values];
     }
 
     private List<IOperation>? Returned(IMethodSymbol? method) =>

@@ -77,6 +77,11 @@ public sealed class EnforcementTests
     }
 
     [Fact]
+    public void The_message_warns_of_local_activities_that_will_run_again() => Assert.EndsWith(
+        "the local activities of this task run again with each try.",
+        Under(StandardMode.Enforce).Complete(Marker("core_local_activity"), Activity("Ship", null)).Reply.Refusal.Message);
+
+    [Fact]
     public void An_activity_that_is_already_scheduled_is_retried_and_finishes_as_before()
     {
         var run = Under(StandardMode.Warn).Complete(Activity("Charge", null));

@@ -40,6 +40,7 @@ internal static class Invariants
     private static PendingActivity AsScheduled(PendingActivity activity)
     {
         var scheduled = new PendingActivity(activity) { Attempt = null, Pause = null, OriginalOptions = ByteString.Empty };
+        scheduled.HadNoPolicy = false;
         ActivityOptionRules.Set(scheduled, ActivityOptionRules.Original(activity));
         return scheduled;
     }

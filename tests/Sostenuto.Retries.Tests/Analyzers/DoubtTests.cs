@@ -52,6 +52,7 @@ public sealed class DoubtTests
     [InlineData("CALL(new() { RetryPolicy = givenPolicy with { BackoffCoefficient = 1 } });")]
     [InlineData("CALL(new() { RetryPolicy = new RetryPolicy { MaximumAttempts = 3 }.WithNonRetryable(\"A\") });")]
     [InlineData("CALL(new() { RetryPolicy = { MaximumAttempts = 1 } });")]
+    [InlineData("CALL(new()\n{\n#if RELEASE\nRetryPolicy = givenPolicy,\n#endif\n});")]
     public async Task A_value_that_is_decided_elsewhere(string statements) =>
         Assert.Equal("", await WarningsAsync(Flow(statements)));
 

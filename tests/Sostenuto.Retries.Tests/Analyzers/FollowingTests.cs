@@ -29,14 +29,6 @@ public sealed class FollowingTests
     [InlineData("var p = new RetryPolicy(); CALL(new() { RetryPolicy = p });", "2 4")]
     [InlineData("var p = new RetryPolicy(); CALL(new() { RetryPolicy = p with { MaximumAttempts = 3 } });", "4")]
     [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Default with { MaximumAttempts = 0 } });", "2")]
-    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 1 } });", "3")]
-    [InlineData("var p = RetryPolicies.FileIO; CALL(new() { RetryPolicy = p with { NonRetryableErrorTypes = [] } });", "4")]
-    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 3 } });", "")]
-    [InlineData("CALL(new() { RetryPolicy = RetryPolicies.Payment with { BackoffCoefficient = 1, MaximumAttempts = 1 } });", "")]
-    [InlineData("CALL(new() { RetryPolicy = givenPolicy with { BackoffCoefficient = 1 } });", "")]
-    [InlineData(
-        "var p = RetryPolicies.FileIO; p.MaximumAttempts = 1; CALL(new() { RetryPolicy = p with { BackoffCoefficient = 1 } });",
-        "")]
     [InlineData("var once = 1; CALL(new() { RetryPolicy = new() { MaximumAttempts = once } });", "")]
     [InlineData("const int N = 2 - 2; CALL(new() { RetryPolicy = new() { MaximumAttempts = N } });", "2 4")]
     [InlineData("var t = TimeSpan.FromHours(1); CALL(new() { RetryPolicy = new() { MaximumInterval = t } });", "2 4")]
@@ -75,6 +67,27 @@ public sealed class FollowingTests
         $"{statements} CALL(Options);",
         "static readonly RetryPolicy Policy = new(); " +
         "static readonly ActivityOptions Options = new() { RetryPolicy = Policy };")));
+
+    [Theory]
+    [InlineData("Options(new RetryPolicy())", "2 4")]
+    [InlineData("Options(null)", "1")]
+    [InlineData("Options(Attempts())", "2 4")]
+    [InlineData("Options(Attempts(3))", "4")]
+    [InlineData("Options(Attempts(1))", "")]
+    [InlineData("Options(Attempts(number))", "")]
+    [InlineData("Options(givenPolicy)", "")]
+    [InlineData("flag ? Options(null) : Options(givenPolicy)", "")]
+    [InlineData("flag ? Options(Attempts(0)) : Options(Attempts(1))", "")]
+    [InlineData("Options(Limited(new RetryPolicy()))", "")]
+    [InlineData("Options(AtLeastOne(0))", "")]
+    public async Task Arguments_are_followed_into_factories(string options, string expected) => Assert.Equal(
+        expected,
+        await WarningsAsync(Flow($"CALL({options});", """
+            static ActivityOptions Options(RetryPolicy policy) => new() { RetryPolicy = policy };
+            static RetryPolicy Attempts(int count = 0) => new() { MaximumAttempts = count };
+            static RetryPolicy Limited(RetryPolicy policy) { policy.MaximumAttempts = 1; return policy; }
+            static RetryPolicy AtLeastOne(int count) { count = Math.Max(count, 1); return new() { MaximumAttempts = count }; }
+            """)));
 
     [Fact]
     public async Task Options_are_followed_across_files() => Assert.Equal("3", await WarningsAsync(

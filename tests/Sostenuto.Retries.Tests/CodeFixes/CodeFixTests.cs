@@ -132,6 +132,35 @@ public sealed class CodeFixTests
             [Calling("Presets.Make()"), Factory("RetryPolicies.Default")]);
     }
 
+    [Theory]
+    [InlineData(
+        "SOST002",
+        "new RetryPolicy().WithNonRetryable(\"A\");",
+        "new RetryPolicy() { MaximumAttempts = 5 }.WithNonRetryable(\"A\");")]
+    [InlineData(
+        "SOST003",
+        "RetryPolicies.Database; p.InitialInterval = new(0, 0, 10);",
+        "RetryPolicies.Database with { MaximumInterval = TimeSpan.FromSeconds(100) }; p.InitialInterval = new(0, 0, 10);")]
+    public Task A_policy_that_is_made_with_the_package_is_mended(string id, string before, string after)
+    {
+        static string Factory(string policy) =>
+            $"{Using}class Presets {{ public static RetryPolicy Make() {{ var p = {policy} return p; }} }}";
+        const string Options = "new() { RetryPolicy = Presets.Make() }";
+        return VerifyAsync([Calling($"{{|{id}:{Options}|}}"), Factory(before)], [Calling(Options), Factory(after)]);
+    }
+
+    [Fact]
+    public async Task An_argument_is_mended_but_never_the_factory_that_other_callers_share()
+    {
+        const string Factory = "class Presets { public static ActivityOptions Of(RetryPolicy p) => new() { RetryPolicy = p }; }";
+        await VerifyAsync(
+            [Calling("{|SOST002:Presets.Of(new() { NonRetryableErrorTypes = [\"A\"] })|}"), Factory],
+            [Calling("Presets.Of(new() { NonRetryableErrorTypes = [\"A\"], MaximumAttempts = 5 })"), Factory]);
+
+        var warning = Assert.Single(await Snippet.AnalyzeAsync(Snippet.Compile(Calling("Presets.Of(null)"), Factory)));
+        Assert.Equal(("SOST001", 0), (warning.Id, warning.AdditionalLocations.Count));
+    }
+
     private static string WithPolicy(string settings) => $"new() {{ RetryPolicy = new() {{ {settings} }} }}";
 
     private static string Calling(string options, string name = "Flow") => $$"""

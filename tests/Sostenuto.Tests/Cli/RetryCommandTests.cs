@@ -61,12 +61,22 @@ public sealed class RetryCommandTests : RetryTest
     }
 
     [ServerFact]
-    public async Task It_says_so_when_nothing_is_being_recorded()
+    public async Task An_empty_record_passes_only_if_one_is_being_kept()
     {
-        Configure("retry.standards: off");
-        var (exitCode, output, errors) = await RunAsync();
-        Assert.Equal((0, "sostenuto: warning: retry.standards is off for default, so nothing is recorded."), (exitCode, errors));
+        var (exitCode, output, _) = await RunAsync();
+        Assert.Equal(0, exitCode);
         Assert.EndsWith("No activity is on record for that time.", output);
+
+        Configure("retry.standards: off");
+        Assert.Equal(
+            (2, "", "sostenuto: retry.standards is off for namespace default, so nothing is recorded."), await RunAsync());
+    }
+
+    [ServerFact]
+    public async Task A_mistyped_command_cannot_be_taken_for_a_violation()
+    {
+        using var mistyped = new ChildProcess(Programs.Server, ["retry", "audti"]);
+        Assert.Equal(2, await mistyped.ExitCodeAsync());
     }
 
     [ServerTheory]

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Activities;
 using Sostenuto.Engine.RetryAudit;
 using Sostenuto.Engine.Storage;
 using Temporalio.Api.Common.V1;
@@ -62,6 +63,15 @@ public sealed class AuditTests : RetryTest
         Assert.Empty(await FindingsAsync());
     }
 
+    [ServerFact]
+    public async Task A_policy_that_two_kinds_happen_to_share_is_not_pointed_out()
+    {
+        Configure(Kinds);
+        await ScheduleAsync(
+            Activity("Charge", Sound()), Activity("LoadA", Sound()), Activity("LoadB", Sound(6)), Activity("LoadC", Sound(7)));
+        Assert.Empty(await FindingsAsync());
+    }
+
     [ServerTheory]
     [InlineData("a success after it")]
     [InlineData("a policy that names it")]
@@ -93,6 +103,43 @@ public sealed class AuditTests : RetryTest
         Clock.Advance(TimeSpan.FromDays(2));
         await ScheduleAsync(Activity("Charge", Sound()));
         Assert.Equal((0, 2, 2), ((await AuditAsync()).ViolationCount, (await OnlyActivityAsync()).Scheduled, Rows));
+    }
+
+    [ServerTheory]
+    [InlineData("off")]
+    [InlineData("warn")]
+    public async Task An_activity_that_still_retries_is_a_violation_however_long_ago_it_was_scheduled(string modeThen)
+    {
+        Configure($"retry.standards: {modeThen}");
+        var workflow = await ScheduleAsync(Activity("Charge", policy: null));
+        Configure("");
+        Clock.Advance(TimeSpan.FromDays(8));
+        await AttemptAsync("Declined");
+        var policy = Assert.Single((await OnlyActivityAsync(Seconds(1))).Policies);
+        Assert.Equal(("no-policy", 0), (Assert.Single(policy.Violations).Rule, policy.Scheduled));
+
+        await Service.UpdateActivityOptionsAsync(new()
+        {
+            Namespace = "default",
+            Execution = new() { WorkflowId = workflow.Id },
+            Type = "Charge",
+            ActivityOptions = new() { RetryPolicy = Sound() },
+            UpdateMask = new() { Paths = { "retry_policy" } },
+        });
+        Clock.Advance(Seconds(2));
+        await AttemptAsync("Declined");
+        Assert.Equal("Default", Assert.Single((await OnlyActivityAsync(Seconds(1))).Policies).Name);
+    }
+
+    [Fact]
+    public void Common_errors_come_to_the_top_even_behind_more_types_than_are_kept()
+    {
+        var tally = new ActivityTally();
+        var errors = Enumerable.Range(0, 100).Select(n => $"Old {n / 2}").Concat(Enumerable.Range(0, 60).Select(n => $"{n % 2}"));
+        foreach (var error in errors) tally.Count(new AttemptFailed("Charge", error), "Order", now: 1);
+
+        Assert.Equal(50, tally.Errors.Count);
+        Assert.Equal(["0", "1"], tally.Errors.Where(error => error.Attempts == 30).Select(error => error.ErrorType));
     }
 
     [ServerFact]
