@@ -5,7 +5,10 @@ namespace Sostenuto.Tests.Support;
 /// <summary>A clock that moves only when told to.</summary>
 public sealed class TestClock : TimeProvider
 {
-    private readonly FakeTimeProvider _steady = new(DateTimeOffset.UtcNow);
+    // Alarms round up to whole milliseconds. From any other start, advancing exactly to an instant would stop short of its alarm.
+    private readonly FakeTimeProvider _steady =
+        new(DateTimeOffset.FromUnixTimeMilliseconds(DateTimeOffset.UtcNow.ToUnixTimeMilliseconds()));
+
     private long _offsetTicks;
 
     public void Advance(TimeSpan by) => _steady.Advance(by);
