@@ -159,7 +159,8 @@ public sealed class EnforcementTests : RetryTest
         Clock.Advance(Seconds(5));
         await RefusedAsync(Code.InvalidArgument, "(no-policy)", () => Manual.CompleteAsync(again, Activity("Charge", null)));
 
-        var policy = Assert.Single(Assert.Single((await AuditAsync(since: Seconds(1))).Activities).Policies);
+        Assert.Equal(1, (await AuditAsync(since: Seconds(1))).ViolationCount);
+        var policy = Assert.Single(Assert.Single((await AuditAsync()).Activities).Policies);
         Assert.Equal((0, 2), (policy.Scheduled, policy.Refused));
     }
 
