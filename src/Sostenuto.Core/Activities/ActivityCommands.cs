@@ -41,7 +41,8 @@ internal static class ActivityCommands
 
         var activity = step.Run.Activities[eventId];
         activity.HadNoPolicy = RetryPolicies.IsAbsent(command.RetryPolicy);
-        step.ActivityFacts.Add(new ActivityAsked(activity.ActivityType, command.RetryPolicy, WasRefused: false));
+        step.ActivityFacts.Add(
+            new ActivityAsked(activity.ActivityType, ActivityRetries.PolicyInUse(activity), WasRefused: false));
         ActivityAttempts.Offer(step, activity);
         return activity;
     }

@@ -3,14 +3,14 @@ namespace Sostenuto.Core.Activities;
 /// <summary>What a step did to an activity, which its events do not tell. The audit and the retry budget go by these.</summary>
 internal abstract record ActivityFact(string ActivityType);
 
-/// <summary><paramref name="Policy"/> is null if the workflow gave none.</summary>
-internal abstract record PolicyUsed(string ActivityType, RetryPolicy? Policy) : ActivityFact(ActivityType);
+/// <summary><paramref name="Policy"/> is as an activity stores it, with its defaults, or empty if none was given.</summary>
+internal abstract record PolicyUsed(string ActivityType, ByteString Policy) : ActivityFact(ActivityType);
 
-internal sealed record ActivityAsked(string ActivityType, RetryPolicy? Policy, bool WasRefused)
+internal sealed record ActivityAsked(string ActivityType, ByteString Policy, bool WasRefused)
     : PolicyUsed(ActivityType, Policy);
 
 /// <summary>A policy is in use for as long as it retries, however long ago its activity was scheduled.</summary>
-internal sealed record PolicyRetried(string ActivityType, RetryPolicy? Policy) : PolicyUsed(ActivityType, Policy);
+internal sealed record PolicyRetried(string ActivityType, ByteString Policy) : PolicyUsed(ActivityType, Policy);
 
 internal sealed record AttemptStarted(string ActivityType, int Number) : ActivityFact(ActivityType);
 

@@ -8,6 +8,12 @@ internal static class ActivityRetries
 {
     private const int LastFailureBytes = 4 * 1024;
 
+    private static readonly ByteString DefaultPolicy = Stored.Bytes(RetryPolicies.WithDefaults(null));
+
+    /// <summary>Empty if the workflow gave no policy, and no operator has given one since.</summary>
+    public static ByteString PolicyInUse(PendingActivity activity) =>
+        activity.HadNoPolicy && activity.RetryPolicy == DefaultPolicy ? ByteString.Empty : activity.RetryPolicy;
+
     /// <summary>Arranges the next attempt if there is to be one, and returns <see cref="RetryState.InProgress"/> if so.</summary>
     public static RetryState Retry(Step step, PendingActivity activity, Failure failure)
     {
@@ -17,9 +23,7 @@ internal static class ActivityRetries
         AttemptErrors.Note(step, activity, failure, state);
         if (state != RetryState.InProgress) return state;
 
-        // An operator may have given it a policy since.
-        var hasNone = activity.HadNoPolicy && policy.Equals(RetryPolicies.WithDefaults(null));
-        step.ActivityFacts.Add(new PolicyRetried(activity.ActivityType, hasNone ? null : policy));
+        step.ActivityFacts.Add(new PolicyRetried(activity.ActivityType, PolicyInUse(activity)));
         activity.Attempt = new()
         {
             Number = failed.Restart is null ? failed.Number + 1 : 1,

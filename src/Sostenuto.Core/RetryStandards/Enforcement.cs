@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Search;
 using Sostenuto.Core.WorkflowTasks;
@@ -18,23 +19,28 @@ internal static class Enforcement
         var offenders = commands
             .Select(command => command.ScheduleActivityTaskCommandAttributes)
             .OfType<ScheduleActivityTaskCommandAttributes>()
-            .Select(schedule => new ActivityAsked(schedule.ActivityType.Name, schedule.RetryPolicy, WasRefused: true))
-            .Where(asked => standard.Violations(asked.ActivityType, asked.Policy).Count > 0)
+            .Where(schedule => standard.Violations(schedule.ActivityType.Name, schedule.RetryPolicy).Count > 0)
             .ToList();
         if (offenders is not [var first, ..]) return null;
 
-        step.ActivityFacts.AddRange(offenders);
-        var others = offenders.Select(asked => asked.ActivityType).Distinct().Skip(1).Select(Excerpt.Of).ToList();
+        step.ActivityFacts.AddRange(offenders.Select(Refused));
+        var others = offenders.Select(schedule => schedule.ActivityType.Name).Distinct().Skip(1).Select(Excerpt.Of).ToList();
         return new(
             WorkflowTaskFailedCause.BadScheduleActivityAttributes,
-            $"{Explain(step.Run, first)} The run goes on once a worker has the mended code, "
+            Explain(step.Run, first.ActivityType.Name, RetryRule.BrokenBy(first.RetryPolicy))
+            + " The run goes on once a worker has the mended code, "
             + $"or once the activity is listed in the setting retry.exemptions.{AlsoName(others)}"
             + (commands.Any(IsLocalActivity) ? " Until then, the local activities of this task run again with each try." : ""));
     }
 
-    public static string Explain(Run run, PolicyUsed use) =>
-        $"Activity {Excerpt.Of(use.ActivityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
-        + string.Join(' ', RetryRule.BrokenBy(use.Policy).Select(rule => rule.Explain()));
+    public static string Explain(Run run, string activityType, IEnumerable<RetryRule> broken) =>
+        $"Activity {Excerpt.Of(activityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
+        + string.Join(' ', broken.Select(rule => rule.Explain()));
+
+    private static ActivityAsked Refused(ScheduleActivityTaskCommandAttributes schedule) => new(
+        schedule.ActivityType.Name,
+        Stored.Bytes(RetryPolicies.IsAbsent(schedule.RetryPolicy) ? null : RetryPolicies.WithDefaults(schedule.RetryPolicy)),
+        WasRefused: true);
 
     /// <summary>The SDKs that share a core have the first name, and those for Go and Java the second.</summary>
     private static bool IsLocalActivity(Command command) =>

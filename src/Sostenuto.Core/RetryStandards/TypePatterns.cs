@@ -9,7 +9,7 @@ internal sealed class TypePatterns(IReadOnlyList<string> patterns)
 
     public IReadOnlyList<string> Patterns => patterns;
 
-    public bool Match(string activityType) => Closeness(activityType) is not null;
+    public bool Match(string activityType) => Array.Exists(_literals, literals => Match(literals, activityType));
 
     /// <summary>How much of the type the closest pattern spells out, or null if none matches. A plain name beats all.</summary>
     public int? Closeness(string activityType) => _literals

@@ -54,7 +54,7 @@ internal static class AuditReport
 
     private static AuditedPolicy Audit(PolicyTally use, string activityType, RetryStandard standard)
     {
-        var policy = use.Given();
+        var policy = use.Parsed();
         var (pacing, violations) = (Pacing.Of(policy), standard.Violations(activityType, policy));
         var kind = policy is null || standard.Exemptions.Match(activityType) ? null : standard.KindOf(activityType);
         return new()

@@ -1,5 +1,4 @@
 using Sostenuto.Core.Activities;
-using Sostenuto.Core.Retries;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Search;
 using Temporalio.Api.Common.V1;
@@ -37,7 +36,7 @@ internal static class Tallies
                 tally.Scheduled += scheduled;
                 return tally.Add(new PolicyTally
                 {
-                    Policy = Key(use.Policy),
+                    Policy = Shortened(use.Policy),
                     LastAt = now,
                     LastWorkflowType = workflowType,
                     Scheduled = scheduled,
@@ -81,7 +80,7 @@ internal static class Tallies
         }
     }
 
-    public static RetryPolicy? Given(this PolicyTally tally) => Stored.Message(tally.Policy, RetryPolicy.Parser);
+    public static RetryPolicy? Parsed(this PolicyTally tally) => Stored.Message(tally.Policy, RetryPolicy.Parser);
 
     private static bool Add(this ActivityTally tally, PolicyTally use)
     {
@@ -93,8 +92,8 @@ internal static class Tallies
         }
 
         // A policy makes room only for one that breaks the same rules, so that no violation is ever crowded out.
-        var broken = RetryRule.BrokenBy(use.Given());
-        var oldestAlike = tally.Policies.Where(known => RetryRule.BrokenBy(known.Given()).SequenceEqual(broken))
+        var broken = RetryRule.BrokenBy(use.Parsed());
+        var oldestAlike = tally.Policies.Where(known => RetryRule.BrokenBy(known.Parsed()).SequenceEqual(broken))
             .MinBy(known => known.LastAt);
         if (oldestAlike is not null && tally.Policies.Count >= MostPolicies) tally.Policies.Remove(oldestAlike);
         tally.Policies.Add(use);
@@ -115,17 +114,13 @@ internal static class Tallies
         return error;
     }
 
-    /// <summary>The defaults are filled in, as they are by the time that the policy retries.</summary>
-    private static ByteString Key(RetryPolicy? policy)
+    private static ByteString Shortened(ByteString stored)
     {
-        if (RetryPolicies.IsAbsent(policy)) return ByteString.Empty;
-        var filled = RetryPolicies.WithDefaults(policy);
-        if (filled.CalculateSize() > MostPolicyBytes)
-        {
-            filled.NonRetryableErrorTypes.Clear();
-            filled.NonRetryableErrorTypes.Add(policy.NonRetryableErrorTypes.Take(ErrorTypesOfLargePolicy).Select(Excerpt.Of));
-        }
-
-        return Stored.Bytes(filled);
+        if (stored.Length <= MostPolicyBytes) return stored;
+        var policy = RetryPolicy.Parser.ParseFrom(stored);
+        var kept = policy.NonRetryableErrorTypes.Take(ErrorTypesOfLargePolicy).Select(Excerpt.Of).ToList();
+        policy.NonRetryableErrorTypes.Clear();
+        policy.NonRetryableErrorTypes.Add(kept);
+        return Stored.Bytes(policy);
     }
 }

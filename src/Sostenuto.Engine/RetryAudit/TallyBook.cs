@@ -5,6 +5,7 @@ using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Wakeups;
+using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Engine.RetryAudit;
 
@@ -45,11 +46,11 @@ internal sealed class TallyBook : IAsyncDisposable
         {
             if (Count(space.Id, fact, step.Run.Record.WorkflowType, now)
                 && fact is PolicyUsed use
-                && standard.Violations(use.ActivityType, use.Policy).Count > 0)
+                && standard.Violations(use.ActivityType, Stored.Message(use.Policy, RetryPolicy.Parser)) is [_, ..] broken)
             {
                 lock (_lock) SaveAt(now + SaveDelayOfViolation);
-                _logger.RetryStandardBroken(
-                    Printable.Of(space.Name), step.Run.Id, Printable.Of(Enforcement.Explain(step.Run, use)));
+                var violation = Enforcement.Explain(step.Run, use.ActivityType, broken);
+                _logger.RetryStandardBroken(Printable.Of(space.Name), step.Run.Id, Printable.Of(violation));
             }
         }
     }

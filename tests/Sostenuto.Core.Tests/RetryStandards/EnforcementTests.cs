@@ -73,7 +73,7 @@ public sealed class EnforcementTests
             .Complete([Activity("Fine", Sound), .. "ABCDEFGH".Select(c => Activity($"{c}", null))]);
         Assert.StartsWith("Activity A of", run.Reply.Refusal.Message);
         Assert.EndsWith("These break it too: B, C, D, E, F and 1 more.", run.Reply.Refusal.Message);
-        Assert.Equal("ABCDEFG".Select(type => new ActivityAsked($"{type}", null, WasRefused: true)), run.Facts);
+        Assert.Equal("ABCDEFG".Select(type => new ActivityAsked($"{type}", ByteString.Empty, WasRefused: true)), run.Facts);
     }
 
     [Fact]
