@@ -93,8 +93,6 @@ public sealed class PackageTests : IDisposable
         var start = new ProcessStartInfo("dotnet", arguments)
         {
             WorkingDirectory = _folder.Path,
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
             Environment =
             {
                 ["MSBUILDDISABLENODEREUSE"] = "1",
@@ -104,12 +102,10 @@ public sealed class PackageTests : IDisposable
                 ["DOTNET_CLI_UI_LANGUAGE"] = "en",
             },
         };
-        using var process = Process.Start(start);
-        using var hang = TestContext.Current.CancellationToken.Register(() => process.Kill(entireProcessTree: true));
-        var output = string.Concat(
-            await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync()));
-        await process.WaitForExitAsync();
-        Assert.True(process.ExitCode == 0, $"dotnet {arguments[0]} failed:\n{output}");
+        using var dotnet = new ChildProcess(start);
+        var exitCode = await dotnet.ExitCodeAsync();
+        var output = $"{dotnet.Output}\n{dotnet.Errors}";
+        Assert.True(exitCode == 0, $"dotnet {arguments[0]} failed:\n{output}");
         return output;
     }
 

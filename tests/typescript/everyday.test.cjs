@@ -3,14 +3,14 @@ const assert = require('node:assert/strict');
 const { EventEmitter, once } = require('node:events');
 const { after, before, test } = require('node:test');
 const { ApplicationFailure, CompleteAsyncError, Context } = require('@temporalio/activity');
-const { Client, Connection } = require('@temporalio/client');
-const { DefaultLogger, NativeConnection, Runtime, Worker, bundleWorkflowCode } = require('@temporalio/worker');
+const { Client } = require('@temporalio/client');
+const { Worker } = require('@temporalio/worker');
+const { startWorker } = require('./stock-worker.cjs');
 
-const address = process.argv[2];
 const taskQueue = 'typescript';
 const attempts = new EventEmitter();
 const started = [];
-let client, nativeConnection, workflowBundle, worker, running;
+let client, workflowBundle, stop;
 
 const activities = {
   greet: async (name) => `Hello, ${name}`,
@@ -50,21 +50,10 @@ async function failureOf(handle) {
 }
 
 before(async () => {
-  const logger = new DefaultLogger('ERROR');
-  Runtime.install({ logger });
-  workflowBundle = await bundleWorkflowCode({ workflowsPath: require.resolve('./workflows.ts'), logger });
-  nativeConnection = await NativeConnection.connect({ address });
-  client = new Client({ connection: await Connection.connect({ address }) });
-  worker = await Worker.create({ connection: nativeConnection, taskQueue, workflowBundle, activities, maxHeartbeatThrottleInterval: '10ms' });
-  running = worker.run();
+  ({ client, workflowBundle, stop } = await startWorker({ taskQueue, activities, maxHeartbeatThrottleInterval: '10ms' }));
 });
 
-after(async () => {
-  worker.shutdown();
-  await running;
-  await nativeConnection.close();
-  await client.connection.close();
-});
+after(() => stop());
 
 test('an activity, a timer and a local activity', async () => {
   const handle = await start('greetTwice', { args: ['Clara'] });

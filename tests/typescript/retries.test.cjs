@@ -2,14 +2,12 @@
 // The server has retry.standards at enforce, and exempts the activity types that begin with "legacy".
 const assert = require('node:assert/strict');
 const { after, before, test } = require('node:test');
-const { Client, Connection } = require('@temporalio/client');
-const { DefaultLogger, NativeConnection, Runtime, Worker, bundleWorkflowCode } = require('@temporalio/worker');
+const { startWorker } = require('./stock-worker.cjs');
 
-const address = process.argv[2];
 const taskQueue = 'retries';
 const activities = { charge: async () => 'charged', legacyCharge: async () => 'charged' };
 const nonRetryableErrorTypes = ['NotFoundError'];
-let client, nativeConnection, worker, running;
+let client, stop;
 let workflows = 0;
 
 const byRule = {
@@ -41,21 +39,10 @@ async function refusal(handle) {
 }
 
 before(async () => {
-  const logger = new DefaultLogger('ERROR');
-  Runtime.install({ logger });
-  const workflowBundle = await bundleWorkflowCode({ workflowsPath: require.resolve('./workflows.ts'), logger });
-  nativeConnection = await NativeConnection.connect({ address });
-  client = new Client({ connection: await Connection.connect({ address }) });
-  worker = await Worker.create({ connection: nativeConnection, taskQueue, workflowBundle, activities });
-  running = worker.run();
+  ({ client, stop } = await startWorker({ taskQueue, activities }));
 });
 
-after(async () => {
-  worker.shutdown();
-  await running;
-  await nativeConnection.close();
-  await client.connection.close();
-});
+after(() => stop());
 
 for (const [rule, { breaks, keeps }] of Object.entries(byRule)) {
   test(`${rule} fails the workflow task`, async () => {

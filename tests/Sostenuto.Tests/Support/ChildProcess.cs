@@ -12,13 +12,14 @@ internal sealed class ChildProcess : IDisposable
     private readonly Task _drained;
 
     public ChildProcess(string program, IEnumerable<string> arguments, string workingDirectory = "")
+        : this(new(program, arguments) { WorkingDirectory = workingDirectory })
     {
-        _process = Process.Start(new ProcessStartInfo(program, arguments)
-        {
-            RedirectStandardOutput = true,
-            RedirectStandardError = true,
-            WorkingDirectory = workingDirectory,
-        });
+    }
+
+    public ChildProcess(ProcessStartInfo start)
+    {
+        (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
+        _process = Process.Start(start);
         _drained = Task.WhenAll(CollectAsync(_process.StandardOutput, _output), CollectAsync(_process.StandardError, _errors));
     }
 
@@ -28,7 +29,7 @@ internal sealed class ChildProcess : IDisposable
 
     public async Task<string> LineAsync(string text)
     {
-        await UntilAsync(() => _drained.IsCompleted || Output.Contains(text));
+        while (!_drained.IsCompleted && !Output.Contains(text)) await Task.Delay(5, TestContext.Current.CancellationToken);
         return _output.FirstOrDefault(line => line.Contains(text))
             ?? throw new InvalidOperationException($"It ended without printing '{text}':\n{Output}\n{Errors}");
     }
