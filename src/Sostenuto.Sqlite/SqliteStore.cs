@@ -105,8 +105,8 @@ internal sealed class SqliteStore : IStore
         Guid runId, long fromEventId, long toEventId, int byteBudget) =>
         Database.ReadAsync(db => HistoryTable.Read(db, runId, fromEventId, toEventId, byteBudget));
 
-    public ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit) =>
-        Database.ReadAsync(db => WakeupTable.Read(db, from, before, limit));
+    public ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit, int[]? shards = null) =>
+        Database.ReadAsync(db => WakeupTable.Read(db, from, before, limit, shards));
 
     public ValueTask<IReadOnlyList<TaskRank>> ReadLanesAsync(QueueKey queue, int priority, string? afterKey, int limit) =>
         Database.ReadAsync(db => BacklogTable.ReadLanes(db, queue, priority, afterKey, limit));
@@ -140,11 +140,8 @@ internal sealed class SqliteStore : IStore
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => Database.ReadAsync(NamespaceTable.Read);
 
-    public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data)
-    {
-        Database.Write(db => NamespaceTable.Write(db, id, name, data));
-        return ValueTask.CompletedTask;
-    }
+    public ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[]? previous) =>
+        new(Database.Write(db => NamespaceTable.Write(db, id, name, data, previous)));
 
     public ValueTask<bool> PurgeNamespaceAsync(Guid id) => new(Database.Write(db => NamespaceTable.Purge(db, id)));
 

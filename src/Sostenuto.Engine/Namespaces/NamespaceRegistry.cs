@@ -12,6 +12,7 @@ namespace Sostenuto.Engine.Namespaces;
 internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : IDisposable
 {
     private readonly SemaphoreSlim _writing = new(1);
+    private readonly Dictionary<Guid, byte[]> _stored = [];
     private volatile Snapshot _known = new(ImmutableSortedDictionary.Create<string, Namespace>(StringComparer.Ordinal), []);
     private bool _inDoubt;
 
@@ -23,7 +24,7 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
 
     public async Task LoadAsync()
     {
-        foreach (var stored in await store.ReadNamespacesAsync()) Remember(NamespaceRecord.Parser.ParseFrom(stored));
+        foreach (var stored in await store.ReadNamespacesAsync()) Remember(stored);
         _inDoubt = false;
     }
 
@@ -83,9 +84,14 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
             if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
 
             _inDoubt = true;
-            await store.WriteNamespaceAsync(Guid.Parse(record.Id), record.Name, record.ToByteArray());
+            var (id, data) = (Guid.Parse(record.Id), record.ToByteArray());
+            if (!await store.WriteNamespaceAsync(id, record.Name, data, _stored.GetValueOrDefault(id)))
+            {
+                throw new RefusalException(RefusalCode.Unavailable, "Another server has changed the namespace. Try again.");
+            }
+
             _inDoubt = false;
-            return Remember(record);
+            return Remember(data);
         }
         finally
         {
@@ -107,9 +113,10 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
     public static RefusalException NotFound(string name) =>
         new(RefusalCode.NotFound, $"Namespace {name} is not found.", new NamespaceNotFoundFailure { Namespace = name });
 
-    private Namespace Remember(NamespaceRecord record)
+    private Namespace Remember(byte[] stored)
     {
-        var space = new Namespace(record, settings);
+        var space = new Namespace(NamespaceRecord.Parser.ParseFrom(stored), settings);
+        _stored[space.Id] = stored;
         var byName = Find(space.Id) is { } before ? _known.ByName.Remove(before.Name) : _known.ByName;
         _known = new(byName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
         Changed?.Invoke(space.Id);

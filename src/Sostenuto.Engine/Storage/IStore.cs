@@ -35,8 +35,11 @@ internal interface IStore : IDisposable
     /// </summary>
     ValueTask<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget);
 
-    /// <summary>Reads the earliest wake-ups in [<paramref name="from"/>, <paramref name="before"/>), in order.</summary>
-    ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit);
+    /// <summary>
+    /// Reads the earliest wake-ups in [<paramref name="from"/>, <paramref name="before"/>), in order: those of the given
+    /// shards, or of all for null.
+    /// </summary>
+    ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit, int[]? shards = null);
 
     /// <summary>
     /// Reads the fairness keys that have tasks at a priority, in the store's own order, each as the rank of its oldest task.
@@ -69,8 +72,11 @@ internal interface IStore : IDisposable
 
     ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync();
 
-    /// <summary>Inserts the namespace or replaces the one with its id.</summary>
-    ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data);
+    /// <summary>
+    /// Replaces the namespace's <paramref name="previous"/> data, or inserts the namespace if that is null. Returns false, having
+    /// stored nothing, if another writer has come first: the data is no longer that, or the name is taken.
+    /// </summary>
+    ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[]? previous);
 
     /// <summary>Deletes a few of the namespace's rows, and at last the namespace. Returns whether it is gone.</summary>
     ValueTask<bool> PurgeNamespaceAsync(Guid id);

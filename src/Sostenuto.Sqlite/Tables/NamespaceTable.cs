@@ -10,12 +10,14 @@ internal static class NamespaceTable
     public static IReadOnlyList<byte[]> Read(Connection db) =>
         db.Prepare("SELECT data FROM namespaces").ReadAll(row => row.Bytes(0));
 
-    public static int Write(Connection db, Guid id, string name, byte[] data) =>
-        db.Prepare("""
-            INSERT INTO namespaces (id, name, data) VALUES (?, ?, ?)
-            ON CONFLICT (id) DO UPDATE SET name = excluded.name, data = excluded.data
-            """)
-            .With(id).With(name).With(data).Execute();
+    public static bool Write(Connection db, Guid id, string name, byte[] data, byte[]? previous)
+    {
+        var write = previous is null
+            ? db.Prepare("INSERT OR IGNORE INTO namespaces (name, data, id) VALUES (?, ?, ?)").With(name).With(data).With(id)
+            : db.Prepare("UPDATE OR IGNORE namespaces SET name = ?, data = ? WHERE id = ? AND data = ?")
+                .With(name).With(data).With(id).With(previous);
+        return write.Execute() == 1;
+    }
 
     /// <summary>The runs go first, because once they are gone no step can add to the rest.</summary>
     public static bool Purge(Connection db, Guid id)

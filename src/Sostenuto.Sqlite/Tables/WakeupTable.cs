@@ -22,12 +22,14 @@ internal static class WakeupTable
         }
     }
 
-    public static IReadOnlyList<Wakeup> Read(Connection db, WakeupKey from, WakeupKey before, int limit) =>
+    public static IReadOnlyList<Wakeup> Read(Connection db, WakeupKey from, WakeupKey before, int limit, int[]? shards) =>
         db.Prepare("""
             SELECT due_at, run_id, namespace_id, workflow_id, kind FROM wakeups
-            WHERE (due_at, run_id) >= (?, ?) AND (due_at, run_id) < (?, ?)
-            ORDER BY due_at, run_id LIMIT ?
+            WHERE (due_at, run_id) >= (?1, ?2) AND (due_at, run_id) < (?3, ?4)
+                AND (?6 = 'null' OR shard IN (SELECT value FROM json_each(?6)))
+            ORDER BY due_at, run_id LIMIT ?5
             """)
             .With(from.DueAt).With(from.RunId).With(before.DueAt).With(before.RunId).With(limit)
+            .With(shards is null ? "null" : $"[{string.Join(',', shards)}]")
             .ReadAll(row => new Wakeup(new(row.Number(0), row.Id(1)), new(row.Id(2), row.Text(3), (MachineKind)row.Number(4))));
 }

@@ -103,9 +103,10 @@ public sealed class NamespaceTests : ServerTest
     [ServerFact]
     public async Task Events_carry_the_failover_version_of_their_namespace()
     {
-        var record = NamespaceRecord.Parser.ParseFrom(Assert.Single(await Store.ReadNamespacesAsync()));
+        var stored = Assert.Single(await Store.ReadNamespacesAsync());
+        var record = NamespaceRecord.Parser.ParseFrom(stored);
         record.FailoverVersion = 21;
-        await Store.WriteNamespaceAsync(Guid.Parse(record.Id), record.Name, record.ToByteArray());
+        await Store.WriteNamespaceAsync(Guid.Parse(record.Id), record.Name, record.ToByteArray(), stored);
         await RestartAsync();
 
         var history = await (await Manual.StartWithAsync("workflow", ManualWorker.Finish())).FetchHistoryAsync();

@@ -15,7 +15,7 @@ public sealed class SqliteStoreTests : IDisposable
     public SqliteStoreTests()
     {
         _store = SqliteStore.Open(_folder.Database);
-        _store.Database.Write(db => NamespaceTable.Write(db, Workflow.NamespaceId, "default", []));
+        _store.Database.Write(db => NamespaceTable.Write(db, Workflow.NamespaceId, "default", [], previous: null));
     }
 
     public void Dispose()

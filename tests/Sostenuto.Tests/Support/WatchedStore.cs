@@ -77,10 +77,10 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
         after?.Invoke(steps);
     }
 
-    public async ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit)
+    public async ValueTask<IReadOnlyList<Wakeup>> ReadWakeupsAsync(WakeupKey from, WakeupKey before, int limit, int[] shards)
     {
         var during = DuringWakeupRead;
-        var page = await inner.ReadWakeupsAsync(from, before, limit);
+        var page = await inner.ReadWakeupsAsync(from, before, limit, shards);
         Interlocked.Increment(ref _wakeupReads);
         if (during is not null) await during();
         return page;
@@ -139,7 +139,8 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => inner.ReadNamespacesAsync();
 
-    public ValueTask WriteNamespaceAsync(Guid id, string name, byte[] data) => inner.WriteNamespaceAsync(id, name, data);
+    public ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[] previous) =>
+        inner.WriteNamespaceAsync(id, name, data, previous);
 
     /// <summary>Runs SQL on the server's own writing connection.</summary>
     public void Run(string sql) => inner.Database.Write(db =>
