@@ -118,10 +118,10 @@ internal sealed class SqliteStore : IStore
         Database.ScanAsync(db => BacklogTable.Measure(db, queue, recentSince));
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
-        Database.ScanAsync(db => SearchReads.List(db, scope, pageSize, pageToken));
+        Database.ScanAsync(db => SearchReads.Search(db, scope, pageSize, pageToken));
 
     public ValueTask<ListedPage> ListAsync(SearchScope scope, int pageSize, ByteString pageToken, int byteBudget) =>
-        Database.ScanAsync(db => ListedRuns.Read(db, scope, pageSize, pageToken, byteBudget));
+        Database.ScanAsync(db => SearchReads.List(db, scope, pageSize, pageToken, byteBudget));
 
     public ValueTask<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(SearchScope scope) =>
         Database.ScanAsync(db => SearchReads.Count(db, scope));

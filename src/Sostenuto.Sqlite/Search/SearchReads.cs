@@ -1,7 +1,9 @@
 using Google.Protobuf;
 using Sostenuto.Core.Runs;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Storage.Searching;
 using Sostenuto.Sqlite.Connections;
+using Sostenuto.Sqlite.Tables;
 using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Sqlite.Search;
@@ -9,53 +11,54 @@ namespace Sostenuto.Sqlite.Search;
 /// <summary>Lists and counts. A page takes several statements, so the caller holds a transaction.</summary>
 internal static class SearchReads
 {
-    public static SearchPage List(Connection db, SearchScope scope, int pageSize, ByteString pageToken)
+    public static SearchPage Search(Connection db, SearchScope scope, int pageSize, ByteString pageToken) =>
+        Find(db, scope, pageSize, pageToken).ToPage();
+
+    /// <summary>What a list shows of each hit is read from the run itself, so it is stored once.</summary>
+    public static ListedPage List(Connection db, SearchScope scope, int pageSize, ByteString pageToken, int byteBudget)
     {
-        ArgumentOutOfRangeException.ThrowIfNegativeOrZero(pageSize);
-        var after = SearchCursor.Read(pageToken, scope);
-        var horizon = after?.ClosedHorizon ?? GreatestClosedOrder(db, scope);
+        var search = Find(db, scope, pageSize, pageToken);
+        var (runs, bytes) = (new List<StoredRun>(), 0L);
+        foreach (var hit in search.Hits.TakeWhile(_ => bytes < byteBudget))
+        {
+            if (RunTables.ReadListed(db, new(scope.NamespaceId, hit.WorkflowId, scope.Kind), hit.RunId) is not { } run) continue;
+            runs.Add(run);
+            bytes += run.Head.Length + run.Parts.Sum(part => part.Data.Length);
+        }
 
-        // One run more than the page tells whether another page follows.
-        var limit = pageSize + 1L;
-        var found = scope.Query.HasOrder
-            ? FoundRun.ReadAll(db, ChosenOrderSql.Page(scope, after, limit), scope.Query.Order.Count)
-            : InDefaultOrder(db, scope, horizon, after, limit);
-
-        var next = found.Count > pageSize && found[pageSize - 1] is var last
-            ? new SearchCursor(last.Hit.RunId, last.Keys, horizon).ToToken(scope)
-            : ByteString.Empty;
-        return new([.. found.Take(pageSize).Select(run => run.Hit)], next);
+        return search.ToPage(runs);
     }
 
     /// <summary>Statuses that no match has are left out.</summary>
     public static IReadOnlyList<(WorkflowExecutionStatus Status, long Count)> Count(Connection db, SearchScope scope)
     {
-        var parameters = new SqlParameters();
-        var sql = $"SELECT status, count(*) {MatchSql.OfFewest(scope, parameters)} GROUP BY status ORDER BY status";
-        return db.ReadOnce(sql, parameters.Values, row => ((WorkflowExecutionStatus)row.Number(0), row.Number(1)));
+        var sql = MatchSql.Count(scope, new SqliteSearchSql());
+        return db.ReadOnce(sql.Text, sql.Values, row => ((WorkflowExecutionStatus)row.Number(0), row.Number(1)));
     }
 
     /// <summary>In the order in which their closes were stored, which is by close time unless the clock went back.</summary>
     public static IReadOnlyList<SearchHit> OldestClosed(Connection db, Guid namespaceId, int skip, int limit) =>
         db.Prepare($"""
-            SELECT {FoundRun.Columns} FROM listings {MatchSql.ByClose}
+            SELECT {FoundRun.Columns} FROM listings INDEXED BY listings_by_close
             WHERE namespace_id = ? AND kind = ? AND closed_order > 0 ORDER BY closed_order LIMIT ? OFFSET ?
             """)
             .With(namespaceId).With((int)MachineKind.Workflow).With(limit).With(skip)
-            .ReadAll(FoundRun.ReadHit);
+            .ReadAll(ReadHit);
 
-    private static List<FoundRun> InDefaultOrder(Connection db, SearchScope scope, long horizon, SearchCursor? after, long limit)
+    private static PageSearch Find(Connection db, SearchScope scope, int pageSize, ByteString pageToken)
     {
-        const int KeyCount = 2;
-        var isPastOpenRuns = after?.Keys[0] is not null;
-        var found = isPastOpenRuns ? [] : FoundRun.ReadAll(db, DefaultOrderSql.Open(scope, horizon, after, limit), KeyCount);
-        if (found.Count < limit && !scope.Query.MatchesOnlyOpenRuns)
+        var search = new PageSearch(scope, pageSize, pageToken);
+        if (search.NeedsHorizon) search.Horizon = new(GreatestClosedOrder(db, scope), Gaps: []);
+        var keys = Enumerable.Range(FoundRun.FirstKey, search.KeyCount);
+        foreach (var sql in search.Statements<SqliteSearchSql>())
         {
-            found.AddRange(FoundRun.ReadAll(db, DefaultOrderSql.Closed(scope, horizon, after, limit - found.Count), KeyCount));
+            search.Add(db.ReadOnce(sql.Text, sql.Values, row => new FoundRun(ReadHit(row), [.. keys.Select(row.Any)])));
         }
 
-        return found;
+        return search;
     }
+
+    private static SearchHit ReadHit(Statement row) => new(row.Text(0), row.Id(1), row.Number(2));
 
     private static long GreatestClosedOrder(Connection db, SearchScope scope) =>
         db.Prepare("SELECT coalesce(max(closed_order), 0) FROM listings WHERE namespace_id = ? AND kind = ?")

@@ -1,0 +1,121 @@
+using Sostenuto.Core.Search;
+using Sostenuto.Postgres.Connections;
+using Sostenuto.Postgres.Search;
+using static Sostenuto.Postgres.Format.StoredText;
+
+namespace Sostenuto.Postgres.Commits;
+
+/// <summary>Lays steps out as the arguments of <c>commit_steps</c>, in its order.</summary>
+internal sealed class CommitRows
+{
+    // A message to the server can be 1 GB, and a commit must end within its time. Steps that are refused are tried alone.
+    private const long MostSharedBytes = 128 * 1024 * 1024;
+
+    private static readonly string Call =
+        $"SELECT commit_steps({string.Join(", ", Enumerable.Range(1, new CommitRows([])._arrays.Count).Select(n => $"${n}"))})";
+
+    private readonly List<object> _arrays = [];
+    private readonly List<(StepWrite Step, RunWrite Run)> _writes;
+
+    private CommitRows(IReadOnlyList<StepWrite> steps)
+    {
+        _writes = [.. steps.SelectMany(step => step.Runs, (step, run) => (step, run))];
+        AddRuns();
+        AddParts();
+        Table(run => run.History).Add(batch => batch.Row.FirstEventId).Add(batch => batch.Row.Data);
+        AddTasks();
+        AddListings();
+        AddAttributes();
+    }
+
+    public static Sql Of(IReadOnlyList<StepWrite> steps)
+    {
+        var rows = new CommitRows(steps);
+        if (rows._writes.DistinctBy(write => write.Run.RunId).Count() < rows._writes.Count)
+        {
+            throw new InvalidOperationException("A commit changes a run twice.");
+        }
+
+        var bytes = rows._arrays.OfType<byte[]?[]>().Sum(column => column.Sum(value => value?.LongLength ?? 0));
+        return steps.Count > 1 && bytes > MostSharedBytes
+            ? throw new InvalidOperationException($"Steps of {bytes} bytes are too large to share a commit.")
+            : new(Call, [.. rows._arrays]);
+    }
+
+    private void AddRuns() => new Columns<(StepWrite Step, RunWrite Run)>(_writes, _arrays)
+        .Add(write => write.Run.RunId)
+        .Add(write => write.Step.Shard)
+        .Add(write => write.Step.Epoch)
+        .Add(write => write.Step.Workflow.NamespaceId)
+        .Add(write => (int)write.Step.Workflow.Kind)
+        .Add(write => Bytes(write.Step.Workflow.WorkflowId))
+        .Add(write => Key(write.Step.Workflow.WorkflowId))
+        .Add(write => write.Run.Deletes ? (long?)null : write.Run.Revision)
+        .Add(write => write.Run.Head)
+        .Add(write => write.Run.WakeAt == write.Run.PreviousWakeAt ? 0 : write.Run.PreviousWakeAt)
+        .Add(write => write.Run.WakeAt == write.Run.PreviousWakeAt ? 0 : write.Run.WakeAt);
+
+    private void AddParts() => Table(run => run.Parts.Select(part => (Change: part, Key: Key(part.Key))))
+        .Add(part => (int)part.Row.Change.Kind)
+        .Add(part => part.Row.Key)
+        .Add(part => IsShortened(part.Row.Key) ? Bytes(part.Row.Change.Key) : null)
+        .Add(part => part.Row.Change.Data);
+
+    private void AddTasks() =>
+        Table(run => run.Withdrawn.Concat(run.Offered).Select((offer, at) => (Offer: offer, IsNew: at >= run.Withdrawn.Count)))
+            .Add(task => task.Row.IsNew)
+            .Add(task => (int)task.Row.Offer.Kind)
+            .Add(task => Key(task.Row.Offer.Queue))
+            .Add(task => task.Row.Offer.Rank.Priority)
+            .Add(task => Bytes(task.Row.Offer.Rank.FairnessKey))
+            .Add(task => task.Row.Offer.OfferedAt)
+            .Add(task => task.Row.Offer.Number)
+            .Add(task => task.Row.Offer.ScheduledEventId)
+            .Add(task => task.Row.Offer.Rank.Weight);
+
+    private void AddListings()
+    {
+        Table<Listing>(run => run.Listing?.Listing is { } listing ? [listing] : [])
+            .Add(listing => Bytes(listing.Row.WorkflowType))
+            .Add(listing => Bytes(listing.Row.TaskQueue))
+            .Add(listing => (long)listing.Row.Status)
+            .Add(listing => listing.Row.StartedAt)
+            .Add(listing => listing.Row.ExecutionAt)
+            .Add(listing => listing.Row.ClosedAt)
+            .Add(listing => listing.Row.ExecutionDuration ?? -1)
+            .Add(listing => listing.Row.HistoryLength)
+            .Add(listing => listing.Row.HistoryBytes)
+            .Add(listing => listing.Row.StateTransitions)
+            .Add(listing => Bytes(listing.Row.ParentWorkflowId))
+            .Add(listing => Bytes(listing.Row.ParentRunId))
+            .Add(listing => Bytes(Root(listing.Row, _writes[listing.Run]).WorkflowId))
+            .Add(listing => Bytes(Root(listing.Row, _writes[listing.Run]).RunId));
+
+        static (string WorkflowId, string RunId) Root(Listing listing, (StepWrite Step, RunWrite Run) write) =>
+            listing.RootOr(write.Step.Workflow.WorkflowId, write.Run.RunId);
+    }
+
+    private void AddAttributes()
+    {
+        Table(run => run is { Revision: > 1, Listing: { } change } ? change.Attributes.Keys : []).Add(name => Key(name.Row));
+        Table(Values)
+            .Add(value => Key(value.Row.Name))
+            .Add(value => value.Row.Place)
+            .Add(value => value.Row.Type)
+            .Add(value => SortableBytes.Of(value.Row.Value));
+
+        static IEnumerable<(string Name, int Place, int Type, object Value)> Values(RunWrite run)
+        {
+            foreach (var (name, payload) in run.Listing?.Attributes.AsEnumerable() ?? [])
+            {
+                if (payload is null || IndexedAttribute.Read(payload) is not { } attribute) continue;
+                foreach (var (place, value) in attribute.Values.Index()) yield return (name, place, (int)attribute.Type, value);
+            }
+        }
+    }
+
+    /// <summary>Begins a table with its first column: the place of each row's run, which SQL counts from one.</summary>
+    private Columns<(int Run, T Row)> Table<T>(Func<RunWrite, IEnumerable<T>> rowsOf) =>
+        new Columns<(int Run, T Row)>(_writes.SelectMany((write, run) => rowsOf(write.Run).Select(row => (run, row))), _arrays)
+            .Add(row => row.Run + 1);
+}

@@ -1,0 +1,28 @@
+using Sostenuto.Engine.Storage;
+using Sostenuto.Sqlite;
+
+namespace Sostenuto.Tests.Support;
+
+/// <summary>A test's SQL runs on the writing connection of the store that was opened last.</summary>
+internal sealed class SqliteDatabase(bool inMemory = false) : TestDatabase
+{
+    private readonly TempFolder _folder = new();
+    private SqliteStore _store;
+
+    public override IStore Open() => _store = inMemory ? SqliteStore.InMemory() : SqliteStore.Open(_folder.Database);
+
+    public override void Run(string sql) => _store.Database.Write(db =>
+    {
+        db.RunScript(sql);
+        return true;
+    });
+
+    public override long Number(string sql) => _store.Database.Write(db => db.ReadNumber(sql));
+
+    public override IReadOnlyList<(string WorkflowId, Guid RunId)> Runs() => _store.Database.Write(db =>
+        db.Prepare("SELECT workflow_id, run_id FROM runs WHERE kind = 0").ReadAll(row => (row.Text(0), row.Id(1))));
+
+    public override string Literal(params byte[] bytes) => $"x'{Convert.ToHexString(bytes)}'";
+
+    public override void Dispose() => _folder.Dispose();
+}
