@@ -142,7 +142,7 @@ public sealed class BatchTests : ServerTest
         ExpectsErrorsInLog = true;
         await StartAsync(3);
         await RestartAsync();
-        Store.Run("UPDATE runs SET head = x'ff' WHERE workflow_id = '1'");
+        Store.Run($"UPDATE runs SET head = {Store.Database.Literal(0xFF)} WHERE workflow_id = '1'");
         Assert.Equal((3, 2, 1), await FinishAsync(new(Job) { TerminationOperation = new() }));
     }
 }

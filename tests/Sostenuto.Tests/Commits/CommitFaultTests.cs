@@ -89,9 +89,9 @@ public sealed class CommitFaultTests : ServerTest
     public async Task Steps_that_gather_share_a_commit_and_a_bad_one_fails_alone()
     {
         await Manual.StartAsync();
-        Store.Run(
-            "CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' " +
-            "BEGIN SELECT raise(ABORT, 'refused by the test'); END");
+        Store.Run(Store.Database is SqliteDatabase
+            ? "CREATE TRIGGER refuse BEFORE INSERT ON runs WHEN new.workflow_id = 'w3' BEGIN SELECT raise(ABORT, 'no'); END"
+            : "ALTER TABLE runs ADD CHECK (workflow_id <> 'w3')");
         var (entered, release) = Store.HoldNextCommit();
         var first = Service.SignalWorkflowExecutionAsync(Signal("holds the committer"));
         await entered;
@@ -146,7 +146,7 @@ public sealed class CommitFaultTests : ServerTest
         Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite)]
     public async Task On_a_full_disk_calls_fail_as_retryable_and_work_resumes_when_there_is_room()
     {
         var workflow = await Manual.StartAsync();

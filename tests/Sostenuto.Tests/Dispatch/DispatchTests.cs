@@ -55,7 +55,7 @@ public sealed class DispatchTests : ServerTest
             Clock.Advance(Seconds(1));
         }
 
-        Store.Run("UPDATE runs SET head = x'ffff' WHERE workflow_id = 'damaged'");
+        Store.Run($"UPDATE runs SET head = {Store.Database.Literal(0xFF, 0xFF)} WHERE workflow_id = 'damaged'");
         await RestartAsync(downtime: Seconds(10));
 
         Assert.Equal("sound", (await Manual.PollActivityAsync()).WorkflowExecution.WorkflowId);

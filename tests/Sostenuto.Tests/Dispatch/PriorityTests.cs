@@ -102,7 +102,7 @@ public sealed class PriorityTests : QueueTest
         cause,
         () => StartAsync("workflow", new() { PriorityKey = key, FairnessKey = fairnessKey, FairnessWeight = weight }));
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite)]
     public async Task A_backlog_of_format_2_is_served_after_the_upgrade()
     {
         await Manual.StartWithAsync("workflow", Activities(3));

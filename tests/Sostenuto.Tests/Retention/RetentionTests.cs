@@ -39,7 +39,7 @@ public sealed class RetentionTests : ServerTest
         await UntilAsync(() => Rows == 0);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite)]
     public async Task Under_steady_load_the_file_stops_growing()
     {
         await KeepAsync(hours: 1);

@@ -200,7 +200,7 @@ public sealed class AuditTests : RetryTest
         await UntilAsync(() => Rows == 0);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite)]
     public async Task A_database_of_format_3_opens_and_its_retries_go_on()
     {
         await ScheduleAsync(Activity("Charge", Sound()));

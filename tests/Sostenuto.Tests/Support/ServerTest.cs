@@ -1,28 +1,24 @@
-using System.Net;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Settings;
-using Sostenuto.Server.Hosting;
-using Sostenuto.Sqlite;
 using Temporalio.Common;
 using Temporalio.Worker;
 
 namespace Sostenuto.Tests.Support;
 
 /// <summary>
-/// Gives each test a real server on a SQLite file, with a clock that moves only when told to, and a stock client.
+/// Gives each test a real server in its <see cref="Deployment"/>, with a clock that moves only when told to, and a stock client.
 /// Afterwards, every history of a workflow that a stock worker ran must pass the SDK's replayer.
 /// </summary>
 public abstract class ServerTest : IAsyncLifetime
 {
     protected const string Queue = "queue";
 
-    private readonly TempFolder _folder = new();
-    private readonly int _port = Ports.Reserve();
     private readonly List<RunningWorker> _workers = [];
     private readonly Dictionary<string, WorkflowDefinition> _definitions = [];
-    private ServerNode _node;
+    private Deployment _deployment;
+    private ITemporalClient _workerClient;
 
-    internal WatchedStore Store { get; private set; }
+    internal WatchedStore Store => _deployment.Store;
 
     internal RecordedLog Log { get; } = new();
 
@@ -35,14 +31,17 @@ public abstract class ServerTest : IAsyncLifetime
 
     protected WorkflowService Service => Client.WorkflowService;
 
-    protected string Address => _node.LocalAddress;
+    protected string Address => _deployment.ClientAddress;
 
     protected bool ExpectsErrorsInLog { get; set; }
 
     public async ValueTask InitializeAsync()
     {
+        _deployment = await Deployment.NewAsync();
         await StartAsync([]);
         Client = await TemporalClient.ConnectAsync(new(Address));
+        var forWorkers = _deployment.WorkerAddress;
+        _workerClient = forWorkers == Address ? Client : await TemporalClient.ConnectAsync(new(forWorkers));
     }
 
     public async ValueTask DisposeAsync()
@@ -56,8 +55,7 @@ public abstract class ServerTest : IAsyncLifetime
         }
         finally
         {
-            await _node.DisposeAsync();
-            _folder.Dispose();
+            if (_deployment is not null) await _deployment.DisposeAsync();
         }
     }
 
@@ -67,7 +65,7 @@ public abstract class ServerTest : IAsyncLifetime
     protected Task AllowShortRunsAsync() => RestartAsync("history.workflowIdReuseMinimalInterval=0");
 
     /// <summary>Changes the settings of the running server, as a reload of its file does.</summary>
-    protected void Configure(string yaml) => _node.Settings.ReplaceFileValues(SettingsReader.ReadFile(yaml).Values);
+    protected void Configure(string yaml) => _deployment.Configure(SettingsReader.ReadFile(yaml).Values);
 
     protected async Task<ITemporalClient> ConnectToNewNamespaceAsync(string name)
     {
@@ -88,7 +86,7 @@ public abstract class ServerTest : IAsyncLifetime
         var options = new TemporalWorkerOptions(Queue).AddWorkflow<TWorkflow>();
         configure?.Invoke(options);
         foreach (var definition in options.Workflows) _definitions[definition.Name] = definition;
-        _workers.Add(new(Client, options));
+        _workers.Add(new(_workerClient, options));
     }
 
     protected async Task StopWorkersAsync()
@@ -101,32 +99,20 @@ public abstract class ServerTest : IAsyncLifetime
 
     protected async Task RestartAsync(TimeSpan downtime, params string[] settings)
     {
-        await _node.DisposeAsync();
+        await _deployment.StopAsync();
         Clock.Advance(downtime);
         await StartAsync(settings);
         // The old connection is closed, and the client finds that out only by using it.
         await Service.GetSystemInfoAsync(new(), new() { Retry = true });
     }
 
-    private async Task StartAsync(string[] settings)
-    {
-        _node = new(new()
-        {
-            Endpoint = new(IPAddress.Loopback, _port),
-            OpenStore = () => Store = new(SqliteStore.Open(_folder.Database)),
-            Settings = SettingsReader.ReadFlags(settings).Values,
-            Clock = Clock,
-            Logging = Log,
-        });
-        await Task.Run(_node.StartAsync);
-        await UntilAsync(() => Store.WakeupReads > 0);
-    }
+    private Task StartAsync(string[] settings) =>
+        _deployment.StartAsync(new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log });
 
     private async Task ReplayEverythingAsync()
     {
         if (_definitions.Count == 0) return;
-        var runs = await Store.Inner.Database.ReadAsync(db =>
-            db.Prepare("SELECT workflow_id, run_id FROM runs WHERE kind = 0").ReadAll(row => (row.Text(0), row.Id(1))));
+        var runs = Store.Database.Runs();
         var histories = new List<WorkflowHistory>();
         foreach (var (id, runId) in runs) histories.Add(await Client.GetWorkflowHandle(id, runId.ToString()).FetchHistoryAsync());
         await Replay.AllAsync(

@@ -2,12 +2,11 @@ using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Storage;
-using Sostenuto.Sqlite;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>The real SQLite store, with counts of its use and places for a test to step in.</summary>
-internal sealed class WatchedStore(SqliteStore inner) : IStore
+/// <summary>A real store, with counts of its use and places for a test to step in.</summary>
+internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 {
     private int _commits;
     private int _wakeupReads;
@@ -15,7 +14,7 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     private int _runReads;
     private int _retentionReads;
 
-    public SqliteStore Inner => inner;
+    public TestDatabase Database => database;
 
     public string Kind => inner.Kind;
 
@@ -142,14 +141,9 @@ internal sealed class WatchedStore(SqliteStore inner) : IStore
     public ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[] previous) =>
         inner.WriteNamespaceAsync(id, name, data, previous);
 
-    /// <summary>Runs SQL on the server's own writing connection.</summary>
-    public void Run(string sql) => inner.Database.Write(db =>
-    {
-        db.RunScript(sql);
-        return true;
-    });
+    public void Run(string sql) => database.Run(sql);
 
-    public long Number(string sql) => inner.Database.Write(db => db.ReadNumber(sql));
+    public long Number(string sql) => database.Number(sql);
 
     public void Dispose() => inner.Dispose();
 }

@@ -1,0 +1,39 @@
+using Sostenuto.Engine.Settings;
+using Sostenuto.Server.Hosting;
+
+namespace Sostenuto.Tests.Support;
+
+/// <summary>The server that a test talks to. Its addresses and its data outlive a stop.</summary>
+internal abstract class Deployment : IAsyncDisposable
+{
+    public const string Trait = "Deployment";
+
+    public abstract string ClientAddress { get; }
+
+    public virtual string WorkerAddress => ClientAddress;
+
+    /// <summary>That of the latest start.</summary>
+    public abstract WatchedStore Store { get; }
+
+    /// <summary>Makes the one that the running test was discovered for. A plain fact has none, and gets SQLite.</summary>
+    public static async Task<Deployment> NewAsync()
+    {
+        var name = TestContext.Current.TestCase.Traits.GetValueOrDefault(Trait)?.Single() ?? nameof(Deployments.Sqlite);
+        return Enum.Parse<Deployments>(name) switch
+        {
+            Deployments.Sqlite => new SingleNode(new SqliteDatabase()),
+            Deployments.Postgres => new SingleNode(await PostgresDatabase.NewAsync()),
+            _ => throw new NotSupportedException($"There is no deployment {name}."),
+        };
+    }
+
+    /// <summary>The plan lacks an endpoint and a store. Returns once the first wake-ups have been read.</summary>
+    public abstract Task StartAsync(ServerPlan plan);
+
+    public abstract Task StopAsync();
+
+    /// <summary>Does what a reload of the settings file does.</summary>
+    public abstract void Configure(IReadOnlyList<SettingValue> values);
+
+    public abstract ValueTask DisposeAsync();
+}
