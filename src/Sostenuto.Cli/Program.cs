@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Sostenuto.Cli.Clusters;
 using Sostenuto.Cli.Output;
 using Sostenuto.Cli.Remote;
 using Sostenuto.Cli.Retries;
@@ -9,6 +10,7 @@ using Sostenuto.Engine;
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
     new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
+    ClusterCommand.Create(),
     ConfigCommand.Create(),
     RetryCommand.Create(),
 };

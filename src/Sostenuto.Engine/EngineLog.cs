@@ -16,6 +16,9 @@ internal static partial class EngineLog
     [LoggerMessage(LogLevel.Error, "Shard {Shard} was taken by another server. This one no longer serves it.")]
     public static partial void ShardLost(this ILogger logger, int shard);
 
+    [LoggerMessage(LogLevel.Error, "{Method} failed, on behalf of another node.")]
+    public static partial void PeerCallFailed(this ILogger logger, string method, Exception failure);
+
     [LoggerMessage(LogLevel.Error, "Run {RunId} could not take a step. It will be tried again.")]
     public static partial void StepFailed(this ILogger logger, Guid runId, Exception failure);
 

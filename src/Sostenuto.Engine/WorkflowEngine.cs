@@ -6,6 +6,7 @@ using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.Batches;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
@@ -16,6 +17,7 @@ using Sostenuto.Engine.Resets;
 using Sostenuto.Engine.Retention;
 using Sostenuto.Engine.RetryAudit;
 using Sostenuto.Engine.RetryBudgets;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Schedules;
 using Sostenuto.Engine.Search;
 using Sostenuto.Engine.Settings;
@@ -32,7 +34,6 @@ namespace Sostenuto.Engine;
 /// <summary>Puts the engine together on a store, and offers its calls by feature.</summary>
 internal sealed class WorkflowEngine : IAsyncDisposable
 {
-    private readonly NamespaceRegistry _registry;
     private readonly GroupCommitter _committer;
     private readonly WakeupScheduler _wakeups;
     private readonly Waking _waking;
@@ -43,42 +44,49 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly CancellationTokenSource _stopping = new();
     private Task _loops = Task.CompletedTask;
 
-    private WorkflowEngine(
-        IStore store, NamespaceRegistry registry, ShardLeases shards, LiveSettings settings, TimeProvider clock, ILogger logger)
+    private WorkflowEngine(IStore store, ICluster? cluster, LiveSettings settings, TimeProvider clock, ILogger logger)
     {
+        var shards = Shards = new(cluster?.Store);
+        var router = Router = new(cluster, shards, logger);
+        var registry = Registry = new(store, router, settings);
         Workload? workload = null;
         if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
-
-        _registry = registry;
         _committer = new(store, logger);
-        _wakeups = new(store, () => settings.Server.WakeupWindowCapacity, clock, logger);
-        var queues = new TaskQueues(store, registry, settings, clock);
-        var steps = new StepCommitter(_committer, shards, queues, _wakeups, new(logger), workload, logger);
+        _wakeups = new(store, shards, () => settings.Server.WakeupWindowCapacity, clock, logger);
+
+        var queues = Queues = new(store, registry, settings, clock);
         var history = new HistoryReader(store);
+        var undelivered = new UndeliveredActivities(router, clock);
+        var claims = new PollerClaims(new(queues, router), router, history, undelivered);
+        var offers = new OfferNews(queues, router, _stopping.Token);
+        var steps = new StepCommitter(_committer, shards, claims, offers, _wakeups, new(logger), workload, logger);
         var cache = new RunCache(() => settings.Server.RunCacheBytes);
+
         // The audit of a test run must cover all of it, however many weeks its workflows have skipped.
         _tallies = new(store, clock is SkippingClock ? TimeProvider.System : clock, logger);
-        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, _tallies, settings, clock);
+        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, undelivered, _tallies, settings, clock);
         _retryLines = runs.RetryLines;
         _autoscaler = new(settings, clock, logger);
-        var polls = new Polls(queues, runs, _autoscaler, clock, logger);
+        var offering = new OfferingRuns(registry, runs, history, undelivered, router);
         var searches = new Searches(store);
 
         var machines = new MachineServices(store, shards, steps, new Courier(logger), clock);
         var schedules = new MachineSteps<ScheduleMachine>(MachineKind.Schedule, (key, id) => new(key, id), machines);
         var batches = new MachineSteps<BatchMachine>(MachineKind.Batch, (key, id) => new(key, id), machines);
-        var scheduleRunner = new ScheduleRunner(schedules, runs);
-        var mail = new RunMail(runs, new(runs, schedules, history), machines.Courier, clock);
+        var errands = new Errands(router, history);
+        var scheduleRunner = new ScheduleRunner(schedules, errands);
+        var mail = new RunMail(runs, errands, machines.Courier, clock);
 
-        Admission = new(registry, settings, clock);
-        Namespaces = new(registry, queues, runs, settings, clock);
+        Admission = new(registry, router, settings, clock);
+        Namespaces = new(registry, settings, clock);
         Starts = new(registry, runs, history);
         Workflows = new(registry, runs, history);
         Histories = new(registry, runs, history);
-        WorkflowTasks = new(registry, runs, polls, queues, history);
-        Activities = new(registry, runs, polls, history);
+        Polls = new(registry, new(queues, offering, _autoscaler, clock, logger), queues, offering, history, undelivered, router);
+        WorkflowTasks = new(registry, runs, claims, history);
+        Activities = new(registry, runs);
         ActivityControl = new(registry, runs);
-        DirectQueries = new(registry, queues, clock);
+        DirectQueries = new(registry, new(queues, history, router), claims, clock);
         Queries = new(registry, runs, DirectQueries);
         Updates = new(registry, runs, history);
         Resets = new(registry, runs, history);
@@ -88,11 +96,24 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Schedules = new(registry, schedules, scheduleRunner, searches, clock);
         Batches = new(registry, batches, searches);
         TaskQueues = new(registry, queues, store, clock);
-        RetryAudit = new(registry, _tallies, store);
+        RetryAudit = new(registry, _tallies, store, router);
 
-        _waking = new(registry, mail, scheduleRunner, new(batches, searches, runs, Deletion, Resets, logger));
-        _sweeper = new(registry, store, Deletion, clock, logger);
+        new ErrandDesk(registry, runs, schedules, history).Open(router);
+        new BatchTargets(registry, runs, Deletion, Resets).Open(router);
+        Deletion.Open(router);
+        RetryAudit.Open();
+
+        _waking = new(registry, mail, scheduleRunner, new(batches, searches, router, logger));
+        _sweeper = new(registry, store, shards, router, clock, logger);
     }
+
+    public ShardLeases Shards { get; }
+
+    public Router Router { get; }
+
+    public NamespaceRegistry Registry { get; }
+
+    public TaskQueues Queues { get; }
 
     public Admission Admission { get; }
 
@@ -103,6 +124,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public WorkflowCalls Workflows { get; }
 
     public HistoryCalls Histories { get; }
+
+    public PollCalls Polls { get; }
 
     public WorkflowTaskCalls WorkflowTasks { get; }
 
@@ -136,24 +159,28 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public TimeSkipper? TimeSkipper { get; }
 
     /// <summary>
-    /// Takes every shard, makes sure that the given namespaces and the default one exist with the given search attributes,
-    /// and begins to wake runs.
+    /// Makes sure that the given namespaces and the default one exist with the given search attributes, and begins to wake runs.
+    /// Without a cluster, it takes every shard.
     /// </summary>
     public static async Task<WorkflowEngine> StartAsync(
         IStore store,
+        ICluster? cluster,
         IEnumerable<string> namespaces,
         IDictionary<string, IndexedValueType> attributes,
         LiveSettings settings,
         TimeProvider clock,
         ILogger logger)
     {
-        // Read before anything is written, so that a file which proves damaged is left as it is.
-        var registry = new NamespaceRegistry(store, settings);
-        await registry.LoadAsync();
-
-        var engine = new WorkflowEngine(store, registry, new(await store.TakeShardsAsync()), settings, clock, logger);
+        var engine = new WorkflowEngine(store, cluster, settings, clock, logger);
         try
         {
+            // Read before anything is written, so that a file which proves damaged is left as it is.
+            await engine.Registry.LoadAsync();
+            if (cluster is null)
+            {
+                engine.Shards.Gain((await store.TakeShardsAsync()).Select((epoch, shard) => new ShardRecord(shard, epoch, "")));
+            }
+
             foreach (var name in namespaces.Prepend(NamespaceRules.DefaultName))
             {
                 await engine.Namespaces.EnsureAsync(name);
@@ -185,7 +212,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         _committer.Dispose();
         await _tallies.DisposeAsync();
         _autoscaler.Dispose();
-        _registry.Dispose();
+        Registry.Dispose();
         _stopping.Dispose();
     }
 }

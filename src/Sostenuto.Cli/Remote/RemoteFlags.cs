@@ -17,10 +17,10 @@ internal sealed class RemoteFlags
         HelpName = "name",
     };
 
-    public RemoteFlags(Command command)
+    public RemoteFlags(Command command, bool forNamespace = true)
     {
         command.Add(_address);
-        command.Add(_namespace);
+        if (forNamespace) command.Add(_namespace);
     }
 
     public string Namespace(ParseResult parsed) => parsed.GetValue(_namespace) ?? Variable("TEMPORAL_NAMESPACE") ?? "default";

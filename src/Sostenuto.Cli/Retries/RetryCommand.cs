@@ -22,16 +22,13 @@ internal static class RetryCommand
             HelpName = "when",
             CustomParser = ParseSince,
         };
-        var output = new Option<string>("--output", "-o") { Description = "The form.", DefaultValueFactory = _ => "table" }
-            .AcceptOnlyFromAmong("table", "json");
         var command = new Command(
             "audit",
             "Hold each activity type against the retry standard. Exits with 1 on a violation, and with 2 if it could not look.")
         {
             since,
-            output,
         };
-        var remote = new RemoteFlags(command);
+        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command));
         command.SetAction(async (parsed, stop) =>
         {
             var request = parsed.GetValue(since) ?? new();
@@ -45,8 +42,7 @@ internal static class RetryCommand
                 throw new RemoteException($"retry.standards is off for namespace {audit.Namespace}, so nothing is recorded.");
             }
 
-            if (parsed.GetValue(output) == "json") Terminal.Json(audit);
-            else AuditTable.Print(audit);
+            output.Print(parsed, audit, AuditTable.Print);
             return audit.ViolationCount > 0 ? 1 : 0;
         });
         return command;

@@ -1,8 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using System.Globalization;
 using System.Net;
-using System.Net.Sockets;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Cli.Output;
 using Sostenuto.Cli.Settings;
@@ -18,14 +16,14 @@ internal sealed class ServerFlags
     {
         Description = "The port for the gRPC API. 0 takes a free one.",
         DefaultValueFactory = _ => 7233,
-        CustomParser = ParsePort,
+        CustomParser = EndpointText.ParsePort,
     };
 
     private readonly Option<IPAddress> _ip = new("--ip")
     {
         Description = "The address to listen on. Whoever can reach it can do anything.",
         DefaultValueFactory = _ => IPAddress.Loopback,
-        CustomParser = ParseIp,
+        CustomParser = EndpointText.ParseIp,
     };
 
     private readonly Option<string[]> _namespaces = new("--namespace", "-n")
@@ -73,17 +71,6 @@ internal sealed class ServerFlags
         return (plan, warnings);
     }
 
-    private static int ParsePort(ArgumentResult argument)
-    {
-        var text = argument.Tokens[^1].Value;
-        if (!ushort.TryParse(text, CultureInfo.InvariantCulture, out var port))
-        {
-            argument.AddError($"--port must be a number from 0 to 65535, but is '{text}'.");
-        }
-
-        return port;
-    }
-
     private static Dictionary<string, IndexedValueType> ParseSearchAttributes(ArgumentResult argument)
     {
         var types = Enum.GetValues<IndexedValueType>()[1..].ToDictionary(type => $"{type}", StringComparer.OrdinalIgnoreCase);
@@ -103,19 +90,5 @@ internal sealed class ServerFlags
         }
 
         return attributes;
-    }
-
-    private static IPAddress? ParseIp(ArgumentResult argument)
-    {
-        var text = argument.Tokens[^1].Value.Trim();
-        if (text.Equals("localhost", StringComparison.OrdinalIgnoreCase)) return IPAddress.Loopback;
-        // The parser would also take "7233" or "127.1" for an address, which is never what was meant.
-        if (IPAddress.TryParse(text, out var ip) && (ip.AddressFamily == AddressFamily.InterNetworkV6 || ip.ToString() == text))
-        {
-            return ip;
-        }
-
-        argument.AddError($"--ip must be an IP address or localhost, but is '{text}'.");
-        return null;
     }
 }

@@ -1,23 +1,20 @@
 using System.Net;
 using Sostenuto.Cli.Output;
-using Sostenuto.Engine;
 using Sostenuto.Server.Hosting;
-using Sostenuto.Sqlite;
 
 namespace Sostenuto.Cli.Serving;
 
 internal static class ServerRun
 {
-    /// <summary>Serves from <paramref name="database"/>, or from memory if that is null, until SIGTERM or Ctrl+C.</summary>
+    /// <summary>Serves until SIGTERM or Ctrl+C.</summary>
     public static async Task<int> ServeAsync(
-        ServerPlan plan, string? database, IEnumerable<string> warnings, CancellationToken stop)
+        ServerPlan plan, Database database, IEnumerable<string> warnings, CancellationToken stop)
     {
-        var path = database is null ? null : FullPath(database);
-        await using (var node = new ServerNode(path is null ? plan : plan with { OpenStore = () => SqliteStore.Open(path) }))
+        await using (var node = new ServerNode(database.Complete(plan)))
         {
             await node.StartAsync();
             Terminal.Say($"Sostenuto listens on {node.Endpoint}");
-            Terminal.Say(path is null ? "It stores in memory: everything is lost when it stops" : $"It stores in {path}");
+            Terminal.Say(database.Description);
             if (!IPAddress.IsLoopback(node.Endpoint.Address))
             {
                 Terminal.Warn("there is no authentication: whoever can reach this port can do anything.");
@@ -30,20 +27,5 @@ internal static class ServerRun
 
         Terminal.Say("Stopped");
         return 0;
-    }
-
-    private static string FullPath(string database)
-    {
-        if (string.IsNullOrWhiteSpace(database)) throw new StartupException("The name of the database file is empty.");
-        // Not repeated in the message: a URL may hold a password.
-        if (database.Contains("://", StringComparison.Ordinal))
-        {
-            throw new StartupException("The database must be the path of a SQLite file, not a URL.");
-        }
-        if (database == ":memory:")
-        {
-            throw new StartupException("For a server in memory, run 'sostenuto server start-dev' without a file.");
-        }
-        return Path.GetFullPath(database);
     }
 }

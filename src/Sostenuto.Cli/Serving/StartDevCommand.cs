@@ -50,8 +50,8 @@ internal static class StartDevCommand
             string[] warnings = given.Count == 0
                 ? []
                 : [$"these flags have no effect on this server: {string.Join(", ", given)}"];
-            return await ServerRun.ServeAsync(
-                plan, parsed.GetValue(database) is { Length: > 0 } file ? file : null, warnings, stop);
+            var store = parsed.GetValue(database) is { Length: > 0 } file ? Database.OnFile(file) : Database.InMemory;
+            return await ServerRun.ServeAsync(plan, store, warnings, stop);
         });
         return command;
     }

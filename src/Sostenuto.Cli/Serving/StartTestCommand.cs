@@ -20,7 +20,7 @@ internal static class StartTestCommand
         {
             using var logging = flags.Log.CreateLogging(parsed);
             return await ServerRun.ServeAsync(
-                flags.Read(parsed, logging).Plan.SkippingTime(), database: null, warnings: [], stop);
+                flags.Read(parsed, logging).Plan.SkippingTime(), Database.InMemory, warnings: [], stop);
         });
         return command;
     }

@@ -20,6 +20,14 @@ internal static class BatchRequests
             target => new WorkflowExecution { WorkflowId = target.BusinessId, RunId = target.RunId }),
     ];
 
+    public static StartBatchOperationRequest WithoutTargets(StartBatchOperationRequest request)
+    {
+        var operation = request.Clone();
+        operation.Executions.Clear();
+        operation.TargetExecutions.Clear();
+        return operation;
+    }
+
     public static (BatchOperationType Type, string Identity) Operation(StartBatchOperationRequest request) => request switch
     {
         { TerminationOperation: { } o } => (BatchOperationType.Terminate, o.Identity),

@@ -1,3 +1,4 @@
+using Google.Protobuf.WellKnownTypes;
 using Temporalio.Api.ErrorDetails.V1;
 
 namespace Sostenuto.Core.Requests;
@@ -23,6 +24,9 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
 
     /// <summary>The message from which an SDK picks its exception type.</summary>
     public IMessage? Detail => detail;
+
+    /// <summary>A refusal that comes from another node has its detail packed already.</summary>
+    public Any? PackedDetail => detail is null or Any ? (Any?)detail : Any.Pack(detail);
 
     public static RefusalException Invalid(string message) => new(RefusalCode.InvalidArgument, message);
 

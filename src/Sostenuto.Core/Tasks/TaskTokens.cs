@@ -25,6 +25,9 @@ internal static class TaskTokens
     public static Guid NamespaceOf(ByteString bytes) =>
         Opaque.Parse(bytes, TaskToken.Parser) is { NamespaceId.Length: IdBytes } token ? new(token.NamespaceId.Span) : Guid.Empty;
 
+    /// <inheritdoc cref="NamespaceOf"/>
+    public static string WorkflowOf(ByteString bytes) => Opaque.Parse(bytes, TaskToken.Parser)?.WorkflowId ?? "";
+
     public static TaskClaim Read(ByteString bytes, Purpose purpose)
     {
         if (bytes.IsEmpty) throw RefusalException.Invalid("task_token is not set.");

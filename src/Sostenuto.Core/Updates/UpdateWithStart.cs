@@ -46,7 +46,7 @@ internal static class UpdateWithStart
     {
         Code = (int)refusal.Code,
         Message = refusal.Message,
-        Details = { refusal.Detail is null ? [] : new[] { Google.Protobuf.WellKnownTypes.Any.Pack(refusal.Detail) } },
+        Details = { refusal.PackedDetail is { } detail ? new[] { detail } : [] },
     };
 
     private static void RequireNamespace(string name, string space)

@@ -1,38 +1,14 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Tasks;
-using Sostenuto.Engine.Dispatch;
-using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
 using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Engine.Activities;
 
-/// <summary>
-/// The calls with which a worker takes activity tasks, and with which anyone reports on them by token or by id.
-/// </summary>
-internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, HistoryReader history)
+/// <summary>The calls with which anyone reports on an activity, by token or by id.</summary>
+internal sealed class ActivityCalls(NamespaceRegistry namespaces, WorkflowRuns runs)
 {
-    public async Task<PollActivityTaskQueueResponse> PollAsync(PollActivityTaskQueueRequest request, Caller caller)
-    {
-        var space = namespaces.Require(request.Namespace);
-        var (task, scaling) = await polls.WaitAsync(Poll.Of(space, request), caller.Patience);
-        if (task is not ActivityTaskDraft draft) return new();
-
-        var delivered = false;
-        try
-        {
-            var response = await draft.CompleteAsync(history);
-            response.PollerScalingDecision = scaling;
-            delivered = !caller.HungUp.IsCancellationRequested;
-            return delivered ? response : new();
-        }
-        finally
-        {
-            if (!delivered) runs.Undelivered.Release(space, [draft.Task.Claim]);
-        }
-    }
-
     public Task<RecordActivityTaskHeartbeatResponse> HeartbeatAsync(RecordActivityTaskHeartbeatRequest r) =>
         HeartbeatAsync(ByToken(r.Namespace, r.TaskToken, r.Identity), r.Details);
 

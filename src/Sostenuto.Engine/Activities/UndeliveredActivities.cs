@@ -1,6 +1,6 @@
-using Sostenuto.Core.Activities;
 using Sostenuto.Core.Tasks;
-using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Handoffs;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 
@@ -10,7 +10,7 @@ namespace Sostenuto.Engine.Activities;
 /// Offers again the attempts that were started but are known to have reached no worker. Their start-to-close timeout
 /// would recover them too, but that may be hours away and would spend an attempt. It is what remains if this gives up.
 /// </summary>
-internal sealed class UndeliveredActivities(WorkflowRuns runs, TimeProvider clock)
+internal sealed class UndeliveredActivities(Router router, TimeProvider clock)
 {
     private const int MostInProgress = 10_000;
     private const int MostTries = 60;
@@ -18,21 +18,20 @@ internal sealed class UndeliveredActivities(WorkflowRuns runs, TimeProvider cloc
     private int _inProgress;
 
     /// <summary>Returns at once. The claims are all of one run.</summary>
-    public void Release(Namespace space, IReadOnlyList<TaskClaim> claims)
+    public void Release(IReadOnlyList<TaskClaim> claims)
     {
         if (claims.Count == 0 || Volatile.Read(ref _inProgress) >= MostInProgress) return;
         Interlocked.Increment(ref _inProgress);
-        _ = ReleaseAsync(new(space, claims[0].Workflow.WorkflowId, claims[0].RunId), claims);
+        var request = new ReleaseAttempts { Run = RunAddress.NameOf(claims[0].Workflow, claims[0].RunId) };
+        foreach (var claim in claims) request.TicketsByScheduledEventId[claim.ScheduledEventId] = claim.Ticket;
+        _ = ReleaseAsync(request);
     }
 
-    private async Task ReleaseAsync(RunAddress address, IReadOnlyList<TaskClaim> claims)
+    private async Task ReleaseAsync(ReleaseAttempts request)
     {
         for (var tries = 0; tries < MostTries; tries++)
         {
-            var release = runs.ApplyAsync(address, step =>
-            {
-                foreach (var claim in claims) ActivityAttempts.Release(step, claim);
-            });
+            var release = router.CallAsync(request.Run.WorkflowId, request);
             await release.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (release.Exception?.InnerException is not StoreUnavailableException) break;
             await Task.Delay(StepFailures.ShortPause, clock);

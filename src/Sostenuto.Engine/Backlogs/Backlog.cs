@@ -37,6 +37,8 @@ internal sealed class Backlog(BacklogBounds bounds, Func<TaskRank, float> weight
 
     public void ExpectInStore(TaskRank rank) => Level(rank.Priority).ExpectInStore(rank);
 
+    public void ExpectAnythingInStore() => Array.ForEach(_levels, level => level.ExpectAnythingInStore());
+
     /// <summary>
     /// Returns the next task of the lanes that <paramref name="mayGo"/>, or else a read that the caller must now make and end.
     /// Returns neither if there is no such task, or a read is under way.

@@ -38,6 +38,12 @@ internal sealed class FairLanes(BacklogBounds bounds, Func<TaskRank, float> weig
 
     public void ExpectInStore(TaskRank rank) => FindOrOpen(rank)?.ExpectMoreInStore();
 
+    public void ExpectAnythingInStore()
+    {
+        foreach (var lane in _byKey.Values) lane.ExpectMoreInStore();
+        LeaveOut();
+    }
+
     public void Remove(BacklogTask task)
     {
         if (!_byKey.TryGetValue(task.Offer.Rank.FairnessKey, out var lane)) return;

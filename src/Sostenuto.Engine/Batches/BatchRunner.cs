@@ -4,8 +4,7 @@ using Sostenuto.Core.Outbox;
 using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Outbox;
-using Sostenuto.Engine.Resets;
-using Sostenuto.Engine.Retention;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Search;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
@@ -13,14 +12,8 @@ using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Engine.Batches;
 
-/// <summary>Wakes batch operations, finds their targets and applies the operation to each.</summary>
-internal sealed class BatchRunner(
-    MachineSteps<BatchMachine> batches,
-    Searches searches,
-    WorkflowRuns runs,
-    RunDeletion deletion,
-    ResetCalls resets,
-    ILogger logger)
+/// <summary>Wakes batch operations, finds their targets and sends the operation to each.</summary>
+internal sealed class BatchRunner(MachineSteps<BatchMachine> batches, Searches searches, Router router, ILogger logger)
 {
     private const int MostRefusals = 10;
 
@@ -45,7 +38,13 @@ internal sealed class BatchRunner(
         }
 
         if (batch.Outbox.Count == 0) return batch.WakeAt;
-        var mailing = await batches.SendAsync(space, jobId, (b, letter) => TryApplyAsync(space, b, letter), BatchProgress.Settle);
+        ByteString? operation = null;
+        var mailing = await batches.SendAsync(
+            space,
+            jobId,
+            (b, letter) =>
+                TryApplyAsync(space, b.Id, operation ??= BatchRequests.WithoutTargets(b.Request).ToByteString(), letter),
+            BatchProgress.Settle);
         return mailing.WakeAt;
     }
 
@@ -72,47 +71,29 @@ internal sealed class BatchRunner(
     }
 
     /// <summary>The next page waits for this one, so a run that is damaged or stays busy is given up on.</summary>
-    private async Task<Receipt> TryApplyAsync(Namespace space, BatchMachine batch, Letter letter)
+    private async Task<Receipt> TryApplyAsync(Namespace space, Guid batchId, ByteString operation, Letter letter)
     {
         try
         {
-            return await ApplyAsync(space, batch, letter);
+            // One request id serves all targets, so a workflow is signalled once in each run and reset once in all.
+            var target = RunAddress.Of(space, letter.Target, letter.RunId).Name;
+            await router.CallAsync(
+                letter.Target, new BatchErrand { Target = target, RequestId = $"batch/{batchId}", Request = operation });
+            return Receipt.Delivered;
         }
         catch (RefusalException refusal) when (Courier.IsFinal(refusal) || letter.Failures >= MostRefusals)
         {
             if (refusal.Code != RefusalCode.NotFound)
             {
-                logger.BatchTargetRefused(batch.Id, Printable.Of($"{letter.Target}: {refusal.Message}"));
+                logger.BatchTargetRefused(batchId, Printable.Of($"{letter.Target}: {refusal.Message}"));
             }
 
             return new(refusal.Code);
         }
         catch (Exception failure) when (failure is not (RefusalException or StoreUnavailableException or ShardLostException))
         {
-            logger.BatchTargetFailed(batch.Id, failure);
+            logger.BatchTargetFailed(batchId, failure);
             return new(RefusalCode.Aborted);
         }
-    }
-
-    private async Task<Receipt> ApplyAsync(Namespace space, BatchMachine batch, Letter letter)
-    {
-        // One request id serves all targets, so a workflow is signalled once in each run and reset once in all.
-        var (request, requestId) = (batch.Request, $"batch/{batch.Id}");
-        var address = RunAddress.Of(space, letter.Target, letter.RunId);
-        if (request.DeletionOperation is not null)
-        {
-            await deletion.DeleteAsync(address);
-        }
-        else if (request.ResetOperation is { } reset)
-        {
-            await resets.ResetAsync(
-                address, new(BatchRequests.Reset(request)) { RequestId = requestId }, BatchRequests.ResetOptions(reset));
-        }
-        else
-        {
-            await runs.ApplyAsync(address, step => BatchSteps.Apply(step, request, requestId));
-        }
-
-        return Receipt.Delivered;
     }
 }

@@ -1,6 +1,7 @@
 using BitFaster.Caching.Lru;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Autoscaling;
+using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
@@ -9,7 +10,7 @@ using PollerScalingDecision = Temporalio.Api.TaskQueue.V1.PollerScalingDecision;
 namespace Sostenuto.Engine.Dispatch;
 
 /// <summary>The long poll, for either kind of task.</summary>
-internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, PollerAutoscaler autoscaler, TimeProvider clock, ILogger logger)
+internal sealed class Polls(TaskQueues queues, OfferingRuns runs, PollerAutoscaler autoscaler, TimeProvider clock, ILogger logger)
 {
     private const int MostDepartedWorkers = 10_000;
     private static readonly TimeSpan DepartureMemory = TimeSpan.FromSeconds(30);
@@ -72,8 +73,7 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, PollerAutoscal
         var (queue, task) = offered;
         try
         {
-            var address = new RunAddress(poll.Namespace, task.Workflow.WorkflowId, task.RunId);
-            var started = await runs.StepAsync(address, step => Handoffs.Accept(step, task.Offer, poll.Identity));
+            var started = await runs.StartAsync(poll, task);
             queue.Settle(task, wasStarted: started is not null);
             if (started is not null) queue.Traffic.Started(task.Offer);
             return started;
@@ -88,7 +88,7 @@ internal sealed class Polls(TaskQueues queues, WorkflowRuns runs, PollerAutoscal
         {
             // The task rests, so that the tasks behind it get their turn even if its run can never start it.
             _ = ReturnLaterAsync(queue, task, StepFailures.Report(logger, task.RunId, failure));
-            if (failure is StoreUnavailableException) throw;
+            if (failure is StoreUnavailableException and not OwnerUnavailableException) throw;
             return null;
         }
     }

@@ -165,6 +165,8 @@ internal sealed class TaskQueue
 
     public void ExpectInStore(TaskRank rank) => Update(() => _backlog.ExpectInStore(rank));
 
+    public void ReadAgain() => Update(_backlog.ExpectAnythingInStore);
+
     public void Follow(QueuePolicy policy) => Update(() =>
     {
         _throttle.Policy = policy;

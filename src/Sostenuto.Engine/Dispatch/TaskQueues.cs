@@ -23,7 +23,12 @@ internal sealed class TaskQueues
     public TaskQueues(IStore store, NamespaceRegistry namespaces, LiveSettings settings, TimeProvider clock)
     {
         (_store, _namespaces, _settings, _clock) = (store, namespaces, settings, clock);
-        namespaces.Changed += id => FollowPolicies(id);
+        namespaces.Changed += id =>
+        {
+            FollowPolicies(id);
+            if (namespaces.IsLive(id)) return;
+            foreach (var queue in InNamespace(id)) queue.Abandon();
+        };
         settings.Changed += () => FollowPolicies(namespaceId: null);
     }
 
@@ -32,10 +37,6 @@ internal sealed class TaskQueues
     public bool AllowsEager(QueueKey key, TaskRank rank) => (Find(key) ?? Create(key)).AllowsEager(rank);
 
     public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
-
-    /// <summary>Whether a worker polls the queue for workflow tasks, or did so a moment ago.</summary>
-    public bool IsAttended(WorkflowKey workflow, string queue) =>
-        Find(new(workflow.NamespaceId, TaskKind.Workflow, queue)) is { IsAttended: true };
 
     public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) =>
         _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);
@@ -51,15 +52,10 @@ internal sealed class TaskQueues
         }
     }
 
-    public void Committed(WorkflowKey workflow, RunWrite write)
+    /// <summary>For when tasks may have been stored of which no word will come.</summary>
+    public void ReadAllAgain()
     {
-        foreach (var offer in write.Withdrawn) Find(QueueKey.Of(workflow, offer))?.Remove(new(workflow, write.RunId, offer));
-        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.Add(new(workflow, write.RunId, offer));
-    }
-
-    public void Doubt(WorkflowKey workflow, RunWrite write)
-    {
-        foreach (var offer in write.Offered) Find(QueueKey.Of(workflow, offer))?.ExpectInStore(offer.Rank);
+        foreach (var (_, queue) in _queues) queue.ReadAgain();
     }
 
     // Under the lock that creation takes, so that no queue is made from the old policy and then missed here.

@@ -38,12 +38,13 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
         await slot.Gate.WaitAsync();
         try
         {
+            var lease = services.Shards.Require(slot.Shard);
             var (stored, context) = (await ReadStoredAsync(space, id), space.Context(services.Clock.GetUtcNow()));
             var machine = stored is not null ? Load(space, id, stored)
                 : creates ? create(slot.Workflow, context.NewId())
                 : throw NotFound(id);
             input(machine, context);
-            if (Write(machine, stored) is { } write) await services.Committer.CommitAsync(slot, write);
+            if (Write(machine, stored) is { } write) await services.Committer.CommitAsync(slot, lease, write);
             return machine;
         }
         finally
@@ -98,7 +99,7 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
 
     private ValueTask<StoredRun?> ReadStoredAsync(Namespace space, string id)
     {
-        services.Shards.RequireEpoch(ShardLeases.ShardOf(id));
+        services.Shards.Require(ShardLeases.ShardOf(id));
         return services.Store.ReadCurrentRunAsync(new(space.Id, id, kind));
     }
 

@@ -1,14 +1,11 @@
 using Sostenuto.Core.Time;
-using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Settings;
-using Sostenuto.Engine.Workflows;
 using Temporalio.Api.ErrorDetails.V1;
 using Temporalio.Api.OperatorService.V1;
 
 namespace Sostenuto.Engine.Namespaces;
 
-internal sealed class NamespaceCalls(
-    NamespaceRegistry registry, TaskQueues queues, WorkflowRuns runs, LiveSettings settings, TimeProvider clock)
+internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings settings, TimeProvider clock)
 {
     private const int MostNamespaces = 10_000;
     private const int DefaultPageSize = 100;
@@ -70,8 +67,6 @@ internal sealed class NamespaceCalls(
                 PurgeAt = Micros.Of(clock.GetUtcNow()) + Micros.Of(request.NamespaceDeleteDelay),
             }
             : throw NamespaceRegistry.NotFound(space.Name));
-        foreach (var queue in queues.InNamespace(space.Id)) queue.Abandon();
-        runs.RouseWaiters(space);
         return new() { DeletedNamespace = deleted.Name };
     }
 

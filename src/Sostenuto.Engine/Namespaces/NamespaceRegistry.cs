@@ -1,5 +1,6 @@
 using System.Collections.Immutable;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
@@ -9,7 +10,7 @@ using Temporalio.Api.ErrorDetails.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>Every namespace, in memory, because every call names one.</summary>
-internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : IDisposable
+internal sealed class NamespaceRegistry(IStore store, Router router, LiveSettings settings) : IDisposable
 {
     private readonly SemaphoreSlim _writing = new(1);
     private readonly Dictionary<Guid, byte[]> _stored = [];
@@ -22,10 +23,18 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
     /// <summary>In the order of their names, and including those that are deleted but not yet purged.</summary>
     public IEnumerable<Namespace> All => _known.ByName.Values;
 
+    /// <summary>Brings memory into line with the store.</summary>
     public async Task LoadAsync()
     {
-        foreach (var stored in await store.ReadNamespacesAsync()) Remember(stored);
-        _inDoubt = false;
+        await _writing.WaitAsync();
+        try
+        {
+            await ReadAsync();
+        }
+        finally
+        {
+            _writing.Release();
+        }
     }
 
     public Namespace? Find(string name) => _known.ByName.GetValueOrDefault(name);
@@ -40,6 +49,18 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
             : throw NotFound(name);
 
     public Namespace Require(Guid id) => Find(id) is { IsDeleted: false } space ? space : throw NotFound(id.ToString());
+
+    /// <summary>
+    /// For work that is given up if its namespace is not found. Another node may have registered that a moment ago.
+    /// </summary>
+    public async ValueTask<Namespace> RequireKnownAsync(Guid id)
+    {
+        if (Find(id) is null) await router.LookAgainAsync();
+        return Require(id);
+    }
+
+    public async ValueTask<RunAddress> LocateAsync(RunName run) =>
+        RunAddress.Of(await RequireKnownAsync(Guid.Parse(run.NamespaceId)), run.WorkflowId, run.RunId);
 
     /// <summary>A namespace in which new workflows may start.</summary>
     public Namespace RequireActive(string name) =>
@@ -72,40 +93,38 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
 
     /// <summary>
     /// Stores what <paramref name="change"/> makes of the namespace, which it gets as null if there is none. Null stores nothing.
+    /// Every node that answers knows of the change when this returns.
     /// </summary>
     public async Task<Namespace> WriteAsync(string name, Func<NamespaceRecord?, NamespaceRecord?> change)
     {
+        Namespace? written = null;
         await _writing.WaitAsync();
         try
         {
-            // A write that reported failure may have gone through, and must not be repeated under another id.
-            if (_inDoubt) await LoadAsync();
-            if (Find(name) is { IsDeleted: true }) throw NotFound(name);
-            if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
-
-            _inDoubt = true;
-            var (id, data) = (Guid.Parse(record.Id), record.ToByteArray());
-            if (!await store.WriteNamespaceAsync(id, record.Name, data, _stored.GetValueOrDefault(id)))
+            while (written is null)
             {
-                throw new RefusalException(RefusalCode.Unavailable, "Another server has changed the namespace. Try again.");
+                // A write that reported failure may have gone through, and must not be repeated under another id.
+                if (_inDoubt || !router.IsAlone) await ReadAsync();
+                if (Find(name) is { IsDeleted: true }) throw NotFound(name);
+                if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
+                written = await TryWriteAsync(record);
             }
-
-            _inDoubt = false;
-            return Remember(data);
         }
         finally
         {
             _writing.Release();
         }
+
+        await router.TellPeersAsync(new LookAgain());
+        return written;
     }
 
     /// <summary>For a deleted namespace whose last row is gone.</summary>
     public async Task ForgetAsync(Namespace space)
     {
         await _writing.WaitAsync();
-        _known = new(_known.ByName.Remove(space.Name), _known.ById.Remove(space.Id));
+        Forget(space);
         _writing.Release();
-        Changed?.Invoke(space.Id);
     }
 
     public void Dispose() => _writing.Dispose();
@@ -113,15 +132,55 @@ internal sealed class NamespaceRegistry(IStore store, LiveSettings settings) : I
     public static RefusalException NotFound(string name) =>
         new(RefusalCode.NotFound, $"Namespace {name} is not found.", new NamespaceNotFoundFailure { Namespace = name });
 
-    private Namespace Remember(byte[] stored)
+    /// <summary>Returns null if another node has come first.</summary>
+    private async Task<Namespace?> TryWriteAsync(NamespaceRecord record)
     {
-        var space = new Namespace(NamespaceRecord.Parser.ParseFrom(stored), settings);
-        _stored[space.Id] = stored;
-        var byName = Find(space.Id) is { } before ? _known.ByName.Remove(before.Name) : _known.ByName;
-        _known = new(byName.SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
+        var (id, data) = (Guid.Parse(record.Id), record.ToByteArray());
+        if (Find(record.Name) is { } other && other.Id != id)
+        {
+            throw new RefusalException(RefusalCode.AlreadyExists, $"The name {record.Name} belongs to another namespace.");
+        }
+
+        _inDoubt = true;
+        if (!await store.WriteNamespaceAsync(id, record.Name, data, _stored.GetValueOrDefault(id))) return null;
+        _inDoubt = false;
+        return Remember(record, data);
+    }
+
+    private async Task ReadAsync()
+    {
+        var gone = _known.ById.Keys.ToHashSet();
+        foreach (var data in await store.ReadNamespacesAsync())
+        {
+            var record = NamespaceRecord.Parser.ParseFrom(data);
+            var id = Guid.Parse(record.Id);
+            gone.Remove(id);
+            if (!data.AsSpan().SequenceEqual(_stored.GetValueOrDefault(id))) Remember(record, data);
+        }
+
+        foreach (var id in gone) Forget(_known.ById[id]);
+        _inDoubt = false;
+    }
+
+    private Namespace Remember(NamespaceRecord record, byte[] data)
+    {
+        var space = new Namespace(record, settings);
+        _stored[space.Id] = data;
+        _known = new(NamesWithout(space.Id).SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
         Changed?.Invoke(space.Id);
         return space;
     }
+
+    private void Forget(Namespace space)
+    {
+        _stored.Remove(space.Id);
+        _known = new(NamesWithout(space.Id), _known.ById.Remove(space.Id));
+        Changed?.Invoke(space.Id);
+    }
+
+    /// <summary>By now, the name that a deleted namespace had may be that of a new one.</summary>
+    private ImmutableSortedDictionary<string, Namespace> NamesWithout(Guid id) =>
+        Find(id) is { } before && Find(before.Name) == before ? _known.ByName.Remove(before.Name) : _known.ByName;
 
     private sealed record Snapshot(
         ImmutableSortedDictionary<string, Namespace> ByName, ImmutableDictionary<Guid, Namespace> ById);

@@ -5,7 +5,7 @@ using Sostenuto.Engine.Workflows;
 namespace Sostenuto.Engine.Outbox;
 
 /// <summary>Wakes runs, and sends their letters.</summary>
-internal sealed class RunMail(WorkflowRuns runs, RunErrands errands, Courier courier, TimeProvider clock)
+internal sealed class RunMail(WorkflowRuns runs, Errands errands, Courier courier, TimeProvider clock)
 {
     /// <summary>Returns the wake-up that the run has stored afterwards.</summary>
     public async Task<long> WakeAsync(RunAddress address)
@@ -35,7 +35,7 @@ internal sealed class RunMail(WorkflowRuns runs, RunErrands errands, Courier cou
                 if (await turn.FindAsync(address.RunId) is not { Run: var run } loaded) return default;
                 letters = run.Outbox.Due(Micros.Of(clock.GetUtcNow()), Courier.LettersPerRound);
                 if (letters.Count == 0) return new(0, run.Bookkeeping.WakeAt);
-                sender = new(address.Namespace, run.Id, run.Execution, run.Record.Clone(), loaded.Tail);
+                sender = new(address.Namespace, run.Id, run.Execution, run.Record.ToByteString(), loaded.Tail);
             }
 
             var deliveries = await courier.CarryAsync(sender.RunId, letters, letter => errands.RunAsync(sender, letter));

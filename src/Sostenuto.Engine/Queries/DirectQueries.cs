@@ -2,12 +2,13 @@ using System.Collections.Concurrent;
 using Sostenuto.Core.Queries;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Namespaces;
 
 namespace Sostenuto.Engine.Queries;
 
 /// <summary>Sends queries to workers as tasks of their own, and takes the answers. Nothing of this is stored.</summary>
-internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues queues, TimeProvider clock)
+internal sealed class DirectQueries(NamespaceRegistry namespaces, QueryPosts posts, PollerClaims claims, TimeProvider clock)
 {
     private static readonly TimeSpan LongestStickyWait = TimeSpan.FromSeconds(5);
 
@@ -20,7 +21,7 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         _asked[query.Id] = query;
         try
         {
-            if (direct.Sticky is { } sticky && queues.IsAttended(direct.Workflow, sticky.Queue))
+            if (direct.Sticky is { } sticky && await claims.IsAttendedAsync(sticky.Queue))
             {
                 var stickyWait = direct.StickyTimeout < LongestStickyWait ? direct.StickyTimeout : LongestStickyWait;
                 await OfferAsync(direct, sticky, stickyWait, patience);
@@ -30,7 +31,7 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
             {
                 await OfferAsync(direct, direct.Normal, Timeout.InfiniteTimeSpan, patience);
             }
-            if (!query.Task.IsCompleted) throw Unanswered(direct.Workflow, direct.Normal.Queue);
+            if (!query.Task.IsCompleted) throw await UnansweredAsync(direct.Normal.Queue);
         }
         finally
         {
@@ -55,17 +56,18 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, TaskQueues que
         return Task.FromResult(new RespondQueryTaskCompletedResponse());
     }
 
-    public RefusalException Unanswered(WorkflowKey workflow, string queue) => queues.IsAttended(workflow, queue)
+    public async Task<RefusalException> UnansweredAsync(QueueKey queue) => await claims.IsAttendedAsync(queue)
         ? new(RefusalCode.DeadlineExceeded, "No worker answered the query in time.")
-        : QueryRules.NotReady($"no worker is polling task queue {queue}");
+        : QueryRules.NotReady($"no worker is polling task queue {queue.Name}");
 
     private async Task OfferAsync(DirectQuery direct, QueuedQuery form, TimeSpan timeout, CancellationToken patience)
     {
         // The wait begins before the task is visible, so that its timeout counts from no later than that.
         Task answered = direct.Query.Task.WaitAsync(timeout, clock, patience);
-        var (queue, place) = queues.Enter(
-            new(direct.Workflow.NamespaceId, TaskKind.Workflow, form.Queue), queue => queue.Post(form.Task));
-        await answered.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        queue.Recall(place);
+        using var wanted = new CancellationTokenSource();
+        var standing = posts.StandAsync(form, wanted.Token);
+        await Task.WhenAny(answered, standing);
+        await wanted.CancelAsync();
+        if (!direct.Query.Task.IsCompleted) await standing;
     }
 }

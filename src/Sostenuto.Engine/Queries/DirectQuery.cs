@@ -1,5 +1,6 @@
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Workflows;
 using Sostenuto.Engine.WorkflowTasks;
 
@@ -7,14 +8,12 @@ namespace Sostenuto.Engine.Queries;
 
 /// <summary>A query as a task of its own, in the two forms that it may take, built while the run's turn is held.</summary>
 /// <param name="Query">What is asked, and where the answer goes.</param>
-/// <param name="Workflow">Whom it is asked of.</param>
 /// <param name="Normal">For any worker: it carries the whole history.</param>
 /// <param name="Sticky">For the worker that has the workflow in memory, if there is one: it carries none.</param>
 /// <param name="StickyTimeout">How long that worker has to answer.</param>
-internal sealed record DirectQuery(
-    PendingQuery Query, WorkflowKey Workflow, QueuedQuery Normal, QueuedQuery? Sticky, TimeSpan StickyTimeout)
+internal sealed record DirectQuery(PendingQuery Query, QueuedQuery Normal, QueuedQuery? Sticky, TimeSpan StickyTimeout)
 {
-    public static DirectQuery Of(LoadedRun loaded, PendingQuery query)
+    public static DirectQuery Of(LoadedRun loaded, PendingQuery query, Limits limits)
     {
         var run = loaded.Run;
         var delivery = run.TaskDelivery;
@@ -23,7 +22,6 @@ internal sealed record DirectQuery(
             : null;
         return new(
             query,
-            run.Workflow,
             Form(run.Record.TaskQueue, firstEventId: 1),
             sticky,
             TimeSpan.FromMicroseconds(delivery.StickyTimeoutMicros));
@@ -33,9 +31,11 @@ internal sealed record DirectQuery(
             var token = TaskTokens.Issue(TaskToken.Types.Purpose.QueryTask, run, scheduledEventId: 0, query.Id);
             var response = WorkflowTaskStart.Envelope(run, token);
             response.Query = query.Query;
-            return new(queue, new(run.Id, new(response, firstEventId, run.Record.LastEventId, []), loaded.Tail));
+            var task = new StartedWorkflowTask(response, firstEventId, run.Record.LastEventId, []);
+            var key = new QueueKey(run.Workflow.NamespaceId, TaskKind.Workflow, queue);
+            return new(key, new(run.Id, task, loaded.Tail, limits.HistoryPageEvents));
         }
     }
 }
 
-internal sealed record QueuedQuery(string Queue, WorkflowTaskDraft Task);
+internal sealed record QueuedQuery(QueueKey Queue, WorkflowTaskDraft Task);

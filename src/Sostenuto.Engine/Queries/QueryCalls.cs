@@ -1,4 +1,5 @@
 using Sostenuto.Core.Queries;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
 
@@ -31,10 +32,11 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
                     case QueryRoute.Rejected:
                         return new() { QueryRejected = new() { Status = loaded.Run.Status } };
                     case QueryRoute.Direct:
-                        directQuery = DirectQuery.Of(loaded, query);
+                        directQuery = DirectQuery.Of(loaded, query, limits);
                         break;
                     case QueryRoute.WithNextTask when caller.Patience.IsCancellationRequested:
-                        throw direct.Unanswered(loaded.Run.Workflow, loaded.Run.Record.TaskQueue);
+                        throw await direct.UnansweredAsync(
+                            new(address.Namespace.Id, TaskKind.Workflow, loaded.Run.Record.TaskQueue));
                     default:
                         turn.Slot.Queries.Hold(loaded.Run.Id, query, limits.HeldQueries);
                         changed = turn.Slot.Changed;

@@ -1,6 +1,8 @@
 using System.Collections.Concurrent;
+using System.Diagnostics.CodeAnalysis;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Engine.RateLimits;
@@ -12,16 +14,18 @@ internal sealed class Admission
     private readonly LiveSettings _settings;
     private readonly RateLimiterOptions _options;
     private readonly Stage _server;
+    private readonly NamespaceRates _rates;
     private readonly ConcurrentDictionary<Guid, Stage> _namespaces = new();
 
     // Kept apart from the server's load, in which each namespace's bytes would otherwise count twice.
     private readonly Stage _wire;
 
-    public Admission(NamespaceRegistry registry, LiveSettings settings, TimeProvider clock)
+    public Admission(NamespaceRegistry registry, Router router, LiveSettings settings, TimeProvider clock)
     {
         (_registry, _settings, _options) = (registry, settings, new() { Clock = clock });
         _server = new("The server", ResourceExhaustedScope.System, new(() => settings.Server.ServerRate, _options), new());
         _wire = _server with { Load = new() };
+        _rates = new(registry, StageOf, router, clock);
         registry.Changed += id =>
         {
             if (!registry.IsLive(id)) _namespaces.TryRemove(id, out _);
@@ -54,7 +58,8 @@ internal sealed class Admission
         if (seat.Refusal is not null || call.Urgency == Urgency.Control) return seat;
 
         var (stage, began) = (StageOf(space), _options.Clock.GetTimestamp());
-        var refusedBy = stage is null || await stage.PassAsync(call.Urgency, untilDeadline, patience) ? null : stage;
+        var passes = space is null || await _rates.PassAsync(space, StageOf(space), call.Urgency, untilDeadline, patience);
+        var refusedBy = passes ? null : stage;
         if (refusedBy is null
             && !await _server.PassAsync(call.Urgency, untilDeadline - _options.Clock.GetElapsedTime(began), patience))
         {
@@ -80,6 +85,7 @@ internal sealed class Admission
         return new(ofServer);
     }
 
+    [return: NotNullIfNotNull(nameof(space))]
     private Stage? StageOf(Namespace? space) =>
         space is null ? null : _namespaces.GetValueOrDefault(space.Id) ?? _namespaces.GetOrAdd(space.Id, NewStage(space.Name));
 

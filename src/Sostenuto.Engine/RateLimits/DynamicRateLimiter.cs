@@ -49,6 +49,12 @@ internal sealed class DynamicRateLimiter
         }
     }
 
+    public double CurrentRate()
+    {
+        Refresh();
+        return Rate;
+    }
+
     public bool TryAcquire() => Reserve(longestWaitSeconds: 0) is not null;
 
     /// <summary>Takes now a token that will come within <paramref name="longestCredit"/>.</summary>

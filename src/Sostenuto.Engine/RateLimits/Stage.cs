@@ -3,7 +3,8 @@ namespace Sostenuto.Engine.RateLimits;
 /// <summary>The rate and the load of the server, or of one namespace.</summary>
 internal sealed record Stage(string Name, ResourceExhaustedScope Scope, DynamicRateLimiter Limiter, Load Load)
 {
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+    public static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(1);
+
     private static readonly TimeSpan LongestCredit = TimeSpan.FromSeconds(3);
 
     public RefusalException? Enter(Footprint call, Urgency urgency, LoadLimits limits, double share)
@@ -27,5 +28,5 @@ internal sealed record Stage(string Name, ResourceExhaustedScope Scope, DynamicR
     };
 
     public RefusalException OverRate() => RefusalException.Exhausted(
-        ResourceExhaustedCause.RpsLimit, $"{Name} is over its rate limit of {Limiter.Rate} calls a second.", Scope);
+        ResourceExhaustedCause.RpsLimit, $"{Name} is over its rate limit of {Limiter.CurrentRate()} calls a second.", Scope);
 }

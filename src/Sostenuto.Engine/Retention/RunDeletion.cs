@@ -1,5 +1,6 @@
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Outbox;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Retention;
@@ -9,6 +10,10 @@ namespace Sostenuto.Engine.Retention;
 /// </summary>
 internal sealed class RunDeletion(NamespaceRegistry namespaces, WorkflowRuns runs, RunMail mail)
 {
+    public void Open(Router router) => router.Serve<DeleteClosedRun, ClosedRunDeletion>(
+        Manner.Repeatable,
+        async (request, _) => new() { IsGone = await TryDeleteClosedAsync(await namespaces.LocateAsync(request.Run)) });
+
     public async Task<DeleteWorkflowExecutionResponse> DeleteAsync(DeleteWorkflowExecutionRequest request)
     {
         await DeleteAsync(namespaces.Locate(request.Namespace, request.WorkflowExecution));
@@ -36,7 +41,7 @@ internal sealed class RunDeletion(NamespaceRegistry namespaces, WorkflowRuns run
     }
 
     /// <summary>Returns whether the run is gone.</summary>
-    public async Task<bool> TryDeleteClosedAsync(RunAddress address)
+    private async Task<bool> TryDeleteClosedAsync(RunAddress address)
     {
         using var visit = runs.Visit(address.Namespace, address.WorkflowId);
         using var turn = await visit.TakeTurnAsync();

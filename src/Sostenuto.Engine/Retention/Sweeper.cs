@@ -1,6 +1,9 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Outbox;
+using Sostenuto.Engine.Routing;
+using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Wakeups;
 using Sostenuto.Engine.Workflows;
@@ -10,9 +13,10 @@ namespace Sostenuto.Engine.Retention;
 /// <summary>
 /// Deletes the runs that have outlived their namespace's retention, and the rows of deleted namespaces. It does a small
 /// batch of each namespace in turn, and otherwise sleeps until the oldest closed run expires, so it never polls.
+/// In a cluster, a namespace is swept by the node that owns the shard of its id.
 /// </summary>
 internal sealed class Sweeper(
-    NamespaceRegistry namespaces, IStore store, RunDeletion deletion, TimeProvider clock, ILogger logger)
+    NamespaceRegistry namespaces, IStore store, ShardLeases shards, Router router, TimeProvider clock, ILogger logger)
 {
     // While it is behind, its batches grow to what one commit holds, so that it keeps up with whatever closes runs.
     private const int SmallestBatch = 32;
@@ -31,10 +35,13 @@ internal sealed class Sweeper(
         var bell = new Bell();
         using var alarm = new Alarm(clock, bell.Ring);
         namespaces.Changed += _ => bell.Ring();
+        shards.Gained += bell.Ring;
         while (!stop.IsCancellationRequested)
         {
             // A namespace that has changed is a new object, and so is looked at afresh.
-            _progress = namespaces.All.ToDictionary(space => space, space => _progress.GetValueOrDefault(space));
+            _progress = namespaces.All
+                .Where(space => router.Owns($"{space.Id}"))
+                .ToDictionary(space => space, space => _progress.GetValueOrDefault(space));
             foreach (var (space, progress) in _progress.Where(p => p.Value.DueAt <= Now).ToList())
             {
                 _progress[space] = await SweepAsync(space, progress);
@@ -90,7 +97,8 @@ internal sealed class Sweeper(
     {
         try
         {
-            return await deletion.TryDeleteClosedAsync(new(space, hit.WorkflowId, hit.RunId));
+            var request = new DeleteClosedRun { Run = new RunAddress(space, hit.WorkflowId, hit.RunId).Name };
+            return (await router.CallAsync<DeleteClosedRun, ClosedRunDeletion>(hit.WorkflowId, request)).IsGone;
         }
         catch (Exception failure) when (failure is not StoreUnavailableException)
         {

@@ -1,17 +1,20 @@
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.RetryAudit;
 
 /// <summary>Adds up the tallies of a namespace. The current settings judge them, so a new exemption holds at once.</summary>
-internal sealed class RetryAuditCalls(NamespaceRegistry namespaces, TallyBook book, IStore store)
+internal sealed class RetryAuditCalls(NamespaceRegistry namespaces, TallyBook book, IStore store, Router router)
 {
+    public void Open() => router.Serve<SaveTallies>(Manner.Plain, _ => book.SaveAsync());
+
     public async Task<GetRetryAuditResponse> GetAsync(GetRetryAuditRequest request)
     {
         var (space, now) = (namespaces.Require(request.Namespace), book.Now);
         var since = Math.Max(Since(request, now), now - TallyBook.KeptMicros);
-        await book.SaveAsync();
+        await Task.WhenAll(book.SaveAsync(), router.TellPeersAsync(new SaveTallies()));
 
         // An hour at a time, which bounds what is in memory.
         var totals = new Dictionary<string, ActivityTally>();

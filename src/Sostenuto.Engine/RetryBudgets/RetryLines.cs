@@ -3,6 +3,7 @@ using BitFaster.Caching.Lru;
 using Sostenuto.Core.Activities;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.RetryBudgets;
@@ -14,15 +15,15 @@ internal sealed class RetryLines : IDisposable
 
     private readonly ConcurrentDictionary<Guid, ConcurrentLru<string, RetryLine>> _lines = new();
     private readonly WorkflowRuns _runs;
+    private readonly ShardLeases _shards;
     private readonly TimeProvider _clock;
 
-    public RetryLines(WorkflowRuns runs, NamespaceRegistry namespaces, LiveSettings settings, TimeProvider clock)
+    public RetryLines(
+        WorkflowRuns runs, NamespaceRegistry namespaces, ShardLeases shards, LiveSettings settings, TimeProvider clock)
     {
-        (_runs, _clock) = (runs, clock);
-        settings.Changed += () =>
-        {
-            foreach (var line in _lines.Values.SelectMany(lines => lines)) line.Value.FollowSettings();
-        };
+        (_runs, _shards, _clock) = (runs, shards, clock);
+        settings.Changed += FollowSettings;
+        shards.Gained += FollowSettings;
         namespaces.Changed += id =>
         {
             if (!namespaces.IsLive(id) && _lines.TryRemove(id, out var lines)) lines.Clear();
@@ -65,8 +66,14 @@ internal sealed class RetryLines : IDisposable
         foreach (var lines in _lines.Values) lines.Clear();
     }
 
-    private static double FloorRate(RetryBudget budget, string activityType) =>
-        budget.Covers(activityType) ? budget.FloorRate : double.PositiveInfinity;
+    private void FollowSettings()
+    {
+        foreach (var line in _lines.Values.SelectMany(lines => lines)) line.Value.FollowSettings();
+    }
+
+    /// <summary>Each node has the part of the floor that it has of the workflows.</summary>
+    private double FloorRate(RetryBudget budget, string activityType) =>
+        budget.Covers(activityType) ? budget.FloorRate * _shards.Share : double.PositiveInfinity;
 
     private RetryLine Line(Namespace space, string activityType) =>
         _lines.GetOrAdd(space.Id, _ => new(MostTypesOfNamespace)).GetOrAdd(

@@ -10,10 +10,16 @@ namespace Sostenuto.Engine.Updates;
 /// <summary>The calls that put an update to a workflow, and that wait for what comes of it.</summary>
 internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history)
 {
+    /// <summary>Gives an update an id if it has none. This comes before routing, which may repeat the call.</summary>
+    public static void Name(UpdateWorkflowExecutionRequest? request)
+    {
+        if (request?.Request?.Meta is { UpdateId: "" } meta) meta.UpdateId = Guid.NewGuid().ToString();
+    }
+
     public async Task<UpdateWorkflowExecutionResponse> UpdateAsync(UpdateWorkflowExecutionRequest request, Caller caller)
     {
         var address = namespaces.Locate(request.Namespace, request.WorkflowExecution);
-        Prepare(request, address.Namespace);
+        WorkflowUpdates.Validate(request, address.Namespace.Limits);
 
         using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
         var runId = await runs.StepAsync(address, step =>
@@ -48,7 +54,7 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
             RunStart.Validate(start, space.Limits, space.WorkflowSchema);
             operation = UpdateWithStart.UpdateOperation;
             UpdateWithStart.ValidateUpdate(update, space.Name, start.WorkflowId);
-            Prepare(update, space);
+            WorkflowUpdates.Validate(update, space.Limits);
 
             using var visit = runs.Visit(space, start.WorkflowId, mayWait: true);
             StartWorkflowExecutionResponse started;
@@ -71,12 +77,6 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
         {
             throw UpdateWithStart.Blame(operation, refusal);
         }
-    }
-
-    private static void Prepare(UpdateWorkflowExecutionRequest request, Namespace space)
-    {
-        if (request.Request?.Meta is { UpdateId: "" } meta) meta.UpdateId = Guid.NewGuid().ToString();
-        WorkflowUpdates.Validate(request, space.Limits);
     }
 
     private static Stage Goal(UpdateWorkflowExecutionRequest request) =>

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 
@@ -17,6 +18,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
 
     private readonly Lock _lock = new();
     private readonly IStore _store;
+    private readonly ShardLeases _shards;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
     private readonly Func<int> _capacity;
@@ -31,11 +33,16 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     private long _readPausedUntil;
     private bool _stopping;
 
-    public WakeupScheduler(IStore store, Func<int> capacity, TimeProvider clock, ILogger logger)
+    public WakeupScheduler(IStore store, ShardLeases shards, Func<int> capacity, TimeProvider clock, ILogger logger)
     {
-        (_store, _capacity, _clock, _logger) = (store, capacity, clock, logger);
+        (_store, _shards, _capacity, _clock, _logger) = (store, shards, capacity, clock, logger);
         _window = new(capacity, WindowSpan);
         _alarm = new(clock, () => Update(() => _alarm?.Rang()));
+        shards.Gained += () => Update(() =>
+        {
+            _window.PullBack(default);
+            _readPausedUntil = 0;
+        });
     }
 
     private long Now => Micros.Of(_clock.GetUtcNow());
@@ -142,7 +149,9 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     {
         try
         {
-            var page = await _store.ReadWakeupsAsync(read.From, read.Before, read.Limit);
+            int[] held = [.. _shards.Held.Select(lease => lease.Shard)];
+            var page = await _store.ReadWakeupsAsync(
+                read.From, read.Before, read.Limit, held.Length == ShardLeases.ShardCount ? null : held);
             Update(() => _window.EndRead(read, page));
         }
         catch (Exception failure)

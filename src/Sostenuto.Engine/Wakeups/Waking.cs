@@ -15,7 +15,7 @@ internal sealed class Waking(NamespaceRegistry namespaces, RunMail runs, Schedul
         var (namespaceId, id, kind) = wakeup.Workflow;
         try
         {
-            var space = namespaces.Require(namespaceId);
+            var space = await namespaces.RequireKnownAsync(namespaceId);
             var stored = await (kind switch
             {
                 MachineKind.Schedule => schedules.WakeAsync(space, id),

@@ -2,28 +2,17 @@ using Sostenuto.Core.Activities;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
 using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.WorkflowTasks;
 
-/// <summary>The calls with which a worker takes workflow tasks and hands them back.</summary>
+/// <summary>The calls with which a worker hands workflow tasks back.</summary>
 internal sealed class WorkflowTaskCalls(
-    NamespaceRegistry namespaces, WorkflowRuns runs, Polls polls, TaskQueues queues, HistoryReader history)
+    NamespaceRegistry namespaces, WorkflowRuns runs, PollerClaims claims, HistoryReader history)
 {
-    public async Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller)
-    {
-        var poll = Poll.Of(namespaces.Require(request.Namespace), request);
-        var (task, scaling) = await polls.WaitAsync(poll, caller.Patience);
-        // SDKs recognise an empty poll by its being equal to the default message.
-        if (task is not WorkflowTaskDraft draft) return new();
-        var response = await draft.CompleteAsync(history, poll.Namespace.Limits);
-        response.PollerScalingDecision = scaling;
-        response.BacklogCountHint = queues.Find(poll.Queue)?.BacklogHint ?? 0;
-        return response;
-    }
-
     public async Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(RespondWorkflowTaskCompletedRequest request)
     {
         var (address, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.WorkflowTask);
@@ -38,14 +27,14 @@ internal sealed class WorkflowTaskCalls(
             var answers = reply.Refusal is null ? step.Queries.TakeAnswered(request.QueryResults) : [];
             nextTask = WorkflowTaskDraft.Of(step, reply.NextTask);
             response.ResetHistoryEventId = reply.ResetHistoryEventId;
-            response.ActivityTasks.Add(StartEagerly(step, reply.EagerOffers, request.Identity));
+            response.ActivityTasks.Add(await StartEagerlyAsync(step, reply.EagerOffers, request.Identity));
             await turn.CommitAsync();
 
             if (reply.Refusal is not null) throw reply.Refusal;
             foreach (var (query, result) in answers) query.TrySetResult(result);
         }
 
-        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history, address.Namespace.Limits);
+        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history);
         return response;
     }
 
@@ -62,25 +51,20 @@ internal sealed class WorkflowTaskCalls(
         return new();
     }
 
-    public async Task<ShutdownWorkerResponse> ShutdownWorkerAsync(ShutdownWorkerRequest request)
-    {
-        var space = namespaces.Require(request.Namespace);
-        Require.OptionalName(request.WorkerInstanceKey, "worker_instance_key", space.Limits);
-        polls.Depart(space, request.WorkerInstanceKey);
-
-        // What waits for this worker alone goes to the others now, and not after the sticky timeout.
-        var stranded = queues.Find(new(space.Id, TaskKind.Workflow, request.StickyTaskQueue))?.Abandon() ?? [];
-        await Task.WhenAll(stranded.Select(task => runs.ApplyAsync(new(space, task.Workflow.WorkflowId, task.RunId), step =>
-        {
-            if (WorkflowTaskScheduling.IsSticky(step.Run, request.StickyTaskQueue)) WorkflowTaskScheduling.LeaveStickyQueue(step);
-        })));
-        return new();
-    }
-
     /// <summary>An activity that its queue's limit holds back stays offered, like one that was not asked for eagerly.</summary>
-    private IEnumerable<PollActivityTaskQueueResponse> StartEagerly(RunStep step, IEnumerable<TaskOffer> offers, string worker) =>
-        offers
-            .Where(offer => queues.AllowsEager(QueueKey.Of(step.Core.Run.Workflow, offer), offer.Rank))
-            .Select(offer => ActivityAttempts.Accept(step.Core, offer, worker)?.With(step.Tail[offer.ScheduledEventId]))
-            .OfType<PollActivityTaskQueueResponse>();
+    private async ValueTask<List<PollActivityTaskQueueResponse>> StartEagerlyAsync(
+        RunStep step, IEnumerable<TaskOffer> offers, string worker)
+    {
+        List<PollActivityTaskQueueResponse> tasks = [];
+        foreach (var ofQueue in offers.GroupBy(offer => QueueKey.Of(step.Core.Run.Workflow, offer)).ToList())
+        {
+            foreach (var offer in await claims.AllowEagerAsync(ofQueue.Key, [.. ofQueue]))
+            {
+                if (ActivityAttempts.Accept(step.Core, offer, worker) is not { } started) continue;
+                tasks.Add(started.With(step.Tail[offer.ScheduledEventId]));
+            }
+        }
+
+        return tasks;
+    }
 }

@@ -15,6 +15,9 @@ internal sealed class LoadedRun(Run run)
     /// <summary>How many steps are stored.</summary>
     public long Revision { get; set; }
 
+    /// <summary>That of its shard when it was last used. Under any other, another node may have changed it.</summary>
+    public long Epoch { get; set; }
+
     public byte[] StoredHead { get; set; } = [];
 
     public HistoryTail Tail { get; set; } = HistoryTail.Empty;

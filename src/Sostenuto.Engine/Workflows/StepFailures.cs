@@ -13,8 +13,8 @@ internal static class StepFailures
     /// <summary>Returns the pause before the next try. A fault of the run itself is logged, and will not pass soon.</summary>
     public static TimeSpan Report(ILogger logger, Guid runId, Exception failure)
     {
-        if (failure is StoreUnavailableException or RefusalException) return ShortPause;
-        if (failure is not ShardLostException) logger.StepFailed(runId, failure);
+        if (failure is StoreUnavailableException or ShardLostException or RefusalException) return ShortPause;
+        logger.StepFailed(runId, failure);
         return LongPause;
     }
 }

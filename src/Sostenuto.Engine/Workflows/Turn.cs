@@ -25,17 +25,24 @@ internal sealed record TurnServices(
 /// <summary>
 /// Sole access to one workflow id, held until its steps are committed. So whatever the next turn finds in memory is on disk.
 /// </summary>
-internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices services) : IDisposable
+internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space, TurnServices services) : IDisposable
 {
     private readonly List<RunStep> _uncommitted = [];
-    private LoadedRun? _current = slot.ClosedRun ?? services.Cache.Take(slot.Workflow);
+    private LoadedRun? _current =
+        (slot.ClosedRun ?? services.Cache.Take(slot.Workflow)) is { } kept && kept.Epoch == lease?.Epoch ? kept : null;
     private bool _hasReadCurrent;
 
     public WorkflowSlot Slot => slot;
 
+    /// <summary>
+    /// The one under which the turn began. A later one would let it write over what another node did in between.
+    /// </summary>
+    private ShardLease Lease =>
+        lease is { Lost.IsCancellationRequested: false } ? lease : throw new ShardLostException(slot.Shard);
+
     public async ValueTask<LoadedRun?> FindAsync(Guid? runId)
     {
-        services.Shards.RequireEpoch(slot.Shard);
+        _ = Lease;
 
         // A call that has been waiting may find its namespace deleted.
         if (!services.Namespaces.IsLive(space.Id)) throw NamespaceRegistry.NotFound(space.Name);
@@ -94,7 +101,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
     {
         // Forgotten first, because after a failed commit only the store knows whether the run is there.
         if (loaded == _current) (_current, _hasReadCurrent) = (null, false);
-        await services.Committer.CommitAsync(slot, RunWrite.Deletion(loaded.Run.Id, loaded.Run.Bookkeeping.WakeAt));
+        await services.Committer.CommitAsync(slot, Lease, RunWrite.Deletion(loaded.Run.Id, loaded.Run.Bookkeeping.WakeAt));
     }
 
     public async Task CommitAsync()
@@ -108,12 +115,12 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
         foreach (var step in _uncommitted) services.RetryLines.HoldExcess(space, step.Core);
         try
         {
-            await services.Committer.CommitAsync(slot, _uncommitted);
+            await services.Committer.CommitAsync(slot, Lease, _uncommitted);
         }
         catch (StoreUnavailableException)
         {
             // If the commit went through after all, it has started attempts that no worker will hear of.
-            foreach (var step in _uncommitted) services.Undelivered.Release(space, step.Core.StartedAttempts);
+            foreach (var step in _uncommitted) services.Undelivered.Release(step.Core.StartedAttempts);
             throw;
         }
 
@@ -138,6 +145,7 @@ internal sealed class Turn(WorkflowSlot slot, Namespace space, TurnServices serv
 
         // A closed run will be needed again only if it has letters to send.
         var isNeeded = _current is { Run.IsOpen: true } or { Run.Outbox.Count: > 0 };
+        _current?.Epoch = lease?.Epoch ?? 0;
         slot.ClosedRun = isNeeded ? null : _current;
         if (isNeeded && _current is not null) services.Cache.Put(_current);
         slot.Gate.Release();

@@ -23,17 +23,20 @@ internal sealed class WorkflowRuns
         RunCache cache,
         ShardLeases shards,
         StepCommitter committer,
+        UndeliveredActivities undelivered,
         TallyBook tallies,
         LiveSettings settings,
         TimeProvider clock)
     {
-        var (undelivered, lines) = (new UndeliveredActivities(this, clock), new RetryLines(this, namespaces, settings, clock));
+        var lines = new RetryLines(this, namespaces, shards, settings, clock);
         _services = new(store, namespaces, history, cache, shards, committer, undelivered, lines, tallies, clock);
+        namespaces.Changed += id =>
+        {
+            if (!namespaces.IsLive(id)) _slots.AnnounceAll(id);
+        };
     }
 
     public RetryLines RetryLines => _services.RetryLines;
-
-    public UndeliveredActivities Undelivered => _services.Undelivered;
 
     /// <summary>Feeds one input to a run, and returns its reply once the step is committed.</summary>
     public async Task<TReply> StepAsync<TReply>(RunAddress address, Func<RunStep, TReply> input)
@@ -51,9 +54,6 @@ internal sealed class WorkflowRuns
         return true;
     });
 
-    /// <summary>Has every call that waits on one of the namespace's workflows look again.</summary>
-    public void RouseWaiters(Namespace space) => _slots.AnnounceAll(space.Id);
-
     public WorkflowVisit Visit(Namespace space, string workflowId, bool mayWait = false) =>
         new(_slots, _slots.Pin(new(space.Id, workflowId), mayWait), space, _services);
 }
@@ -67,7 +67,7 @@ internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, N
     public async ValueTask<Turn> TakeTurnAsync()
     {
         await slot.Gate.WaitAsync();
-        return new(slot, space, services);
+        return new(slot, services.Shards.Find(slot.Shard), space, services);
     }
 
     public void Dispose() => slots.Unpin(slot);

@@ -14,7 +14,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         var space = namespaces.RequireActive(request.Namespace);
         RunStart.Validate(request, space.Limits, space.WorkflowSchema);
         var (response, eagerTask) = await StartInTurnAsync(space, request);
-        if (eagerTask is not null) response.EagerWorkflowTask = await eagerTask.CompleteAsync(history, space.Limits);
+        if (eagerTask is not null) response.EagerWorkflowTask = await eagerTask.CompleteAsync(history);
         return response;
     }
 

@@ -1,12 +1,16 @@
 using System.Net;
 using System.Net.Sockets;
+using System.Reflection;
 using Google.Protobuf;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Search;
+using Sostenuto.Core.Time;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
@@ -19,12 +23,14 @@ internal sealed class ServerNode : IAsyncDisposable
 {
     private readonly ServerPlan _plan;
     private readonly Socket _listener;
+    private readonly CancellationTokenSource _leaving = new();
     private readonly CancellationTokenSource _draining = new();
     private readonly Lazy<Task> _stopped;
     private readonly ILogger _logger;
     private readonly SettingsWatcher? _settingsWatcher;
     private Task _watching = Task.CompletedTask;
     private IStore? _store;
+    private ICluster? _cluster;
     private WorkflowEngine? _engine;
     private WebApplication? _web;
 
@@ -48,7 +54,7 @@ internal sealed class ServerNode : IAsyncDisposable
             throw new StartupException($"A namespace or search attribute cannot be registered: {refusal.Message}", refusal);
         }
 
-        _listener = Listen(plan.Endpoint);
+        _listener = Listening.On(plan.Endpoint);
         Endpoint = (IPEndPoint?)_listener.LocalEndPoint ?? plan.Endpoint;
     }
 
@@ -72,11 +78,16 @@ internal sealed class ServerNode : IAsyncDisposable
         try
         {
             _store = _plan.OpenStore();
+            var self = Introduce();
+            _cluster = _plan.OpenCluster?.Invoke(_store, self);
             _engine = await WorkflowEngine.StartAsync(
-                _store, _plan.Namespaces, _plan.SearchAttributes, Settings, _plan.Clock, _logger);
-            var draining = new Draining(_draining.Token);
-            var api = new TemporalApi(_engine, new(_store), Settings, draining, _logger);
-            _web = GrpcHost.Build(_listener, Endpoint, Settings, new(Settings, _engine.Admission), api, new(draining));
+                _store, _cluster, _plan.Namespaces, _plan.SearchAttributes, Settings, _plan.Clock, _logger);
+            var api = new TemporalApi(_engine, new(_store, _cluster, self), Settings, new(_draining.Token), _logger);
+            _web = GrpcHost.Build(
+                _listener, Endpoint, Settings, new(Settings, _engine.Admission), api, new(_cluster, _leaving.Token));
+
+            // Building the host has bound the calls, so those of other nodes can now be served.
+            if (_cluster is not null) await _cluster.JoinAsync(_engine);
             await _web.StartAsync();
             _watching = _settingsWatcher?.RunAsync(_plan.Clock, _draining.Token) ?? Task.CompletedTask;
         }
@@ -93,32 +104,21 @@ internal sealed class ServerNode : IAsyncDisposable
         }
     }
 
-    /// <summary>Ends the long polls, lets the other calls finish, and closes the store.</summary>
+    /// <summary>Hands over the shards, ends the long polls, lets the other calls finish, and closes the store.</summary>
     public ValueTask DisposeAsync() => new(_stopped.Value);
 
-    private static Socket Listen(IPEndPoint endpoint)
+    private NodeStatus Introduce() => new()
     {
-        Socket? socket = null;
-        try
-        {
-            socket = new(endpoint.AddressFamily, SocketType.Stream, ProtocolType.Tcp);
-            if (endpoint.Address.Equals(IPAddress.IPv6Any)) socket.DualMode = true;
-            socket.Bind(endpoint);
-            socket.Listen();
-            return socket;
-        }
-        catch (SocketException failure)
-        {
-            socket?.Dispose();
-            var cause = failure.SocketErrorCode == SocketError.AddressAlreadyInUse
-                ? "the port is already in use"
-                : failure.Message;
-            throw new StartupException($"Cannot listen on {endpoint}: {cause}.", failure);
-        }
-    }
+        ApiAddress = $"{Endpoint}",
+        Version = typeof(ServerNode).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion
+            .Split('+')[0] ?? "",
+        StartedAt = AuditReport.Time(Micros.Of(TimeProvider.System.GetUtcNow())),
+    };
 
     private async Task StopAsync()
     {
+        await _leaving.CancelAsync();
+        if (_cluster is not null) await _cluster.HandOverAsync();
         await _draining.CancelAsync();
         await _watching;
         if (_web is not null)
@@ -128,8 +128,10 @@ internal sealed class ServerNode : IAsyncDisposable
         }
 
         _listener.Dispose();
+        if (_cluster is not null) await _cluster.DisposeAsync();
         if (_engine is not null) await _engine.DisposeAsync();
         _store?.Dispose();
         _draining.Dispose();
+        _leaving.Dispose();
     }
 }

@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
@@ -16,6 +17,9 @@ internal sealed record ServerPlan
     public IPEndPoint Endpoint { get; init; } = new(IPAddress.Loopback, 0);
 
     public Func<IStore> OpenStore { get; init; } = SqliteStore.InMemory;
+
+    /// <summary>Makes the server a node of a cluster on its store. It is given what the node says of itself.</summary>
+    public Func<IStore, NodeStatus, ICluster>? OpenCluster { get; init; }
 
     /// <summary>Registered at the start if they are missing, as the default one is.</summary>
     public IReadOnlyList<string> Namespaces { get; init; } = [];

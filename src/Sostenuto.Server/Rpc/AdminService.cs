@@ -1,5 +1,6 @@
 using Sostenuto.Engine;
 using Sostenuto.Engine.RetryAudit;
+using Sostenuto.Engine.Routing;
 
 namespace Sostenuto.Server.Rpc;
 
@@ -8,6 +9,9 @@ internal static class AdminService
 {
     public const string Name = "sostenuto.admin.v1.AdminService";
 
-    public static void Bind(RpcBinder rpc, WorkflowEngine engine) =>
+    public static void Bind(RpcBinder rpc, WorkflowEngine engine, SystemCalls system)
+    {
         rpc.Bind<GetRetryAuditRequest, GetRetryAuditResponse>(engine.RetryAudit.GetAsync);
+        rpc.Bind<GetClusterStatusRequest, GetClusterStatusResponse>(_ => system.ClusterStatusAsync());
+    }
 }

@@ -6,10 +6,10 @@ internal static class CallClasses
 {
     private static readonly string[] Reads = ["Get", "List", "Describe", "Query"];
 
-    public static CallClass Of(string service, string method, bool mayWait) => new(
-        service == TestService.Name ? Urgency.Control : UrgencyOf(method),
-        mayWait,
-        OnlyReads: Array.Exists(Reads, verb => method.StartsWith(verb, StringComparison.Ordinal)));
+    public static CallClass Of(string service, string method, bool mayWait) =>
+        new(service == TestService.Name ? Urgency.Control : UrgencyOf(method), mayWait, OnlyReads(method));
+
+    public static bool OnlyReads(string method) => Array.Exists(Reads, verb => method.StartsWith(verb, StringComparison.Ordinal));
 
     private static Urgency UrgencyOf(string method) => method switch
     {

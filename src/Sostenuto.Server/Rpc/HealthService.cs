@@ -1,24 +1,27 @@
 using Grpc.Core;
 using Grpc.Health.V1;
-using Sostenuto.Server.Hosting;
+using Sostenuto.Engine.Routing;
+using static Grpc.Health.V1.HealthCheckResponse.Types;
 
 namespace Sostenuto.Server.Rpc;
 
-/// <summary>gRPC's standard health check, which some SDKs call before they start a worker.</summary>
-internal sealed class HealthService(Draining draining) : Health.HealthBase
+/// <summary>
+/// gRPC's standard health check. A node is alive while it answers at all, and ready while calls should be sent to it.
+/// </summary>
+internal sealed class HealthService(ICluster? cluster, CancellationToken leaving) : Health.HealthBase
 {
+    private const string Liveness = "liveness";
+    private const string Readiness = "readiness";
+
     public override Task<HealthCheckResponse> Check(HealthCheckRequest request, ServerCallContext context)
     {
-        if (request.Service is not ("" or WorkflowService.Name))
+        var isWell = request.Service switch
         {
-            throw new RpcException(new(StatusCode.NotFound, $"The only service with a health is {WorkflowService.Name}."));
-        }
-
-        return Task.FromResult(new HealthCheckResponse
-        {
-            Status = draining.Token.IsCancellationRequested
-                ? HealthCheckResponse.Types.ServingStatus.NotServing
-                : HealthCheckResponse.Types.ServingStatus.Serving,
-        });
+            Liveness => true,
+            Readiness or "" or WorkflowService.Name => !leaving.IsCancellationRequested && cluster?.IsInTouch != false,
+            _ => throw new RpcException(
+                new(StatusCode.NotFound, $"The services with a health are {Liveness}, {Readiness} and {WorkflowService.Name}.")),
+        };
+        return Task.FromResult(new HealthCheckResponse { Status = isWell ? ServingStatus.Serving : ServingStatus.NotServing });
     }
 }

@@ -4,7 +4,7 @@ using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine;
-using Sostenuto.Engine.RateLimits;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Server.Rpc;
@@ -13,11 +13,38 @@ namespace Sostenuto.Server.Rpc;
 /// Binds handlers to a gRPC service without generated stubs. A method is named after its request type, unless it is given a name.
 /// </summary>
 internal sealed class RpcBinder(
-    ServiceMethodProviderContext<TemporalApi> context, string service, Admission admission, Draining draining, ILogger logger)
+    ServiceMethodProviderContext<TemporalApi> context, string service, WorkflowEngine engine, Draining draining, ILogger logger)
 {
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>(name, mayWait: false, (request, _) => handler(request));
+
+    /// <summary>Binds a call that only the owner of its key can answer.</summary>
+    public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, Func<TRequest, string?> keyOf)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
+    {
+        var routed = Route<TRequest, TResponse>((request, _) => handler(request), keyOf, Manner.Plain);
+        Add<TRequest, TResponse>(
+            name: null, mayWait: false, (request, call) => routed(request, new(call.CancellationToken, call.CancellationToken)));
+    }
+
+    /// <summary>Binds a call that may wait, and that only the owner of its key can answer.</summary>
+    public void Bind<TRequest, TResponse>(
+        Func<TRequest, Caller, Task<TResponse>> handler,
+        Wait wait,
+        Func<TRequest, string?> keyOf,
+        Action<TRequest>? prepare = null)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
+    {
+        var routed = Route(handler, keyOf, Manner.Waits);
+        Bind<TRequest, TResponse>(
+            (request, caller) =>
+            {
+                prepare?.Invoke(request);
+                return routed(request, caller);
+            },
+            wait);
+    }
 
     /// <summary>
     /// Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.
@@ -70,6 +97,17 @@ internal sealed class RpcBinder(
         }
     }
 
+    /// <summary>A request without its key goes to some node, which refuses it.</summary>
+    private Func<TRequest, Caller, Task<TResponse>> Route<TRequest, TResponse>(
+        Func<TRequest, Caller, Task<TResponse>> handler, Func<TRequest, string?> keyOf, Manner manner)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
+    {
+        if (engine.Router.IsAlone) return handler;
+        if (CallClasses.OnlyReads(typeof(TRequest).Name)) manner |= Manner.Repeatable;
+        engine.Router.Serve(manner | Manner.Confirmed, handler);
+        return (request, caller) => engine.Router.CallAsync<TRequest, TResponse>(keyOf(request) ?? "", request, caller);
+    }
+
     private void Add<TRequest, TResponse>(
         string? name, bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
@@ -79,7 +117,7 @@ internal sealed class RpcBinder(
         var method = new Method<TRequest, TResponse>(
             MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
         var callClass = CallClasses.Of(service, name, mayWait);
-        var admitted = new AdmittedCall<TRequest, TResponse>(name, callClass, handler, admission, logger);
+        var admitted = new AdmittedCall<TRequest, TResponse>(name, callClass, handler, engine.Admission, logger);
         context.AddServerStreamingMethod(
             method, [callClass], (_, request, replies, call) => admitted.ServeAsync(request, replies, call));
     }

@@ -15,7 +15,7 @@ internal static partial class RpcErrors
     private const int MostHeaderBytes = 2_000;
 
     public static RpcException From(RefusalException refusal) =>
-        Create((StatusCode)refusal.Code, refusal.Message, refusal.Detail);
+        Create((StatusCode)refusal.Code, refusal.Message, refusal.PackedDetail);
 
     public static RpcException From(Exception failure, string method, ILogger logger)
     {
@@ -31,11 +31,11 @@ internal static partial class RpcErrors
         }
     }
 
-    private static RpcException Create(StatusCode code, string message, IMessage? detail)
+    private static RpcException Create(StatusCode code, string message, Any? detail)
     {
         message = Shorten(message);
         if (detail is null) return new(new(code, message));
-        var status = new GrpcStatus { Code = (int)code, Message = message, Details = { Any.Pack(detail) } };
+        var status = new GrpcStatus { Code = (int)code, Message = message, Details = { detail } };
         return new(new(code, message), new Metadata { { "grpc-status-details-bin", status.ToByteArray() } });
     }
 

@@ -15,9 +15,9 @@ internal sealed class TemporalApi(
     {
         WorkflowService.Bind(Binder(WorkflowService.Name), engine, system, Wait.TaskPoll(settings));
         OperatorService.Bind(Binder(OperatorService.Name), engine);
-        AdminService.Bind(Binder(AdminService.Name), engine);
+        AdminService.Bind(Binder(AdminService.Name), engine, system);
         if (engine.TimeSkipper is { } time) TestService.Bind(Binder(TestService.Name), time);
 
-        RpcBinder Binder(string service) => new(context, service, engine.Admission, draining, logger);
+        RpcBinder Binder(string service) => new(context, service, engine, draining, logger);
     }
 }

@@ -1,0 +1,112 @@
+using System.CommandLine;
+using System.Globalization;
+using System.Net;
+using System.Net.Sockets;
+using Sostenuto.Cluster;
+using Sostenuto.Cluster.Transport;
+using Sostenuto.Engine;
+
+namespace Sostenuto.Cli.Serving;
+
+/// <summary>The flags that say how a node on PostgreSQL meets the others.</summary>
+internal sealed class ClusterFlags
+{
+    private readonly Option<int> _port = new("--cluster-port")
+    {
+        Description = "The port on which other nodes call this one. The default is a free one.",
+        HelpName = "port",
+        CustomParser = EndpointText.ParsePort,
+    };
+
+    private readonly Option<IPAddress> _ip = new("--cluster-ip")
+    {
+        Description = "The address that the cluster port listens on. The default is the advertised one.",
+        HelpName = "ip",
+        CustomParser = EndpointText.ParseIp,
+    };
+
+    private readonly Option<string> _advertised = new("--cluster-advertise")
+    {
+        Description = "Where other nodes reach this one. The default is --cluster-ip, or else loopback.",
+        HelpName = "host[:port]",
+    };
+
+    private readonly Option<string> _certificate = File("--cluster-tls-cert", "This node's certificate, for mutual TLS, as PEM.");
+    private readonly Option<string> _key = File("--cluster-tls-key", "The certificate's key, as PEM.");
+    private readonly Option<string> _authority = File("--cluster-tls-ca", "The authority whose certificates are nodes', as PEM.");
+
+    private readonly Option<bool> _insecure = new("--cluster-insecure")
+    {
+        Description = "Allow a cluster port beyond loopback without TLS. Whoever can reach it can do anything.",
+    };
+
+    public ClusterFlags(Command command)
+    {
+        foreach (var option in All) command.Add(option);
+    }
+
+    private Option[] All => [_port, _ip, _advertised, _certificate, _key, _authority, _insecure];
+
+    public void Forbid(ParseResult parsed)
+    {
+        if (Array.Find(All, option => parsed.GetResult(option) is { Implicit: false }) is not { } given) return;
+        throw new StartupException($"{given.Name} needs a PostgreSQL database in --db. A SQLite file has only one server.");
+    }
+
+    public ClusterPlan Read(ParseResult parsed)
+    {
+        var ip = parsed.GetValue(_ip);
+        var advertised = parsed.GetValue(_advertised) is { } text ? Resolve(text.Trim()) : new(ip ?? IPAddress.Loopback, 0);
+        if (advertised.Address.Equals(IPAddress.Any) || advertised.Address.Equals(IPAddress.IPv6Any))
+        {
+            throw new StartupException($"Other nodes cannot call {advertised.Address}. Give an address in --cluster-advertise.");
+        }
+
+        var listening = new IPEndPoint(ip ?? advertised.Address, parsed.GetValue(_port));
+        if (listening.Port == 0 && advertised.Port != 0)
+        {
+            if (ip is not null) throw new StartupException("With a port in --cluster-advertise, give --cluster-port too.");
+            listening.Port = advertised.Port;
+        }
+
+        var plan = new ClusterPlan { Listening = listening, Advertised = advertised, Tls = ReadTls(parsed) };
+        return !plan.IsExposed || parsed.GetValue(_insecure) ? plan : throw new StartupException(
+            "A cluster port beyond loopback needs --cluster-tls-cert, --cluster-tls-key and --cluster-tls-ca, "
+            + "or else --cluster-insecure.");
+    }
+
+    private static Option<string> File(string name, string description) =>
+        new(name) { Description = description, HelpName = "file" };
+
+    /// <summary>A name is looked up once, here: nodes know each other by IP address.</summary>
+    private static IPEndPoint Resolve(string text)
+    {
+        if (EndpointText.Ip(text) is { } alone && !text.StartsWith('[')) return new(alone, 0);
+        var (host, port) = text.LastIndexOf(':') is > 0 and var colon && !text.EndsWith(']')
+            ? (text[..colon], text[(colon + 1)..])
+            : (text, "0");
+        var ip = EndpointText.Ip(host);
+        if (!ushort.TryParse(port, NumberStyles.None, CultureInfo.InvariantCulture, out var number)
+            || (ip is null && Uri.CheckHostName(host) != UriHostNameType.Dns))
+        {
+            throw new StartupException($"--cluster-advertise must be HOST or HOST:PORT, but is '{text}'.");
+        }
+
+        try
+        {
+            return new(ip ?? Dns.GetHostAddresses(host).OrderBy(address => address.AddressFamily).First(), number);
+        }
+        catch (Exception failure) when (failure is SocketException or InvalidOperationException or ArgumentException)
+        {
+            throw new StartupException($"--cluster-advertise names {host}, which has no address.", failure);
+        }
+    }
+
+    private MutualTls? ReadTls(ParseResult parsed) =>
+        (parsed.GetValue(_certificate), parsed.GetValue(_key), parsed.GetValue(_authority)) switch
+        {
+            (null, null, null) => null,
+            ({ } certificate, { } key, { } authority) => MutualTls.Load(certificate, key, authority),
+            _ => throw new StartupException("--cluster-tls-cert, --cluster-tls-key and --cluster-tls-ca go together."),
+        };
+}

@@ -1,0 +1,66 @@
+using System.Collections.Concurrent;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Routing;
+
+namespace Sostenuto.Engine.Handoffs;
+
+/// <summary>Answers <see cref="PollerClaims"/> for the queues of this node, and keeps the polls that other nodes claim.</summary>
+internal sealed class ClaimDesk
+{
+    // In real time, like the poll itself. It frees the polls of a node that has died in its commit.
+    private static readonly TimeSpan LongestClaim = TimeSpan.FromSeconds(5);
+
+    private readonly ConcurrentDictionary<string, (ClaimedPoller Poller, ITimer Expiry)> _claimed = new();
+    private readonly TaskQueues _queues;
+
+    public ClaimDesk(TaskQueues queues, Router router)
+    {
+        _queues = queues;
+        router.Serve<ClaimPolls, PollClaims>(Manner.Plain, (ask, _) => Task.FromResult(Claim(ask)));
+        router.Serve<AskEager, EagerAnswers>(Manner.Plain, (ask, _) => Task.FromResult(
+            new EagerAnswers { Allowed = { ask.Tasks.Select(task => AllowsEager(ask.Queue.ToKey(), task.ToOffer())) } }));
+        router.Serve<FillClaim>(Manner.Plain, fill => TryGive(fill.Id, fill.HasTask ? new PackedTask(fill.Task) : new WaitAgain())
+            ? Task.CompletedTask
+            : throw RefusalException.NotFound("The claim on the poll has lapsed."));
+    }
+
+    public (bool IsAttended, List<ClaimedPoller> Pollers) Claim(QueueKey key, List<TaskOffer> offers)
+    {
+        if (_queues.Find(key) is not { } queue) return (false, []);
+        var pollers = new List<ClaimedPoller>();
+        foreach (var (index, offer) in offers.Index())
+        {
+            if (queue.Claim(offer.Rank) is not { } poller) continue;
+            queue.Traffic.Started(offer);
+            pollers.Add(new(index, poller.Poll.Identity, poller.SetResult));
+        }
+
+        return (pollers.Count > 0 || queue.IsAttended, pollers);
+    }
+
+    public bool AllowsEager(QueueKey key, TaskOffer offer) => _queues.AllowsEager(key, offer.Rank);
+
+    private PollClaims Claim(ClaimPolls ask)
+    {
+        var (isAttended, pollers) = Claim(ask.Queue.ToKey(), [.. ask.Tasks.Select(task => task.ToOffer())]);
+        return new() { Attended = isAttended, Claims = { pollers.Select(Keep) } };
+    }
+
+    private PollClaim Keep(ClaimedPoller poller)
+    {
+        var (id, never) = (Guid.NewGuid().ToString("N"), Timeout.InfiniteTimeSpan);
+        var expiry = TimeProvider.System.CreateTimer(_ => TryGive(id, new WaitAgain()), null, never, never);
+        _claimed[id] = (poller, expiry);
+        expiry.Change(LongestClaim, never);
+        return new() { Index = poller.Index, Id = id, Worker = poller.Worker };
+    }
+
+    private bool TryGive(string claimId, Assignment task)
+    {
+        if (!_claimed.TryRemove(claimId, out var claim)) return false;
+        claim.Expiry.Dispose();
+        claim.Poller.Give(task);
+        return true;
+    }
+}

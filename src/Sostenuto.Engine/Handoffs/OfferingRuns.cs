@@ -1,0 +1,78 @@
+using Sostenuto.Core.Activities;
+using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Activities;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Routing;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Workflows;
+
+namespace Sostenuto.Engine.Handoffs;
+
+/// <summary>What a task queue asks of the run that has offered a task, on whichever node that run is.</summary>
+internal sealed class OfferingRuns
+{
+    private readonly NamespaceRegistry _namespaces;
+    private readonly WorkflowRuns _runs;
+    private readonly HistoryReader _history;
+    private readonly UndeliveredActivities _undelivered;
+    private readonly Router _router;
+
+    public OfferingRuns(
+        NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history, UndeliveredActivities undelivered, Router router)
+    {
+        (_namespaces, _runs, _history, _undelivered, _router) = (namespaces, runs, history, undelivered, router);
+
+        // A deposed owner would not know of a later offer, and its queue would forget that for good.
+        router.Serve<StartTask, TaskStart>(Manner.Confirmed, (request, _) => StartAsync(request));
+        router.Serve<LeaveStickyQueue>(Manner.Repeatable, request => ApplyAsync(request.Run, step =>
+        {
+            if (WorkflowTaskScheduling.IsSticky(step.Run, request.Queue)) WorkflowTaskScheduling.LeaveStickyQueue(step);
+        }));
+        router.Serve<ReleaseAttempts>(Manner.Confirmed | Manner.Repeatable, request => ApplyAsync(request.Run, step =>
+        {
+            foreach (var (eventId, ticket) in request.TicketsByScheduledEventId)
+            {
+                ActivityAttempts.Release(step, new(step.Run.Workflow, step.Run.Id, eventId, ticket));
+            }
+        }));
+    }
+
+    /// <summary>Returns null if the offer no longer stands.</summary>
+    public async Task<Assignment?> StartAsync(Poll poll, BacklogTask task)
+    {
+        var workflowId = task.Workflow.WorkflowId;
+        if (_router.IsAlone)
+        {
+            return await _runs.StepAsync(
+                new(poll.Namespace, workflowId, task.RunId), step => TaskDraft.Accept(step, task.Offer, poll.Identity));
+        }
+
+        var start = await _router.CallAsync<StartTask, TaskStart>(
+            workflowId, new() { Task = task.ToMessage(), Worker = poll.Identity });
+        return start.HasTask ? new PackedTask(start.Task) : null;
+    }
+
+    public Task LeaveStickyQueueAsync(BacklogTask task) => _router.CallAsync(
+        task.Workflow.WorkflowId,
+        new LeaveStickyQueue { Run = RunAddress.NameOf(task.Workflow, task.RunId), Queue = task.Offer.Queue });
+
+    private async Task ApplyAsync(RunName run, Action<Step> input) =>
+        await _runs.ApplyAsync(await _namespaces.LocateAsync(run), input);
+
+    private async Task<TaskStart> StartAsync(StartTask request)
+    {
+        var address = await _namespaces.LocateAsync(request.Task.Run);
+        var draft = await _runs.StepAsync(address, step => TaskDraft.Accept(step, request.Task.ToOffer(), request.Worker));
+        try
+        {
+            return draft is null ? new() : new() { Task = await draft.PackAsync(_history) };
+        }
+        catch
+        {
+            _undelivered.Release(draft?.Attempts ?? []);
+            throw;
+        }
+    }
+}

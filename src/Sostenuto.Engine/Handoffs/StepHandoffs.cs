@@ -1,0 +1,57 @@
+using Sostenuto.Core.Tasks;
+using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Workflows;
+
+namespace Sostenuto.Engine.Handoffs;
+
+/// <summary>
+/// Starts tasks for waiting pollers in the very step that schedules them, which saves a backlog row and a commit.
+/// </summary>
+internal sealed class StepHandoffs(PollerClaims claims)
+{
+    private readonly List<(ClaimedPoller Poller, Assignment Task)> _made = [];
+
+    public async ValueTask MatchWaitingPollersAsync(RunStep step)
+    {
+        if (step.Core.Offered.Count == 0) return;
+        var run = step.Core.Run;
+        if (step.Core.Offered.Where(IsSticky).ToList() is [_, ..] sticky && !await MatchAsync(step, sticky))
+        {
+            WorkflowTaskScheduling.LeaveStickyQueue(step.Core);
+        }
+
+        foreach (var ofQueue in step.Core.Offered.Where(o => !IsSticky(o)).GroupBy(o => (o.Kind, o.Queue)).ToList())
+        {
+            await MatchAsync(step, [.. ofQueue]);
+        }
+
+        bool IsSticky(TaskOffer offer) => offer.Kind == TaskKind.Workflow && WorkflowTaskScheduling.IsSticky(run, offer.Queue);
+    }
+
+    public void Deliver()
+    {
+        foreach (var (poller, task) in _made) poller.Give(task);
+    }
+
+    public void Cancel()
+    {
+        foreach (var (poller, _) in _made) poller.Give(new WaitAgain());
+    }
+
+    /// <summary>Returns whether a worker attends to the queue.</summary>
+    private async ValueTask<bool> MatchAsync(RunStep step, List<TaskOffer> offers)
+    {
+        var (isAttended, pollers) = await claims.ClaimAsync(QueueKey.Of(step.Core.Run.Workflow, offers[0]), offers);
+
+        // All are noted before any is accepted, so that none is left waiting if that fails.
+        var first = _made.Count;
+        foreach (var poller in pollers) _made.Add((poller, new WaitAgain()));
+        foreach (var (index, poller) in pollers.Index())
+        {
+            if (TaskDraft.Accept(step, offers[poller.Index], poller.Worker) is { } task) _made[first + index] = (poller, task);
+        }
+
+        return isAttended;
+    }
+}

@@ -1,0 +1,34 @@
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Routing;
+
+/// <summary>This node's place among those that share a store: who they are, what they own, and how to call them.</summary>
+internal interface ICluster : IAsyncDisposable
+{
+    IClusterStore Store { get; }
+
+    /// <summary>Whether this node is a member and reaches the database. Otherwise it can serve no call.</summary>
+    bool IsInTouch { get; }
+
+    /// <summary>The other members that are alive.</summary>
+    IReadOnlyList<string> Peers { get; }
+
+    /// <summary>Returns once the node is a member and has taken its share of the shards for <paramref name="engine"/>.</summary>
+    /// <exception cref="StartupException">It cannot join.</exception>
+    Task JoinAsync(WorkflowEngine engine);
+
+    /// <summary>Returns once the other nodes have taken this one's shards, or it is no use waiting for that.</summary>
+    Task HandOverAsync();
+
+    /// <summary>The other node that owned the shard at the last look. Null if there is none, or it does not answer.</summary>
+    string? OwnerOf(int shard);
+
+    /// <summary>Reads the cluster from the store again, and the namespaces too if they have changed.</summary>
+    Task LookAgainAsync();
+
+    /// <summary>Takes a call to the <see cref="Router"/> of another node.</summary>
+    /// <exception cref="OwnerUnavailableException">No reply came, though the call may have had its effect.</exception>
+    Task<byte[]> SendAsync(string node, byte[] call, TimeSpan timeout);
+
+    Task<GetClusterStatusResponse> DescribeAsync();
+}

@@ -1,0 +1,51 @@
+using Google.Protobuf.WellKnownTypes;
+using Sostenuto.Engine.Storage;
+
+namespace Sostenuto.Engine.Routing;
+
+/// <summary>Sends calls to another node's <see cref="Reception"/>, and throws here what was thrown there.</summary>
+internal readonly struct PeerLink(ICluster cluster, string node)
+{
+    public static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(10);
+
+    private static readonly TimeSpan ReminderInterval = TimeSpan.FromMilliseconds(250);
+
+    public async Task<ByteString> SendAsync(IMessage request, int? shard, TimeSpan timeout) =>
+        Open(await cluster.SendAsync(node, Call(request, shard).ToByteArray(), timeout), shard);
+
+    /// <summary>When the caller's patience ends, the node is told to answer, because it may have a task in hand.</summary>
+    public async Task<ByteString> SendAndWaitAsync(IMessage request, int shard, Caller caller)
+    {
+        var call = Call(request, shard);
+        (call.WaitId, call.FollowsNextRunId) = (Guid.NewGuid().ToString("N"), caller.FollowsNextRunId);
+        var reply = cluster.SendAsync(node, call.ToByteArray(), Reception.LongestWait + CallTimeout);
+        await ((Task)reply).WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // It is told again and again, because the word may overtake the call.
+        for (var waited = TimeSpan.Zero; !reply.IsCompleted; waited += ReminderInterval)
+        {
+            if (waited >= CallTimeout) throw new OwnerUnavailableException($"Node {node} did not answer.");
+            _ = SendAsync(new EndWait { WaitId = call.WaitId }, shard: null, CallTimeout);
+            await ((Task)reply).WaitAsync(ReminderInterval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return Open(await reply, shard);
+    }
+
+    private static PeerCall Call(IMessage request, int? shard)
+    {
+        var call = new PeerCall { Method = request.GetType().Name, Request = request.ToByteString() };
+        if (shard is { } owned) call.Shard = owned;
+        return call;
+    }
+
+    private ByteString Open(byte[] bytes, int? shard) => PeerReply.Parser.ParseFrom(bytes) switch
+    {
+        { HasResponse: true } reply => reply.Response,
+        { Refusal: { } refusal } => throw new RefusalException(
+            (RefusalCode)refusal.Code, refusal.Message, refusal.HasDetail ? Any.Parser.ParseFrom(refusal.Detail) : null),
+        { Moved: true } => throw new ShardLostException(shard ?? 0),
+        { HasUnavailable: true } reply => throw new OwnerUnavailableException(reply.Unavailable),
+        _ => throw new InvalidOperationException($"The call failed on node {node}, whose log has the cause."),
+    };
+}
