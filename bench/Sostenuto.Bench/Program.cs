@@ -1,3 +1,4 @@
+using Sostenuto.Bench.Cluster;
 using Sostenuto.Bench.FlowControl;
 using Sostenuto.Bench.Retries;
 
@@ -9,6 +10,8 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["fairness"] = TenantOvertaking.RunAsync,
     ["pollers"] = () => PollerScaling.RunAsync(plotFile: args.ElementAtOrDefault(1) ?? "pollers.svg"),
     ["outage"] = Outage.RunAsync,
+    ["takeover"] = Takeover.RunAsync,
+    ["rolling"] = RollingRestart.RunAsync,
 };
 
 if (args is [NamespaceFlood.FlooderCommand, var address]) return await NamespaceFlood.FloodAsync(address);
@@ -19,4 +22,4 @@ if (args is not [var name, ..] || !benchmarks.TryGetValue(name, out var run))
 }
 
 await run();
-return 0;
+return Environment.ExitCode;

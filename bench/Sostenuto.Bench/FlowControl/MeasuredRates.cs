@@ -1,3 +1,5 @@
+using System.Diagnostics;
+
 namespace Sostenuto.Bench.FlowControl;
 
 /// <summary>

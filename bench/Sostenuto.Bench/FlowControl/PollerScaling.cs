@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Temporalio.Runtime;
 using Temporalio.Worker.Tuning;
 

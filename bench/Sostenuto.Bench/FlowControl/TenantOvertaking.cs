@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Temporalio.Worker;
 
 namespace Sostenuto.Bench.FlowControl;

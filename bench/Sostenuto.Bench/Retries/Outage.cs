@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Temporalio.Activities;
 using Temporalio.Exceptions;
 using Temporalio.Worker;

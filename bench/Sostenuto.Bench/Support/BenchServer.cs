@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Temporalio.Runtime;
 
 namespace Sostenuto.Bench.Support;
@@ -11,18 +12,19 @@ internal sealed class BenchServer : IDisposable
     public BenchServer(string settings = "", params string[] namespaces)
     {
         SaveSettings(settings);
-        var output = new DirectoryInfo(AppContext.BaseDirectory);
-        var program = Path.Combine(output.FullName, "..", "..", "Sostenuto.Cli", output.Name, "sostenuto");
         string[] arguments =
         [
             "server", "start", "--port", "0", "--log-level", "warn", "--dynamic-config-file", SettingsFile,
             .. namespaces.SelectMany(name => new[] { "--namespace", name }),
         ];
         _process = Process.Start(
-            new ProcessStartInfo(program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
-            ?? throw new InvalidOperationException($"{program} did not start.");
+            new ProcessStartInfo(Program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
+            ?? throw new InvalidOperationException($"{Program} did not start.");
         Address = _process.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException("The server ended.");
     }
+
+    public static string Program { get; } = Path.Combine(
+        AppContext.BaseDirectory, "..", "..", "Sostenuto.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "sostenuto");
 
     public string Address { get; }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Enums.V1;
 using Temporalio.Api.WorkflowService.V1;
