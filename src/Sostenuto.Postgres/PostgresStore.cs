@@ -18,6 +18,8 @@ internal sealed class PostgresStore : IClusterStore
     private static readonly TimeSpan TakeLimit = TimeSpan.FromSeconds(5);
     private static readonly TimeSpan MigrationLimit = TimeSpan.FromMinutes(10);
 
+    private readonly LaneReader _lanes = new();
+
     private PostgresStore(Database database, Guid clusterId) => (Database, ClusterId) = (database, clusterId);
 
     public string Kind => "postgres";
@@ -67,7 +69,7 @@ internal sealed class PostgresStore : IClusterStore
         Database.Steps.ReadAsync(session => BacklogTable.ReadLanesAsync(session, queue, priority, afterKey, limit));
 
     public ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int priority, string fairnessKey, int limit) =>
-        Database.Steps.ReadAsync(session => BacklogTable.ReadAsync(session, queue, priority, fairnessKey, limit));
+        Database.Steps.ReadAsync(session => _lanes.ReadAsync(session, queue, priority, fairnessKey, limit));
 
     public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         Database.Scans.ReadAsync(session => BacklogTable.MeasureAsync(session, queue, recentSince));

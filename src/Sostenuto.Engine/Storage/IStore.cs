@@ -20,7 +20,7 @@ internal interface IStore : IDisposable
 
     /// <summary>
     /// Stores all of the steps or none, blocking the committer's own thread. After <see cref="StoreUnavailableException"/>
-    /// they may or may not be stored; after any other exception they are not.
+    /// they may or may not be stored; after any other exception they are not. No run may be among them twice.
     /// </summary>
     /// <exception cref="ShardLostException">A step's epoch is no longer that of its shard.</exception>
     void Commit(IReadOnlyList<StepWrite> steps);

@@ -1,6 +1,9 @@
 using Sostenuto.Core.Search;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Dispatch;
 using Sostenuto.Postgres.Connections;
 using Sostenuto.Postgres.Search;
+using Sostenuto.Postgres.Tables;
 using static Sostenuto.Postgres.Format.StoredText;
 
 namespace Sostenuto.Postgres.Commits;
@@ -71,7 +74,11 @@ internal sealed class CommitRows
             .Add(task => task.Row.Offer.OfferedAt)
             .Add(task => task.Row.Offer.Number)
             .Add(task => task.Row.Offer.ScheduledEventId)
-            .Add(task => task.Row.Offer.Rank.Weight);
+            .Add(task => task.Row.Offer.Rank.Weight)
+            .Add(task => task.Row.IsNew ? Lane(_writes[task.Run].Step.Workflow, task.Row.Offer) : 0);
+
+    private static long Lane(WorkflowKey workflow, TaskOffer offer) =>
+        LaneReader.Hash(QueueKey.Of(workflow, offer), offer.Rank.Priority, offer.Rank.FairnessKey);
 
     private void AddListings()
     {

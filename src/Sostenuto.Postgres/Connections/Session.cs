@@ -1,7 +1,10 @@
 namespace Sostenuto.Postgres.Connections;
 
-/// <summary>A connection on loan for one call. <paramref name="Abandoned"/> is cancelled once the call's time is up.</summary>
-internal sealed record Session(NpgsqlConnection Connection, CancellationToken Abandoned)
+/// <summary>A connection on loan for one call.</summary>
+/// <param name="Connection">Open.</param>
+/// <param name="Era">How many its pool has opened. The server has not restarted between two sessions of one era.</param>
+/// <param name="Abandoned">Cancelled once the call's time is up.</param>
+internal sealed record Session(NpgsqlConnection Connection, long Era, CancellationToken Abandoned)
 {
     /// <summary>Runs statements that have no parameters, without keeping them prepared.</summary>
     public Task RunScriptAsync(string sql) => new Sql(sql) { IsPrepared = false }.ExecuteAsync(this);

@@ -21,22 +21,23 @@ internal static class SessionSettings
         SELECT set_config('synchronous_commit', replace(current_setting('synchronous_commit'), 'off', 'on'), false);
         """;
 
-    public static NpgsqlDataSource NewSource(PostgresAddress address, PoolPlan plan)
+    public static NpgsqlDataSource NewSource(PostgresAddress address, PoolPlan plan, Action onOpened)
     {
         var builder = new NpgsqlDataSourceBuilder(address.ToSettings().ConnectionString) { Name = $"sostenuto {plan.Name}" };
         Adjust(builder.ConnectionStringBuilder, plan);
         builder.ConfigureTypeLoading(types => types.EnableTypeLoading(false));
 
         // The server gives up first, so that a call which outlasts its limit means a server that is not heard from.
-        var script =
-            $"{(plan.PlansAfresh ? FreshPlans : FixedPlans)} SET statement_timeout = {(int)(plan.Limit.TotalMilliseconds * 0.8)};";
+        var timeout = (int)(plan.Limit.TotalMilliseconds * 0.8);
+        var script = $"SET statement_timeout = {timeout}; {(plan.PlansAfresh ? FreshPlans : FixedPlans)} {Common}";
         builder.UsePhysicalConnectionInitializer(
             _ => throw new NotSupportedException("Connections are opened asynchronously."),
             async connection =>
             {
-                await using var command = new NpgsqlCommand($"{script} {Common}", connection);
+                await using var command = new NpgsqlCommand(script, connection);
                 command.CommandTimeout = connection.ConnectionTimeout;
                 await command.ExecuteNonQueryAsync();
+                onOpened();
             });
         return builder.Build();
     }
@@ -46,8 +47,8 @@ internal static class SessionSettings
         (settings.Pooling, settings.MinPoolSize, settings.MaxPoolSize) = (true, 0, plan.Connections);
         (settings.NoResetOnClose, settings.Enlist, settings.Multiplexing, settings.MaxAutoPrepare) = (true, false, false, 0);
 
-        // The pool has its own limit for each call, and drops a connection that has outlasted it.
-        (settings.CommandTimeout, settings.CancellationTimeout) = (0, -1);
+        // The pool has its own limit for each call. This one is for what Npgsql sends by itself, such as a rollback.
+        (settings.CommandTimeout, settings.CancellationTimeout) = (2 * (int)plan.Limit.TotalSeconds, -1);
         settings.ApplicationName ??= "sostenuto";
         if (!settings.ShouldSerialize("Timeout") || settings.Timeout == 0) settings.Timeout = 5;
         if (!settings.ShouldSerialize("Write Buffer Size")) settings.WriteBufferSize = 64 * 1024;

@@ -28,7 +28,7 @@ internal sealed class Sql(string text, params object[] values)
 
     private async ValueTask<NpgsqlCommand> CommandAsync(Session session)
     {
-        var command = new NpgsqlCommand(text, session.Connection);
+        var command = new NpgsqlCommand(text, session.Connection) { CommandTimeout = 0 };
         foreach (var value in values) command.Parameters.Add(new() { Value = value });
 
         // This is a round trip only the first time on each connection.

@@ -16,7 +16,8 @@ internal static class StalledSessions
                 SELECT pid FROM pg_locks
                 WHERE (locktype = 'advisory' AND classid::bigint BETWEEN $1 AND $1 + 2)
                     OR (relation IN (SELECT oid FROM pg_class WHERE relnamespace = to_regnamespace('sostenuto'))
-                        AND (mode <> 'AccessShareLock' OR ($2 AND session.application_name = current_setting('application_name')))))
+                        AND (mode <> 'AccessShareLock'
+                            OR ($2 AND session.application_name = current_setting('application_name')))))
         """;
 
     /// <summary>Does the work, again and again while it times out on a lock, which rolls it back.</summary>

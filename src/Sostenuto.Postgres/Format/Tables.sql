@@ -44,7 +44,10 @@ CREATE TABLE backlog (
     priority integer NOT NULL, fairness_key bytea NOT NULL,
     offered_at bigint NOT NULL, run_id uuid NOT NULL, offer_number bigint NOT NULL,
     shard integer NOT NULL, workflow_id bytea NOT NULL, scheduled_event_id bigint NOT NULL, weight real NOT NULL,
+    lane bigint NOT NULL, written_by bigint NOT NULL DEFAULT pg_current_xact_id()::text::bigint,
     PRIMARY KEY (namespace_id, kind, queue, priority, fairness_key, offered_at, run_id, offer_number));
+-- For LaneReader.cs. Adding zero leaves the two indexes with no key in common, so that each statement can use only one.
+CREATE INDEX backlog_by_writer ON backlog (lane, written_by, (offered_at + 0));
 
 -- closed_order is NULL while a run is open, and then the id of the transaction that closed it, plus cluster.close_offset.
 -- run_id is in no index but the key, so that no statistics can make another look as good for finding one run.

@@ -20,6 +20,7 @@ CREATE FUNCTION commit_steps(
     batch_runs integer[], batch_first_ids bigint[], batch_events bytea[],
     task_runs integer[], task_is_offered boolean[], task_kinds integer[], task_queues bytea[], task_priorities integer[],
         task_keys bytea[], task_times bigint[], task_numbers bigint[], task_event_ids bigint[], task_weights real[],
+        task_lanes bigint[],
     listed_runs integer[], types bytea[], queues bytea[], statuses bigint[], starts bigint[], executions bigint[],
         closes bigint[], durations bigint[], lengths bigint[], sizes bigint[], transitions bigint[],
         parent_ids bytea[], parent_runs bytea[], root_ids bytea[], root_runs bytea[],
@@ -86,10 +87,11 @@ BEGIN
     IF true = ANY (task_is_offered) THEN
         INSERT INTO backlog
         SELECT namespace_ids[r], t.kind, t.queue, t.priority, key, at, run_ids[r], number,
-            shards[r], workflow_ids[r], event_id, t.weight
+            shards[r], workflow_ids[r], event_id, t.weight, t.lane
         FROM unnest(
             task_runs, task_is_offered, task_kinds, task_queues, task_priorities, task_keys, task_times, task_numbers,
-            task_event_ids, task_weights) t (r, is_offered, kind, queue, priority, key, at, number, event_id, weight)
+            task_event_ids, task_weights, task_lanes
+        ) t (r, is_offered, kind, queue, priority, key, at, number, event_id, weight, lane)
         WHERE is_offered;
     END IF;
 

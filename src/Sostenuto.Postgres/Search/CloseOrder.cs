@@ -27,7 +27,9 @@ internal static class CloseOrder
     public static async Task<CloseHorizon> ReadHorizonAsync(Session session) =>
         (await new Sql(Horizon).ReadAsync(session, row => new CloseHorizon(row.GetInt64(0), row.GetFieldValue<long[]>(1))))[0];
 
-    /// <summary>A dump may have been restored to a server that has counted fewer transactions. New closes must still rank last.</summary>
+    /// <summary>
+    /// A dump may have been restored to a server that has counted fewer transactions. New closes must still rank last.
+    /// </summary>
     public static Task CatchUpAsync(Session session) =>
         new Sql(CatchUp, Array.ConvertAll(Enum.GetValues<MachineKind>(), kind => (int)kind)) { IsPrepared = false }
             .ExecuteAsync(session);

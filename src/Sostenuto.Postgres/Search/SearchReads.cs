@@ -29,7 +29,8 @@ internal static class SearchReads
             return search.ToPage(await RunTables.ReadListedAsync(session, [.. search.Hits.Select(hit => hit.RunId)], byteBudget));
         });
 
-    public static Task<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(Session session, SearchScope scope) =>
+    public static Task<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(
+        Session session, SearchScope scope) =>
         Once(MatchSql.Count(scope, new PostgresSearchSql()))
             .ReadAsync(session, row => ((WorkflowExecutionStatus)row.GetInt64(0), row.GetInt64(1)));
 

@@ -19,11 +19,6 @@ internal static class BacklogTable
         SELECT * FROM lanes LIMIT $6
         """;
 
-    private const string Oldest = $"""
-        SELECT workflow_id, run_id, weight, offered_at, offer_number, scheduled_event_id
-        {InQueue} AND priority = $4 AND fairness_key = $5 ORDER BY offered_at, run_id, offer_number LIMIT $6
-        """;
-
     private const string ByPriority = $"""
         SELECT priority, count(*), min(offered_at), count(*) FILTER (WHERE offered_at >= $4)
         {InQueue} GROUP BY priority ORDER BY priority
@@ -35,19 +30,11 @@ internal static class BacklogTable
         Of(Lanes, queue, priority, StoredText.Bytes(afterKey is null ? "" : $"{afterKey}\0"), limit)
             .ReadAsync(session, row => new TaskRank(priority, row.Text(0), row.GetFloat(1)));
 
-    public static Task<IReadOnlyList<BacklogTask>> ReadAsync(
-        Session session, QueueKey queue, int priority, string fairnessKey, int limit) =>
-        Of(Oldest, queue, priority, StoredText.Bytes(fairnessKey), limit).ReadAsync(session, row =>
-        {
-            var rank = new TaskRank(priority, fairnessKey, row.GetFloat(2));
-            var offer = new TaskOffer(queue.Kind, queue.Name, rank, row.GetInt64(3), row.GetInt64(4), row.GetInt64(5));
-            return new BacklogTask(new(queue.NamespaceId, row.Text(0)), row.GetGuid(1), offer);
-        });
-
     public static Task<IReadOnlyList<BacklogSize>> MeasureAsync(Session session, QueueKey queue, long recentSince) =>
         Of(ByPriority, queue, recentSince)
             .ReadAsync(session, row => new BacklogSize(row.GetInt32(0), row.GetInt64(1), row.GetInt64(2), row.GetInt64(3)));
 
-    private static Sql Of(string sql, QueueKey queue, params object[] more) =>
+    /// <summary>The first three parameters name the queue.</summary>
+    public static Sql Of(string sql, QueueKey queue, params object[] more) =>
         new(sql, [queue.NamespaceId, (int)queue.Kind, StoredText.Key(queue.Name), .. more]);
 }

@@ -45,7 +45,8 @@ internal static class NamespaceTable
             foreach (var table in (string[])["backlog", "wakeups", "activity_tallies"])
             {
                 var some = $"SELECT ctid FROM {table} WHERE namespace_id = $1 LIMIT 1000";
-                if (await new Sql($"DELETE FROM {table} WHERE ctid = ANY (ARRAY({some}))", id).ExecuteAsync(session) > 0) return false;
+                var delete = new Sql($"DELETE FROM {table} WHERE ctid = ANY (ARRAY({some}))", id);
+                if (await delete.ExecuteAsync(session) > 0) return false;
             }
 
             await new Sql(Delete, id).ExecuteAsync(session);
@@ -54,7 +55,8 @@ internal static class NamespaceTable
 
     private static async Task<bool> PurgeRunsAsync(Session session, Guid id)
     {
-        var runs = await new Sql("SELECT run_id, kind, workflow_id FROM listings WHERE namespace_id = $1 LIMIT $2", id, RunsPerPurge)
+        const string Some = "SELECT run_id, kind, workflow_id FROM listings WHERE namespace_id = $1 LIMIT $2";
+        var runs = await new Sql(Some, id, RunsPerPurge)
             .ReadAsync(session, row => (Id: row.GetGuid(0), Kind: row.GetInt32(1), Key: StoredText.Key(row.Text(2))));
         if (runs.Count == 0) return false;
 

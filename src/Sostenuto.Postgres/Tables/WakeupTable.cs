@@ -15,5 +15,6 @@ internal static class WakeupTable
         Session session, WakeupKey from, WakeupKey before, int limit, int[]? shards) =>
         new Sql(Earliest, from.DueAt, from.RunId, before.DueAt, before.RunId, limit, shards is null, shards ?? []).ReadAsync(
             session,
-            row => new Wakeup(new(row.GetInt64(0), row.GetGuid(1)), new(row.GetGuid(2), row.Text(3), (MachineKind)row.GetInt32(4))));
+            row => new Wakeup(
+                new(row.GetInt64(0), row.GetGuid(1)), new(row.GetGuid(2), row.Text(3), (MachineKind)row.GetInt32(4))));
 }

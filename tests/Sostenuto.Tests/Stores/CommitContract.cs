@@ -26,7 +26,8 @@ public abstract class CommitContract(bool onPostgres) : StoreTest(onPostgres)
     public async Task Taking_the_shards_fences_the_earlier_epoch()
     {
         var (earlier, later) = (await Store.TakeShardsAsync(), await Store.TakeShardsAsync());
-        var (held, lost) = (Step(Run(_first)) with { Shard = 3, Epoch = later[3] }, Step(Run(_second)) with { Epoch = earlier[7] });
+        var held = Step(Run(_first)) with { Shard = 3, Epoch = later[3] };
+        var lost = Step(Run(_second)) with { Epoch = earlier[7] };
 
         Assert.Equal(Enumerable.Repeat(2L, 256), later);
         Assert.Contains("Shard 7 ", Assert.Throws<ShardLostException>(() => Store.Commit([held, lost])).Message);
@@ -55,12 +56,14 @@ public abstract class CommitContract(bool onPostgres) : StoreTest(onPostgres)
     [Fact]
     public async Task A_step_changes_only_the_parts_that_it_names()
     {
-        Commit(Run(_first) with { Parts = [new(PartKind.Timer, "a", [1]), new(PartKind.Timer, "b", [2]), new(PartKind.Child, "a", [])] });
+        PartChange[] parts = [new(PartKind.Timer, "a", [1]), new(PartKind.Timer, "b", [2]), new(PartKind.Child, "a", [])];
+        Commit(Run(_first) with { Parts = parts });
         Commit(Run(_first, revision: 2) with { Parts = [new(PartKind.Timer, "a", null), new(PartKind.Timer, "b", [3])] });
 
         Assert.Equal(
             ["Child a ", "Timer b 03"],
-            (await Store.ReadCurrentRunAsync(Workflow)).Parts.Select(p => $"{p.Kind} {p.Key} {Convert.ToHexString(p.Data)}").Order());
+            (await Store.ReadCurrentRunAsync(Workflow)).Parts
+                .Select(p => $"{p.Kind} {p.Key} {Convert.ToHexString(p.Data)}").Order());
     }
 
     [Fact]
@@ -69,16 +72,18 @@ public abstract class CommitContract(bool onPostgres) : StoreTest(onPostgres)
         string[] texts = ["", "a", "a\0", "a\0b", "A", "é'\\x00", LongText(), $"{LongText()}a", $"{LongText()}b"];
         var runIds = texts.ToDictionary(text => text, _ => Guid.NewGuid());
         List<PartChange> parts = [.. texts.Select(text => new PartChange(PartKind.MemoField, text, [1]))];
-        Store.Commit([.. texts.Select(text => Step(Run(runIds[text]) with { Parts = parts }) with { Workflow = new(NamespaceId, text) })]);
+        Store.Commit([.. texts.Select(text => StepOf(text, revision: 1, parts))]);
 
         foreach (var text in texts)
         {
-            var workflow = new WorkflowKey(NamespaceId, text);
-            Store.Commit([Step(Run(runIds[text], 2) with { Parts = [new(PartKind.MemoField, text, null)] }) with { Workflow = workflow }]);
-            var run = await Store.ReadCurrentRunAsync(workflow);
+            Store.Commit([StepOf(text, revision: 2, [new(PartKind.MemoField, text, null)])]);
+            var run = await Store.ReadCurrentRunAsync(new(NamespaceId, text));
             Assert.Equal(runIds[text], run.RunId);
             Assert.Equal(texts.Except([text]).ToHashSet(), run.Parts.Select(part => part.Key).ToHashSet());
         }
+
+        StepWrite StepOf(string id, long revision, List<PartChange> changes) =>
+            Step(Run(runIds[id], revision) with { Parts = changes }) with { Workflow = new(NamespaceId, id) };
     }
 
     [Theory]
@@ -91,9 +96,11 @@ public abstract class CommitContract(bool onPostgres) : StoreTest(onPostgres)
     public async Task History_is_read_in_either_direction_up_to_a_budget(long from, long to, int budget, string firstIds)
     {
         Commit(Run(_first) with { History = [new(1, new byte[10]), new(3, new byte[10])] });
-        Commit(Run(_first, 2) with { History = [new(6, new byte[10]), new(9, new byte[10])] }, Run(_second) with { History = [new(4, [])] });
+        Commit(Run(_first, 2) with { History = [new(6, new byte[10]), new(9, new byte[10])] });
+        Commit(Run(_second) with { History = [new(4, [])] });
 
-        Assert.Equal(firstIds, string.Join(' ', (await Store.ReadHistoryAsync(_first, from, to, budget)).Select(b => b.FirstEventId)));
+        var batches = await Store.ReadHistoryAsync(_first, from, to, budget);
+        Assert.Equal(firstIds, string.Join(' ', batches.Select(batch => batch.FirstEventId)));
     }
 
     [Fact]

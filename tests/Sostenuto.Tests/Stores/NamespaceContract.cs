@@ -51,7 +51,10 @@ public abstract class NamespaceContract(bool onPostgres) : StoreTest(onPostgres)
     public async Task A_purge_removes_all_of_one_namespace_a_little_at_a_time()
     {
         string[] tables =
-            ["runs", "current_runs", "run_parts", "history", "wakeups", "backlog", "listings", "listing_values", "activity_tallies"];
+        [
+            "runs", "current_runs", "run_parts", "history", "wakeups", "backlog", "listings", "listing_values",
+            "activity_tallies", "namespaces",
+        ];
         await Store.WriteNamespaceAsync(_other, "other", [1], previous: null);
         await FillAsync(NamespaceId, runs: 1);
         await FillAsync(_other, runs: 40);
@@ -59,12 +62,13 @@ public abstract class NamespaceContract(bool onPostgres) : StoreTest(onPostgres)
         Assert.False(await Store.PurgeNamespaceAsync(_other));
         Assert.InRange(Rows("runs"), 2, 40);
         await UntilAsync(async () => await Store.PurgeNamespaceAsync(_other));
-        Assert.All([.. tables, "namespaces"], table => Assert.Equal(1, Rows(table)));
+        Assert.All(tables, table => Assert.Equal(1, Rows(table)));
     }
 
     private async Task FillAsync(Guid namespaceId, int runs)
     {
-        var attributes = new Dictionary<string, Payload> { ["Name"] = SearchAttributeRules.Encode(IndexedValueType.Keyword, "a") };
+        var value = SearchAttributeRules.Encode(IndexedValueType.Keyword, "a");
+        var attributes = new Dictionary<string, Payload> { ["Name"] = value };
         var run = Run(Guid.Empty) with
         {
             Parts = [new(PartKind.Timer, "a", [1])],

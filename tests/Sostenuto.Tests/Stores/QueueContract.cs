@@ -39,7 +39,8 @@ public abstract class QueueContract(bool onPostgres) : StoreTest(onPostgres)
     [InlineData(new int[0], "")]
     public async Task The_limit_counts_only_the_wakeups_of_the_shards_asked_for(int[] shards, string dueAt)
     {
-        Store.Commit([.. Enumerable.Range(1, 12).Select(at => Step(Run(Guid.NewGuid()) with { WakeAt = at }) with { Shard = at % 3 })]);
+        Store.Commit(
+            [.. Enumerable.Range(1, 12).Select(at => Step(Run(Guid.NewGuid()) with { WakeAt = at }) with { Shard = at % 3 })]);
 
         Assert.Equal(dueAt, string.Join(' ', (await Store.ReadWakeupsAsync(default, Never, 3, shards)).Select(w => w.Key.DueAt)));
     }
@@ -69,7 +70,8 @@ public abstract class QueueContract(bool onPostgres) : StoreTest(onPostgres)
     public async Task Lanes_are_paged_in_the_order_of_their_bytes_each_with_the_weight_of_its_oldest_task()
     {
         string[] keys = ["", "B", "a", "a\0", "a b", "\uFFFD", "\U0001F600"];
-        var offers = keys.SelectMany((key, at) => new[] { Offer("q", 2, at, key: key), Offer("q", 1, at, key: key, weight: 0.1f) });
+        var offers = keys.SelectMany(
+            (key, at) => new[] { Offer("q", 2, at, key: key), Offer("q", 1, at, key: key, weight: 0.1f) });
         Commit(Run(_runId) with { Offered = [.. offers, Offer("q", 1, 1, priority: 4, key: "later")] });
 
         Assert.Equal(keys.Select(key => new TaskRank(3, key, 0.1f)), await Store.ReadLanesAsync(Key("q"), 3, null, limit: 9));
@@ -82,7 +84,8 @@ public abstract class QueueContract(bool onPostgres) : StoreTest(onPostgres)
     [Fact]
     public async Task A_backlog_is_measured_by_priority()
     {
-        Commit(Run(_runId) with { Offered = [Offer("q", 4, 1), Offer("q", 6, 2, key: "a"), Offer("q", 9, 3, 1), Offer("r", 1, 4)] });
+        TaskOffer[] offers = [Offer("q", 4, 1), Offer("q", 6, 2, key: "a"), Offer("q", 9, 3, priority: 1), Offer("r", 1, 4)];
+        Commit(Run(_runId) with { Offered = offers });
 
         Assert.Equal([new(1, 1, 9, 1), new(3, 2, 4, 1)], await Store.MeasureBacklogAsync(Key("q"), recentSince: 6));
     }

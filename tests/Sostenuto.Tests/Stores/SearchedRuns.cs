@@ -48,7 +48,8 @@ internal sealed class SearchedRuns
     /// <summary>The next step of the run, for the caller to commit.</summary>
     public StepWrite Step(string id, Listing listing, params (string Name, object Value)[] attributes) => StepOf(id, new(
         listing,
-        attributes.ToDictionary(a => a.Name, a => a.Value is null ? null : SearchAttributeRules.Encode(Custom[a.Name], a.Value))));
+        attributes.ToDictionary(
+            a => a.Name, a => a.Value is null ? null : SearchAttributeRules.Encode(Custom[a.Name], a.Value))));
 
     public void Delete(string id) =>
         _store.Commit([new(new(NamespaceId, id), StoreTest.Shard, Epoch: 0, [RunWrite.Deletion(RunId(id), wakeAt: 0)])]);
@@ -81,8 +82,10 @@ internal sealed class SearchedRuns
     private StepWrite StepOf(string id, ListingChange change)
     {
         // Run ids are the same in every test run, and in no relation to the order of the starts.
-        var (runId, revision) = _runs.GetValueOrDefault(id, (new(_runs.Count * -1_640_531_535, 0xAB, _salt, 1, 2, 3, 4, 5, 6, 7, 8), 0));
+        var fresh = new Guid(_runs.Count * -1_640_531_535, 0xAB, _salt, 1, 2, 3, 4, 5, 6, 7, 8);
+        var (runId, revision) = _runs.GetValueOrDefault(id, (fresh, 0));
         _runs[id] = (runId, revision + 1);
-        return new(new(NamespaceId, id), StoreTest.Shard, Epoch: 0, [StoreTest.Run(runId, revision + 1) with { Listing = change }]);
+        var run = StoreTest.Run(runId, revision + 1) with { Listing = change };
+        return new(new(NamespaceId, id), StoreTest.Shard, Epoch: 0, [run]);
     }
 }

@@ -23,7 +23,7 @@ public abstract class StoreTest(bool onPostgres) : IAsyncLifetime
         Assert.True(await Store.WriteNamespaceAsync(NamespaceId, "default", [], previous: null));
     }
 
-    public ValueTask DisposeAsync()
+    public virtual ValueTask DisposeAsync()
     {
         GC.SuppressFinalize(this);
         Store?.Dispose();

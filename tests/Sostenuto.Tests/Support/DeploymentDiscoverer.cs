@@ -3,7 +3,7 @@ using Xunit.v3;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>Makes each case of a <see cref="ServerTest"/> into one for each deployment, which is in its name and a trait.</summary>
+/// <summary>Makes each case of a <see cref="ServerTest"/> into one for each deployment, named so and with a trait.</summary>
 public sealed class DeploymentDiscoverer : IXunitTestCaseDiscoverer
 {
     public async ValueTask<IReadOnlyCollection<IXunitTestCase>> Discover(

@@ -6,19 +6,28 @@ using Sostenuto.Postgres.Format;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>A database on the shared PostgreSQL. Making one is slow, so it is emptied afterwards and given to the next test.</summary>
+/// <summary>A database on the shared PostgreSQL. Making one is slow, so each is emptied and given to the next test.</summary>
 internal sealed class PostgresDatabase : TestDatabase
 {
-    private const string Empty = """
-        SELECT pg_terminate_backend(pid) FROM pg_stat_activity
-        WHERE datname = current_database() AND usename = session_user AND pid <> pg_backend_pid();
-        DROP SCHEMA IF EXISTS sostenuto CASCADE
+    public const string OtherSessions =
+        "FROM pg_stat_activity WHERE datname = current_database() AND usename = session_user AND pid <> pg_backend_pid()";
+
+    private const string DeleteRows = """
+        DO $$ DECLARE name text; BEGIN
+            FOR name IN SELECT relname FROM pg_class WHERE relnamespace = to_regnamespace('sostenuto') AND relkind = 'r' LOOP
+                EXECUTE CASE name
+                    WHEN 'shards' THEN 'UPDATE shards SET epoch = 0, owner = '''''
+                    WHEN 'cluster' THEN 'UPDATE cluster SET id = gen_random_uuid(), members_version = 0, namespaces_version = 0'
+                    ELSE 'DELETE FROM ' || name END;
+            END LOOP;
+        END $$
         """;
 
     private static readonly ConcurrentBag<PostgresDatabase> Unused = [];
 
     private readonly Lock _using = new();
     private readonly NpgsqlConnection _connection;
+    private bool _mayBeAltered;
 
     private PostgresDatabase(string url)
     {
@@ -48,7 +57,14 @@ internal sealed class PostgresDatabase : TestDatabase
 
     public override PostgresStore Open() => PostgresStore.Open(PostgresAddress.Parse(Url));
 
-    public override void Run(string sql) => Use(sql, command => command.ExecuteNonQuery());
+    public override void Run(string sql)
+    {
+        _mayBeAltered = true;
+        Use(sql, command => command.ExecuteNonQuery());
+    }
+
+    /// <summary>Leaves the database as if no store had ever been opened on it.</summary>
+    public void DropSchema() => Run("DROP SCHEMA IF EXISTS sostenuto CASCADE");
 
     public override long Number(string sql) =>
         Use(sql, command => Convert.ToInt64(command.ExecuteScalar(), CultureInfo.InvariantCulture));
@@ -66,7 +82,10 @@ internal sealed class PostgresDatabase : TestDatabase
 
     public override void Dispose()
     {
-        Run(Empty);
+        Number($"SELECT count(pg_terminate_backend(pid)) {OtherSessions}");
+        if (_mayBeAltered) DropSchema();
+        else Run(DeleteRows);
+        _mayBeAltered = false;
         Unused.Add(this);
     }
 

@@ -21,7 +21,8 @@ internal static class ChosenOrderSql
         var first = scope.Query.Order[0].Field;
         if (first.Column is not null && sql.IndexedPrefix(first, keys[0].Value) is { } prefix)
         {
-            keys.Insert(0, keys[0] with { Value = prefix, Cursor = keys[0].Cursor is { } at ? sql.IndexedPrefix(first, at) : null });
+            var cursor = keys[0].Cursor is { } whole ? sql.IndexedPrefix(first, whole) : null;
+            keys.Insert(0, keys[0] with { Value = prefix, Cursor = cursor });
         }
 
         // Ties go the way of the last key, so that one index serves both directions.

@@ -9,7 +9,10 @@ internal static class DefaultOrderSql
     public static GeneratedSql Open(SearchScope scope, CloseHorizon horizon, SearchCursor? after, long limit, SearchSql sql)
     {
         var rows = $"SELECT {FoundRun.Columns}, CAST(NULL AS bigint), started_at {MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
-        if (after?.Keys[1] is { } startedAt) rows += $" AND (started_at, run_id) < ({sql.Add(startedAt)}, {sql.Add(after.RunId)})";
+        if (after?.Keys[1] is { } startedAt)
+        {
+            rows += $" AND (started_at, run_id) < ({sql.Add(startedAt)}, {sql.Add(after.RunId)})";
+        }
 
         // The first page is read at the horizon, so it has nothing beyond that to look for.
         List<string> places = ["IS NULL"];
@@ -18,8 +21,8 @@ internal static class DefaultOrderSql
 
         var order = $"ORDER BY started_at DESC, run_id DESC LIMIT {sql.Add(limit)}";
         var parts = places.ConvertAll(place => $"{rows} AND closed_order {place}");
-        return sql.Finish(
-            $"{(parts is [var only] ? only : string.Join(" UNION ALL ", parts.Select(part => sql.UnionPart(part, order))))} {order}");
+        var union = parts is [var only] ? only : string.Join(" UNION ALL ", parts.Select(part => sql.UnionPart(part, order)));
+        return sql.Finish($"{union} {order}");
     }
 
     public static GeneratedSql Closed(SearchScope scope, CloseHorizon horizon, SearchCursor? after, long limit, SearchSql sql)
@@ -29,9 +32,9 @@ internal static class DefaultOrderSql
             ? $" AND (closed_order, started_at, run_id) < ({sql.Add(place)}, {sql.Add(startedAt)}, {sql.Add(after.RunId)})"
             : $" AND closed_order <= {sql.Add(horizon.Last)}";
         if (horizon.Gaps.Count > 0) rows += $" AND closed_order NOT IN ({Gaps(horizon, sql)})";
-        return sql.Finish(
-            $"{rows} AND closed_order IS NOT NULL ORDER BY closed_order DESC, started_at DESC, run_id DESC LIMIT {sql.Add(limit)}");
+        return sql.Finish($"{rows} ORDER BY closed_order DESC, started_at DESC, run_id DESC LIMIT {sql.Add(limit)}");
     }
 
-    private static string Gaps(CloseHorizon horizon, SearchSql sql) => string.Join(", ", horizon.Gaps.Select(gap => sql.Add(gap)));
+    private static string Gaps(CloseHorizon horizon, SearchSql sql) =>
+        string.Join(", ", horizon.Gaps.Select(gap => sql.Add(gap)));
 }
