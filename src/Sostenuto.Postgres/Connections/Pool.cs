@@ -93,6 +93,10 @@ internal sealed class Pool : IDisposable
     // The asynchronous wait would not do: its millisecond can pass before it has looked.
     private void ThrowIfClosed(NpgsqlConnection connection)
     {
-        if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastHeardAt)) > TrustedSilence) connection.Wait(timeout: 1);
+        if (Stopwatch.GetElapsedTime(Volatile.Read(ref _lastHeardAt)) < TrustedSilence) return;
+        while (connection.Wait(timeout: 1))
+        {
+            // That was a notice, such as a server sends as it stops. The end of the stream may be behind it.
+        }
     }
 }
