@@ -36,7 +36,18 @@ internal sealed class PostgresAddress
     }
 
     /// <summary>A copy, which holds the password.</summary>
-    public NpgsqlConnectionStringBuilder ToSettings() => new(_settings.ConnectionString);
+    public NpgsqlConnectionStringBuilder ToSettings()
+    {
+        var settings = new NpgsqlConnectionStringBuilder(_settings.ConnectionString);
+
+        // Npgsql takes the port off the folder of a Unix socket only in a list of hosts.
+        if (settings.Host is ['/', ..] host && !host.Contains(','))
+        {
+            (settings.Host, settings.Port) = HostList.Split(host, settings.Port);
+        }
+
+        return settings;
+    }
 
     public override string ToString() =>
         $"postgres://{(_settings.Username is { } user ? $"{user}@" : "")}{_settings.Host}/{_settings.Database}";

@@ -11,14 +11,18 @@ internal static class HostList
     public static string Normalise(string hosts, int defaultPort) =>
         string.Join(',', hosts.Split(',', StringSplitOptions.TrimEntries).Select(host => WithPort(host, defaultPort)));
 
+    public static (string Name, int Port) Split(string host, int defaultPort) =>
+        host.LastIndexOf(':') is var colon && colon > host.LastIndexOf(']')
+            ? (host[..colon], Port(host[(colon + 1)..]))
+            : (host, defaultPort);
+
     private static string WithPort(string host, int defaultPort)
     {
         var isBareIPv6 = !host.StartsWith('[') && IPAddress.TryParse(host, out var ip)
             && ip.AddressFamily == AddressFamily.InterNetworkV6;
         if (isBareIPv6) host = $"[{host}]";
 
-        var colon = host.LastIndexOf(':');
-        var (name, port) = colon > host.LastIndexOf(']') ? (host[..colon], Port(host[(colon + 1)..])) : (host, defaultPort);
+        var (name, port) = Split(host, defaultPort);
         if (!name.StartsWith('/') && Uri.CheckHostName(name) == UriHostNameType.Unknown)
         {
             throw AddressErrors.Invalid("a host is neither a name nor an IP address");

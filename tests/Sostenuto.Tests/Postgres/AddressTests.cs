@@ -34,6 +34,13 @@ public sealed class AddressTests
     }
 
     [Fact]
+    public void The_folder_of_a_unix_socket_is_kept_apart_from_its_port()
+    {
+        var settings = PostgresAddress.Parse("postgres://%2Frun%2Fpg:6000/app").ToSettings();
+        Assert.Equal(("/run/pg", 6000), (settings.Host, settings.Port));
+    }
+
+    [Fact]
     public void The_parameters_of_libpq_become_those_of_npgsql()
     {
         var settings = PostgresAddress.Parse("postgres://db?sslmode=verify-ca&sslrootcert=ca.pem&connect_timeout=3").ToSettings();
