@@ -40,6 +40,7 @@ internal static class Failures
     {
         PostgresException error => error.MessageText,
         AggregateException several => string.Join("; ", several.InnerExceptions.Select(Cause).Distinct()),
+        TimeoutException or NpgsqlException { InnerException: TimeoutException } => "it did not answer in time",
         { InnerException: { } inner } => $"{failure.Message.TrimEnd('.')}: {Cause(inner)}",
         _ => failure.Message,
     }).ReplaceLineEndings(" ").TrimEnd('.');

@@ -50,7 +50,6 @@ internal static class SessionSettings
         // The pool has its own limit for each call. This one is for what Npgsql sends by itself, such as a rollback.
         (settings.CommandTimeout, settings.CancellationTimeout) = (2 * (int)plan.Limit.TotalSeconds, -1);
         settings.ApplicationName ??= "sostenuto";
-        if (!settings.ShouldSerialize("Timeout") || settings.Timeout == 0) settings.Timeout = 5;
         if (!settings.ShouldSerialize("Write Buffer Size")) settings.WriteBufferSize = 64 * 1024;
 
         // Looking for Kerberos prints an error on a machine that lacks its library.
@@ -58,6 +57,9 @@ internal static class SessionSettings
 
         var hasSeveralHosts = settings.Host?.Contains(',') == true;
         settings.TargetSessionAttributes = hasSeveralHosts ? "read-write" : null;
-        if (hasSeveralHosts && !settings.ShouldSerialize("Host Recheck Seconds")) settings.HostRecheckSeconds = 1;
+        if (!settings.ShouldSerialize("Host Recheck Seconds")) settings.HostRecheckSeconds = 5;
+
+        // A silent host must leave the shortest call time to try the next.
+        if (!settings.ShouldSerialize("Timeout") || settings.Timeout == 0) settings.Timeout = hasSeveralHosts ? 2 : 8;
     }
 }

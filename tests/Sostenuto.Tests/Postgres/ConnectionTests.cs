@@ -128,7 +128,7 @@ public sealed class ConnectionTests : PostgresTest
         await server.RestartAsync(immediate: false);
         Assert.Contains("read-only standby", Assert.Throws<Sostenuto.Engine.StartupException>(() => OpenAnother(url)).Message);
         await server.AdministerAsync("SELECT pg_promote()");
-        using var failover = PostgresStore.Open(PostgresAddress.Parse(url.Replace("@", $"@127.0.0.1:{Ports.Reserve()},")));
+        var failover = OpenAnother($"{url.Replace("@", $"@127.0.0.1:{Ports.Reserve()},")}?connect_timeout=8");
         failover.Commit([Step(Run(last, revision: 3))]);
 
         Task<StoredRun[]> ReadManyAsync(PostgresStore store) =>

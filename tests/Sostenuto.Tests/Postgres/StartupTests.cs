@@ -68,7 +68,7 @@ public sealed class StartupTests : PostgresTest
     public void A_server_that_does_not_answer_is_one_line()
     {
         using var tap = new WireTap(Postgres.Url) { IsSilent = true };
-        AssertRefused($"{tap.Url}&connect_timeout=1", "time");
+        AssertRefused($"{tap.Url}&connect_timeout=1", "it did not answer in time");
     }
 
     [ServerFact]
