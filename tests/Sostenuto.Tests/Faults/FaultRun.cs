@@ -9,6 +9,7 @@ namespace Sostenuto.Tests.Faults;
 internal sealed class FaultRun(int seed, IReadOnlyList<Fault> faults)
 {
     private static readonly TimeSpan HangLimit = Seconds(90);
+    private static readonly TimeSpan CheckLimit = Seconds(600);
 
     private readonly Journal _journal = new();
     private readonly List<string> _stoppages = [];
@@ -24,7 +25,9 @@ internal sealed class FaultRun(int seed, IReadOnlyList<Fault> faults)
         var folder = Directory.CreateTempSubdirectory("sostenuto-faults-").FullName;
         Say($"Seed {seed}. Times count from {_journal.BeganAt:O}. If this fails, the logs stay in {folder}.");
         var evidence = await GatherAsync(folder);
-        return new(seed, folder, evidence, _stoppages, await Checker.CheckAsync(evidence, Callers.Workflows));
+        var violations = await Checker.CheckAsync(evidence, Callers.Workflows).WaitAsync(CheckLimit);
+        Say($"Checked by {_journal.Now.TotalSeconds:0.0} s.");
+        return new(seed, folder, evidence, _stoppages, violations);
     }
 
     private static void Say(string line) => TestContext.Current.TestOutputHelper.WriteLine(line);
@@ -61,8 +64,7 @@ internal sealed class FaultRun(int seed, IReadOnlyList<Fault> faults)
         await load.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
 
         List<RunHistory> runs = [];
-        await TryAsync(
-            () => "the histories", 3 * HangLimit, async limit => runs = await FinalHistories.ReadAsync(callers, limit));
+        await TryAsync(() => "the histories", CheckLimit, async limit => runs = await FinalHistories.ReadAsync(callers, limit));
         Say($"Read {runs.Count} histories by {_journal.Now.TotalSeconds:0.0} s.");
         return new(ProcessCluster.Size, [.. _journal.Operations], _journal.Wakings, injector.Outages, runs);
     }

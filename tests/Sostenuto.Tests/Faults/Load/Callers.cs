@@ -41,5 +41,6 @@ internal sealed class Callers(Journal journal) : IAsyncDisposable
         }
     }
 
-    public async ValueTask DisposeAsync() => await Task.WhenAll(_workers.Select(worker => worker.DisposeAsync().AsTask()));
+    public async ValueTask DisposeAsync() =>
+        await Task.WhenAll(_workers.Select(worker => worker.DisposeAsync().AsTask())).WaitAsync(Seconds(90));
 }
