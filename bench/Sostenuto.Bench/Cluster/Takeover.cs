@@ -14,6 +14,9 @@ internal sealed class Takeover
     private const int Rounds = 6;
     private const double TargetSeconds = 10;
 
+    // The default for a workflow task. An activity has no default, and is given the same.
+    private const double TaskTimeoutSeconds = 10;
+
     private readonly ConcurrentDictionary<string, ConcurrentQueue<Move>> _moves = new();
 
     public static Task RunAsync()
@@ -52,10 +55,10 @@ internal sealed class Takeover
               that waited for a lost task:   {Summary(ofVictims.Where(pause => pause.LostTask))}
             Workflows of the other nodes:    {Summary(pauses.Where(pause => !pause.WasOnVictim))}
               that waited for a lost task:   {Summary(pauses.Where(pause => !pause.WasOnVictim && pause.LostTask))}
-            A task that was lost with the node waits for its own timeout of 10 s. The target is held against all other workflows.
+            A task that is lost with the node waits for its own timeout, so its workflow is allowed {TaskTimeoutSeconds} s more.
             """);
         return ofVictims.Exists(pause => !pause.LostTask)
-            && pauses.TrueForAll(pause => pause.LostTask || pause.Seconds <= TargetSeconds);
+            && pauses.TrueForAll(pause => pause.Seconds <= TargetSeconds + (pause.LostTask ? TaskTimeoutSeconds : 0));
     }
 
     private async Task<Pause[]> KillAsync(BenchCluster cluster, NodeProcess victim, int round)
@@ -101,7 +104,7 @@ internal sealed class Takeover
 
     private sealed record Pause(double Seconds, bool WasOnVictim, bool LostTask);
 
-    /// <summary>Takes a step each second. An activity must have a timeout, and this is the default of a workflow task.</summary>
+    /// <summary>Takes a step about once a second.</summary>
     [Workflow]
     public sealed class Walker
     {
@@ -111,7 +114,8 @@ internal sealed class Takeover
             while (true)
             {
                 await Workflow.ExecuteActivityAsync(
-                    (Takeover takeover) => takeover.Step(), new() { StartToCloseTimeout = TimeSpan.FromSeconds(10) });
+                    (Takeover takeover) => takeover.Step(),
+                    new() { StartToCloseTimeout = TimeSpan.FromSeconds(TaskTimeoutSeconds) });
                 await Workflow.DelayAsync(Workflow.Random.Next(500, 1_500));
             }
         }
