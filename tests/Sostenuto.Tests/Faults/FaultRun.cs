@@ -76,7 +76,7 @@ internal sealed class FaultRun(int seed, IReadOnlyList<Fault> faults)
         {
             if (!await TryAsync(() => $"{injector.Awaited}, in {fault}", HangLimit, limit => injector.InjectAsync(fault, limit)))
             {
-                await injector.MendAsync();
+                await TryAsync(() => "the cluster to be mended", HangLimit, injector.MendAsync);
                 return;
             }
 

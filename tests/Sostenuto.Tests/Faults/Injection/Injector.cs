@@ -8,6 +8,7 @@ namespace Sostenuto.Tests.Faults.Injection;
 internal sealed class Injector(ProcessCluster cluster, Func<Task> restartDatabase, Callers callers)
 {
     private readonly Journal _journal = callers.Journal;
+    private readonly List<Witnesses> _witnesses = [];
 
     public List<Outage> Outages { get; } = [];
 
@@ -43,7 +44,7 @@ internal sealed class Injector(ProcessCluster cluster, Func<Task> restartDatabas
         }
 
         await UntilWorkingAsync(limit);
-        if (witnesses is not null) await witnesses.DismissAsync();
+        await DismissWitnessesAsync(limit);
 
         // The next fault could move a forgotten timer to a node that reads it again, and so hide its loss.
         while (asleep.Find(value => !_journal.Wakings.ContainsKey(value)) is { } sleeper)
@@ -66,8 +67,8 @@ internal sealed class Injector(ProcessCluster cluster, Func<Task> restartDatabas
         }
     }
 
-    /// <summary>Ends a fault that was given up halfway, so that the histories can be read.</summary>
-    public async Task MendAsync()
+    /// <summary>Ends a fault that was given up halfway, so that the workflows can finish and be read.</summary>
+    public async Task MendAsync(CancellationToken limit)
     {
         foreach (var link in cluster.DatabaseLinks.Concat(cluster.PeerLinks)) link.Heal();
         foreach (var node in cluster.Nodes)
@@ -75,6 +76,8 @@ internal sealed class Injector(ProcessCluster cluster, Func<Task> restartDatabas
             if (node.HasExited) node.Start();
             else await node.ThawAsync();
         }
+
+        await DismissWitnessesAsync(limit);
     }
 
     private static async Task KillAsync(NodeProcess node, Witnesses witnesses)
@@ -112,7 +115,14 @@ internal sealed class Injector(ProcessCluster cluster, Func<Task> restartDatabas
         var witnesses = new Witnesses(callers, victim, id => map.Owns(cluster.Nodes[victim], id), limit);
         Awaited = "the witnesses to start";
         await witnesses.PlantAsync();
+        _witnesses.Add(witnesses);
         return witnesses;
+    }
+
+    private async Task DismissWitnessesAsync(CancellationToken limit)
+    {
+        foreach (var witnesses in _witnesses) await witnesses.DismissAsync(limit);
+        _witnesses.Clear();
     }
 
     /// <summary>The commit is a start, which its caller repeats until the new owner has made a run of its own for it.</summary>

@@ -14,6 +14,7 @@ internal sealed class Witnesses(Callers callers, int victim, Func<string, bool> 
 
     private readonly Journal _journal = callers.Journal;
     private readonly string _sleep = callers.Journal.NewName("start");
+    private readonly string _closing = callers.Journal.NewName("close");
     private string _ledger;
 
     public string NewIdOnVictim(string prefix)
@@ -63,11 +64,9 @@ internal sealed class Witnesses(Callers callers, int victim, Func<string, bool> 
         await reading;
     }
 
-    public Task DismissAsync()
-    {
-        var closing = _journal.NewName("close");
-        return InsistAsync(node => node.SignalAsync(_ledger, "Close", closing));
-    }
+    /// <summary>Has a limit of its own, because it also follows a fault that ran out of time.</summary>
+    public Task DismissAsync(CancellationToken ownLimit) =>
+        callers.InsistAsync(victim + 1, node => node.SignalAsync(_ledger, "Close", _closing), ownLimit);
 
     private Task<Operation> InsistAsync(Func<RecordedClient, Task<Operation>> call) =>
         callers.InsistAsync(victim + 1, call, limit);
