@@ -80,6 +80,8 @@ internal sealed class ClusterNode : ICluster
     public string? OwnerOf(int shard) =>
         _watch.View.Shards[shard].Owner is var owner && _life?.Peers.Find(owner) is { IsSuspect: false } ? owner : null;
 
+    public bool IsServed(int shard) => _watch.View.Shards[shard].Owner == _watch.Self || OwnerOf(shard) is not null;
+
     public async Task LookAgainAsync()
     {
         await _watch.LookAsync();

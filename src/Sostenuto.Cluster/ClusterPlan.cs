@@ -18,14 +18,14 @@ internal sealed record ClusterPlan
     public bool IsExposed =>
         Tls is null && !(IPAddress.IsLoopback(Listening.Address) && IPAddress.IsLoopback(Advertised.Address));
 
-    /// <summary>The interval of heartbeats and of probes, in real time. The other limits are multiples of it.</summary>
+    /// <summary>The interval of heartbeats and of probes, in real time.</summary>
     public TimeSpan Beat { get; init; } = TimeSpan.FromSeconds(1);
 
     /// <summary>A node that has not reached the database for this long loses its shards.</summary>
     public TimeSpan LongestSilence => 4 * Beat;
 
     /// <summary>Long enough for the members that have crashed to be declared dead.</summary>
-    public TimeSpan LongestJoin => 20 * Beat;
+    public TimeSpan LongestJoin { get; init; } = TimeSpan.FromSeconds(20);
 
-    public TimeSpan LongestHandOver => 10 * Beat;
+    public TimeSpan LongestHandOver { get; init; } = TimeSpan.FromSeconds(10);
 }

@@ -12,7 +12,7 @@ using Temporalio.Api.Enums.V1;
 namespace Sostenuto.Postgres;
 
 /// <summary>The store on a PostgreSQL database, which several nodes may share.</summary>
-internal sealed class PostgresStore : IClusterStore
+internal sealed class PostgresStore : IStore, IClusterStore
 {
     // Time to end a stalled session, and then another that was queued behind it.
     private static readonly TimeSpan TakeLimit = TimeSpan.FromSeconds(5);

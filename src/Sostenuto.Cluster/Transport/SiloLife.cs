@@ -43,7 +43,9 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
             .Configure<ClusterMembershipOptions>(membership =>
             {
                 membership.ProbeTimeout = membership.MinProbeTimeout = membership.IAmAliveTablePublishTimeout = plan.Beat;
-                membership.TableRefreshTimeout = 2 * plan.Beat;
+
+                // Gossip holds up a stop whenever a neighbour stops too, and a read of the table at each beat is soon enough.
+                (membership.UseLivenessGossip, membership.TableRefreshTimeout) = (false, plan.Beat);
                 membership.NumMissedTableIAmAliveLimit = (int)(plan.LongestSilence / plan.Beat);
                 membership.MaxJoinAttemptTime = plan.LongestJoin;
             });

@@ -23,6 +23,9 @@ internal interface ICluster : IAsyncDisposable
     /// <summary>The other node that owned the shard at the last look. Null if there is none, or it does not answer.</summary>
     string? OwnerOf(int shard);
 
+    /// <summary>Whether the owner at the last look, be that this node, answers.</summary>
+    bool IsServed(int shard);
+
     /// <summary>Reads the cluster from the store again, and the namespaces too if they have changed.</summary>
     Task LookAgainAsync();
 

@@ -124,10 +124,13 @@ internal sealed class Router
                         : link.SendAsync(request, shard, PeerLink.CallTimeout)));
                 }
             }
-            catch (Exception failure) when (
-                failure is ShardLostException || (failure is OwnerUnavailableException && endpoint.Is(Manner.Repeatable)))
+            catch (ShardLostException)
             {
-                // The shard has moved, or soon will.
+                // The shard has moved.
+            }
+            catch (OwnerUnavailableException) when (endpoint.Is(Manner.Repeatable) && !caller.Patience.IsCancellationRequested)
+            {
+                // It soon will.
             }
 
             if (!Cluster.IsInTouch)
@@ -136,7 +139,7 @@ internal sealed class Router
             }
 
             if (searched > LongestSearch || caller.HungUp.IsCancellationRequested
-                || (tries > 1 && caller.Patience.IsCancellationRequested))
+                || (tries > 0 && caller.Patience.IsCancellationRequested && !Cluster.IsServed(shard)))
             {
                 throw new OwnerUnavailableException($"Shard {shard} has no owner that answers. Another node will take it over.");
             }

@@ -1,10 +1,10 @@
 namespace Sostenuto.Engine.Storage;
 
 /// <summary>
-/// A store that several nodes share, with what they must agree on. These calls do not wait for the connections that the engine's
+/// What the nodes that share a store must agree on. These calls do not wait for the connections that the engine's
 /// load may have taken, and none takes more than a few seconds.
 /// </summary>
-internal interface IClusterStore : IStore
+internal interface IClusterStore
 {
     /// <summary>Records the heartbeat of a member, if one is given, and reads the cluster as it is at one instant.</summary>
     Task<ClusterRecord> ReadClusterAsync(Heartbeat? heartbeat);

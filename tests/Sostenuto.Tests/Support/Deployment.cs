@@ -23,6 +23,7 @@ internal abstract class Deployment : IAsyncDisposable
         {
             Deployments.Sqlite => new SingleNode(new SqliteDatabase()),
             Deployments.Postgres => new SingleNode(await PostgresDatabase.NewAsync()),
+            Deployments.ThreeNodes => new ThreeNodes(await PostgresDatabase.NewAsync()),
             _ => throw new NotSupportedException($"There is no deployment {name}."),
         };
     }

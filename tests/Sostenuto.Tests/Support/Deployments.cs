@@ -6,4 +6,5 @@ public enum Deployments
 {
     Sqlite = 1,
     Postgres = 2,
+    ThreeNodes = 4,
 }

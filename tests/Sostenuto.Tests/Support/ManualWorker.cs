@@ -6,8 +6,10 @@ namespace Sostenuto.Tests.Support;
 /// <summary>
 /// A worker whose every call the test makes itself, through the stock SDK's raw service, to reach an exact order of events.
 /// </summary>
-internal sealed class ManualWorker(ITemporalClient client, string queue)
+internal sealed class ManualWorker(ITemporalClient client, string queue, ITemporalClient forTasks = null)
 {
+    private WorkflowService Service => (forTasks ?? client).WorkflowService;
+
     private string Namespace => client.Options.Namespace;
 
     public static Command Timer(TimeSpan delay, string id = "timer") => new()
@@ -64,21 +66,21 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
 
     public Task<PollWorkflowTaskQueueResponse> PollAsync(
         string stickyQueue = null, string workerKey = "", RpcOptions rpc = null) =>
-        client.WorkflowService.PollWorkflowTaskQueueAsync(
+        Service.PollWorkflowTaskQueueAsync(
             new() { Namespace = Namespace, TaskQueue = new() { Name = stickyQueue ?? queue }, WorkerInstanceKey = workerKey },
             rpc);
 
     public Task<PollActivityTaskQueueResponse> PollActivityAsync(RpcOptions rpc = null) =>
-        client.WorkflowService.PollActivityTaskQueueAsync(
+        Service.PollActivityTaskQueueAsync(
             new() { Namespace = Namespace, TaskQueue = new() { Name = queue } }, rpc);
 
     public Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(
         PollWorkflowTaskQueueResponse task, params Command[] commands) =>
-        client.WorkflowService.RespondWorkflowTaskCompletedAsync(
+        Service.RespondWorkflowTaskCompletedAsync(
             new() { Namespace = Namespace, TaskToken = task.TaskToken, Commands = { commands } });
 
     public Task CompleteStickyAsync(PollWorkflowTaskQueueResponse task, string stickyQueue, params Command[] commands) =>
-        client.WorkflowService.RespondWorkflowTaskCompletedAsync(new()
+        Service.RespondWorkflowTaskCompletedAsync(new()
         {
             Namespace = Namespace,
             TaskToken = task.TaskToken,
@@ -93,19 +95,19 @@ internal sealed class ManualWorker(ITemporalClient client, string queue)
     /// <summary>Has the server see a poll on the sticky queue, and ends that poll with a task of no other use.</summary>
     public async Task AttendAsync(string stickyQueue)
     {
-        var elsewhere = new ManualWorker(client, stickyQueue);
+        var elsewhere = new ManualWorker(client, stickyQueue, forTasks);
         await elsewhere.StartAsync($"attends {stickyQueue}");
         await CompleteAsync(await elsewhere.PollAsync(), Finish());
     }
 
     public Task FailAsync(PollWorkflowTaskQueueResponse task) =>
-        client.WorkflowService.RespondWorkflowTaskFailedAsync(new() { Namespace = Namespace, TaskToken = task.TaskToken });
+        Service.RespondWorkflowTaskFailedAsync(new() { Namespace = Namespace, TaskToken = task.TaskToken });
 
     public Task CompleteActivityAsync(ByteString token) =>
-        client.WorkflowService.RespondActivityTaskCompletedAsync(new() { Namespace = Namespace, TaskToken = token });
+        Service.RespondActivityTaskCompletedAsync(new() { Namespace = Namespace, TaskToken = token });
 
     public Task FailActivityAsync(ByteString token, string errorType) =>
-        client.WorkflowService.RespondActivityTaskFailedAsync(new()
+        Service.RespondActivityTaskFailedAsync(new()
         {
             Namespace = Namespace,
             TaskToken = token,

@@ -7,6 +7,8 @@ internal static class Ports
 {
     private static int Last = 10_000 + (Environment.ProcessId % 40 * 500);
 
+    public static IPEndPoint Loopback() => new(IPAddress.Loopback, Reserve());
+
     /// <summary>A free port below the range that systems hand out, so that nothing takes it while its server restarts.</summary>
     public static int Reserve()
     {

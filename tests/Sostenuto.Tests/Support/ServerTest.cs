@@ -23,7 +23,7 @@ public abstract class ServerTest : IAsyncLifetime
     internal RecordedLog Log { get; } = new();
 
     /// <summary>Plays a worker call by call.</summary>
-    internal ManualWorker Manual => new(Client, Queue);
+    internal ManualWorker Manual => new(Client, Queue, _workerClient);
 
     protected TestClock Clock { get; } = new();
 
@@ -103,7 +103,10 @@ public abstract class ServerTest : IAsyncLifetime
         Clock.Advance(downtime);
         await StartAsync(settings);
         // The old connection is closed, and the client finds that out only by using it.
-        await Service.GetSystemInfoAsync(new(), new() { Retry = true });
+        foreach (var client in new[] { Client, _workerClient }.Distinct())
+        {
+            await client.WorkflowService.GetSystemInfoAsync(new(), new() { Retry = true });
+        }
     }
 
     private Task StartAsync(string[] settings) =>

@@ -7,7 +7,7 @@ namespace Sostenuto.Tests.Support;
 /// <summary>One server in this process, which has the database to itself.</summary>
 internal sealed class SingleNode(TestDatabase database) : Deployment
 {
-    private readonly IPEndPoint _endpoint = new(IPAddress.Loopback, Ports.Reserve());
+    private readonly IPEndPoint _endpoint = Ports.Loopback();
     private ServerNode _node;
     private WatchedStore _store;
 

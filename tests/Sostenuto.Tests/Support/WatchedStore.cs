@@ -13,6 +13,10 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
     private int _historyReads;
     private int _runReads;
     private int _retentionReads;
+    private int _disposals;
+
+    /// <summary>How many nodes will dispose of it.</summary>
+    public int Users { get; init; } = 1;
 
     public TestDatabase Database => database;
 
@@ -145,5 +149,8 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public long Number(string sql) => database.Number(sql);
 
-    public void Dispose() => inner.Dispose();
+    public void Dispose()
+    {
+        if (Interlocked.Increment(ref _disposals) == Users) inner.Dispose();
+    }
 }

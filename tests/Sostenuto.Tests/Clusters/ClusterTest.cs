@@ -1,0 +1,37 @@
+using Sostenuto.Cluster;
+using Sostenuto.Engine.Settings;
+
+namespace Sostenuto.Tests.Clusters;
+
+/// <summary>Gives each test a database on which to start nodes. Workflows have a clock that moves only when told to.</summary>
+public abstract class ClusterTest : IAsyncLifetime
+{
+    private readonly List<TestNode> _nodes = [];
+    private PostgresDatabase _database;
+
+    internal PostgresDatabase Database => _database;
+
+    internal RecordedLog Log { get; } = new();
+
+    /// <summary>By default no node dies, and nothing is learned from a heartbeat before the test is over.</summary>
+    internal ClusterPlan Plan { get; set; } = new() { Beat = TimeSpan.FromMinutes(5) };
+
+    protected TestClock Clock { get; } = new();
+
+    public async ValueTask InitializeAsync() => _database = await PostgresDatabase.NewAsync();
+
+    public async ValueTask DisposeAsync()
+    {
+        GC.SuppressFinalize(this);
+        await Task.WhenAll(_nodes.Select(node => node.DisposeAsync().AsTask()));
+        _database?.Dispose();
+    }
+
+    internal async Task<TestNode> JoinAsync(params string[] settings)
+    {
+        var node = await TestNode.StartAsync(
+            _database, new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log }, Plan);
+        _nodes.Add(node);
+        return node;
+    }
+}
