@@ -34,12 +34,15 @@ internal sealed class ClusterNode : ICluster
     {
         (Store, _plan, _members, _logging) = (store, plan, new(store, self), logging);
         _logger = logging.CreateLogger("Sostenuto");
+        Timeouts = new(plan.Beat);
         _watch = new(store, plan, _logger);
         _namespaceLoads = new(LoadNamespacesAsync);
         _watch.Looked += _ => Follow();
     }
 
     public IClusterStore Store { get; }
+
+    public PeerTimeouts Timeouts { get; }
 
     public bool IsInTouch => _life is { Died.IsCompleted: false } && _watch.ReachesDatabase;
 

@@ -8,15 +8,13 @@ namespace Sostenuto.Engine.Handoffs;
 /// <summary>Answers <see cref="PollerClaims"/> for the queues of this node, and keeps the polls that other nodes claim.</summary>
 internal sealed class ClaimDesk
 {
-    // In real time, like the poll itself. It frees the polls of a node that has died in its commit.
-    private static readonly TimeSpan LongestClaim = TimeSpan.FromSeconds(5);
-
     private readonly ConcurrentDictionary<string, (ClaimedPoller Poller, ITimer Expiry)> _claimed = new();
     private readonly TaskQueues _queues;
+    private readonly Router _router;
 
     public ClaimDesk(TaskQueues queues, Router router)
     {
-        _queues = queues;
+        (_queues, _router) = (queues, router);
         router.Serve<ClaimPolls, PollClaims>(Manner.Plain, (ask, _) => Task.FromResult(Claim(ask)));
         router.Serve<AskEager, EagerAnswers>(Manner.Plain, (ask, _) => Task.FromResult(
             new EagerAnswers { Allowed = { ask.Tasks.Select(task => AllowsEager(ask.Queue.ToKey(), task.ToOffer())) } }));
@@ -47,12 +45,13 @@ internal sealed class ClaimDesk
         return new() { Attended = isAttended, Claims = { pollers.Select(Keep) } };
     }
 
+    /// <summary>The claim lapses if its node dies in the commit.</summary>
     private PollClaim Keep(ClaimedPoller poller)
     {
         var (id, never) = (Guid.NewGuid().ToString("N"), Timeout.InfiniteTimeSpan);
         var expiry = TimeProvider.System.CreateTimer(_ => TryGive(id, new WaitAgain()), null, never, never);
         _claimed[id] = (poller, expiry);
-        expiry.Change(LongestClaim, never);
+        expiry.Change(_router.Timeouts.Claim, never);
         return new() { Index = poller.Index, Id = id, Worker = poller.Worker };
     }
 

@@ -15,14 +15,12 @@ internal sealed record ClaimedPoller(int Index, string Worker, Action<Assignment
 /// </summary>
 internal sealed class PollerClaims(ClaimDesk desk, Router router, HistoryReader history, UndeliveredActivities undelivered)
 {
-    private static readonly TimeSpan AskTimeout = TimeSpan.FromSeconds(2);
-
     /// <summary>A queue is attended if a worker polls it, or did so a moment ago.</summary>
     public async ValueTask<(bool IsAttended, List<ClaimedPoller> Pollers)> ClaimAsync(QueueKey queue, List<TaskOffer> offers)
     {
         if (router.Owns(queue.Name)) return desk.Claim(queue, offers);
         var ask = new ClaimPolls { Queue = queue.ToMessage(), Tasks = { offers.Select(offer => offer.ToMessage()) } };
-        return await router.TryAskPeerAsync<ClaimPolls, PollClaims>(queue.Name, ask, AskTimeout) is var (node, answer)
+        return await router.TryAskPeerAsync<ClaimPolls, PollClaims>(queue.Name, ask) is var (node, answer)
             ? (answer.Attended, [.. answer.Claims.Select(c => new ClaimedPoller(c.Index, c.Worker, t => Fill(node, c.Id, t)))])
             : (false, []);
     }
@@ -34,7 +32,7 @@ internal sealed class PollerClaims(ClaimDesk desk, Router router, HistoryReader 
     {
         if (router.Owns(queue.Name)) return offers.FindAll(offer => desk.AllowsEager(queue, offer));
         var ask = new AskEager { Queue = queue.ToMessage(), Tasks = { offers.Select(offer => offer.ToMessage()) } };
-        return await router.TryAskPeerAsync<AskEager, EagerAnswers>(queue.Name, ask, AskTimeout) is var (_, answers)
+        return await router.TryAskPeerAsync<AskEager, EagerAnswers>(queue.Name, ask) is var (_, answers)
             ? [.. offers.Where((_, index) => answers.Allowed[index])]
             : [];
     }

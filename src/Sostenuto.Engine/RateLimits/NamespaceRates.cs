@@ -10,8 +10,6 @@ namespace Sostenuto.Engine.RateLimits;
 /// </summary>
 internal sealed class NamespaceRates
 {
-    private static readonly TimeSpan AskTimeout = Stage.LongestWait + TimeSpan.FromSeconds(1);
-
     // So that a rate which is raised holds as soon here as it does on the node with the bucket.
     private static readonly TimeSpan LongestRefusal = TimeSpan.FromSeconds(1);
 
@@ -57,7 +55,7 @@ internal sealed class NamespaceRates
             Urgency = (int)urgency,
             LongestWaitMicros = (long)wait.TotalMicroseconds,
         };
-        if (await _router.TryAskPeerAsync<TakeToken, TokenAnswer>(ask.NamespaceId, ask, AskTimeout) is not var (_, answer))
+        if (await _router.TryAskPeerAsync<TakeToken, TokenAnswer>(ask.NamespaceId, ask) is not var (_, answer))
         {
             return await borrower.OwnPart.PassAsync(urgency, wait, patience);
         }

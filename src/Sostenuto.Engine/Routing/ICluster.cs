@@ -7,6 +7,8 @@ internal interface ICluster : IAsyncDisposable
 {
     IClusterStore Store { get; }
 
+    PeerTimeouts Timeouts { get; }
+
     /// <summary>Whether this node is a member and reaches the database. Otherwise it can serve no call.</summary>
     bool IsInTouch { get; }
 

@@ -6,8 +6,6 @@ namespace Sostenuto.Engine.Routing;
 /// <summary>Sends calls to another node's <see cref="Reception"/>, and throws here what was thrown there.</summary>
 internal readonly struct PeerLink(ICluster cluster, string node)
 {
-    public static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(10);
-
     private static readonly TimeSpan ReminderInterval = TimeSpan.FromMilliseconds(250);
 
     public async Task<ByteString> SendAsync(IMessage request, int? shard, TimeSpan timeout) =>
@@ -18,14 +16,14 @@ internal readonly struct PeerLink(ICluster cluster, string node)
     {
         var call = Call(request, shard);
         (call.WaitId, call.FollowsNextRunId) = (Guid.NewGuid().ToString("N"), caller.FollowsNextRunId);
-        var reply = cluster.SendAsync(node, call.ToByteArray(), Reception.LongestWait + CallTimeout);
+        var reply = cluster.SendAsync(node, call.ToByteArray(), Reception.LongestWait + cluster.Timeouts.Call);
         await ((Task)reply).WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
 
         // It is told again and again, because the word may overtake the call.
         for (var waited = TimeSpan.Zero; !reply.IsCompleted; waited += ReminderInterval)
         {
-            if (waited >= CallTimeout) throw new OwnerUnavailableException($"Node {node} did not answer.");
-            _ = SendAsync(new EndWait { WaitId = call.WaitId }, shard: null, CallTimeout);
+            if (waited >= cluster.Timeouts.Call) throw new OwnerUnavailableException($"Node {node} did not answer.");
+            _ = SendAsync(new EndWait { WaitId = call.WaitId }, shard: null, cluster.Timeouts.Call);
             await ((Task)reply).WaitAsync(ReminderInterval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 

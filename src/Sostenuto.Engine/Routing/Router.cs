@@ -11,10 +11,7 @@ namespace Sostenuto.Engine.Routing;
 /// </summary>
 internal sealed class Router
 {
-    // Longer than a takeover, so that callers see a crash as a pause.
-    private static readonly TimeSpan LongestSearch = TimeSpan.FromSeconds(10);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMilliseconds(200);
-    private static readonly TimeSpan BroadcastTimeout = TimeSpan.FromSeconds(2);
 
     private readonly ConcurrentDictionary<string, Endpoint> _endpoints = new();
     private readonly ICluster? _cluster;
@@ -34,6 +31,8 @@ internal sealed class Router
     public bool IsAlone => _cluster is null;
 
     public int NodeCount => 1 + (_cluster?.Peers.Count ?? 0);
+
+    public PeerTimeouts Timeouts => Cluster.Timeouts;
 
     private ICluster Cluster => _cluster ?? throw new InvalidOperationException("A server that is alone has no peers.");
 
@@ -70,15 +69,14 @@ internal sealed class Router
     /// <summary>
     /// Asks the owner once, for a caller that can do without the answer but not wait for it. Null if none came.
     /// </summary>
-    public async Task<(string Node, TResponse Response)?> TryAskPeerAsync<TRequest, TResponse>(
-        string key, TRequest request, TimeSpan timeout)
+    public async Task<(string Node, TResponse Response)?> TryAskPeerAsync<TRequest, TResponse>(string key, TRequest request)
         where TRequest : IMessage<TRequest>, new() where TResponse : IMessage<TResponse>, new()
     {
         var shard = ShardLeases.ShardOf(key);
         if (Cluster.OwnerOf(shard) is not { } node) return null;
         try
         {
-            var response = await new PeerLink(Cluster, node).SendAsync(request, shard, timeout);
+            var response = await new PeerLink(Cluster, node).SendAsync(request, shard, Timeouts.Ask);
             return (node, EndpointOf<TRequest, TResponse>().Responses.ParseFrom(response));
         }
         catch (Exception failure) when (failure is ShardLostException or StoreUnavailableException)
@@ -89,14 +87,14 @@ internal sealed class Router
 
     /// <summary>Calls one node, whatever it owns.</summary>
     public Task TellAsync(string node, IMessage request) =>
-        new PeerLink(Cluster, node).SendAsync(request, shard: null, PeerLink.CallTimeout);
+        new PeerLink(Cluster, node).SendAsync(request, shard: null, Timeouts.Call);
 
     /// <summary>Calls every other node, and passes over any that fails or is slow to answer.</summary>
     public async Task TellPeersAsync(IMessage request)
     {
         if (_cluster is null) return;
         Task told = Task.WhenAll(
-            _cluster.Peers.Select(node => new PeerLink(_cluster, node).SendAsync(request, shard: null, BroadcastTimeout)));
+            _cluster.Peers.Select(node => new PeerLink(_cluster, node).SendAsync(request, shard: null, Timeouts.Ask)));
         await told.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -121,7 +119,7 @@ internal sealed class Router
                     var link = new PeerLink(Cluster, node);
                     return endpoint.Responses.ParseFrom(await (endpoint.Is(Manner.Waits)
                         ? link.SendAndWaitAsync(request, shard, caller)
-                        : link.SendAsync(request, shard, PeerLink.CallTimeout)));
+                        : link.SendAsync(request, shard, Timeouts.Call)));
                 }
             }
             catch (ShardLostException)
@@ -138,7 +136,7 @@ internal sealed class Router
                 throw new OwnerUnavailableException("This node is out of touch with its database or cluster.");
             }
 
-            if (searched > LongestSearch || caller.HungUp.IsCancellationRequested
+            if (searched > Timeouts.Call || caller.HungUp.IsCancellationRequested
                 || (tries > 0 && caller.Patience.IsCancellationRequested && !Cluster.IsServed(shard)))
             {
                 throw new OwnerUnavailableException($"Shard {shard} has no owner that answers. Another node will take it over.");

@@ -81,12 +81,12 @@ public abstract class ServerTest : IAsyncLifetime
 
     protected async Task<long> CountAsync(string query) => (await Client.CountWorkflowsAsync(query)).Count;
 
-    protected void RunWorker<TWorkflow>(Action<TemporalWorkerOptions> configure = null)
+    protected void RunWorker<TWorkflow>(Action<TemporalWorkerOptions> configure = null, ITemporalClient client = null)
     {
         var options = new TemporalWorkerOptions(Queue).AddWorkflow<TWorkflow>();
         configure?.Invoke(options);
         foreach (var definition in options.Workflows) _definitions[definition.Name] = definition;
-        _workers.Add(new(_workerClient, options));
+        _workers.Add(new(client ?? _workerClient, options));
     }
 
     protected async Task StopWorkersAsync()

@@ -83,7 +83,7 @@ public sealed class StartTests : ServerTest
     [ServerFact]
     public async Task An_eager_start_runs_its_first_task_on_the_starters_worker()
     {
-        RunWorker<Collector>();
+        RunWorker<Collector>(client: Client);
         var workflow = await StartAsync(o => o.RequestEagerStart = true);
         await workflow.EventAsync(EventType.WorkflowTaskCompleted);
         var started = await workflow.EventAsync(EventType.WorkflowExecutionStarted);
