@@ -10,10 +10,9 @@ namespace Sostenuto.Cluster.Transport;
 /// again. Callers then wait for it or for its successor, and are spared a failure that leaves them in doubt.
 /// </summary>
 [SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing to dispose.")]
-internal sealed class Peer(string self, string endpoint, IPeerService service)
+internal sealed class Peer(string self, string endpoint, IPeerService service, TimeSpan pingTimeout, Action missing)
 {
     private static readonly byte[] PingCall = new PeerCall { Method = nameof(Ping) }.ToByteArray();
-    private static readonly TimeSpan PingTimeout = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan PingPause = TimeSpan.FromMilliseconds(100);
 
     private readonly CancellationTokenSource _gone = new();
@@ -22,7 +21,13 @@ internal sealed class Peer(string self, string endpoint, IPeerService service)
     public bool IsSuspect => Volatile.Read(ref _isSuspect);
 
     /// <summary>Fails the calls that still wait for it.</summary>
-    public void Leave() => _ = _gone.CancelAsync();
+    public void Leave()
+    {
+        _ = _gone.CancelAsync();
+        missing();
+    }
+
+    public void Check() => _ = SendAsync(PingCall, pingTimeout);
 
     public async Task<byte[]> SendAsync(byte[] call, TimeSpan timeout)
     {
@@ -32,7 +37,12 @@ internal sealed class Peer(string self, string endpoint, IPeerService service)
         }
         catch (Exception failure)
         {
-            if (!Interlocked.Exchange(ref _isSuspect, true)) _ = AwaitAnswerAsync();
+            if (!Interlocked.Exchange(ref _isSuspect, true))
+            {
+                missing();
+                _ = AwaitAnswerAsync();
+            }
+
             throw new OwnerUnavailableException($"Node {endpoint} does not answer.", failure);
         }
     }
@@ -44,7 +54,7 @@ internal sealed class Peer(string self, string endpoint, IPeerService service)
     {
         while (!_gone.IsCancellationRequested)
         {
-            Task ping = CallAsync(PingCall, PingTimeout);
+            Task ping = CallAsync(PingCall, pingTimeout);
             await ping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (ping.IsCompletedSuccessfully) break;
             await Task.Delay(PingPause);

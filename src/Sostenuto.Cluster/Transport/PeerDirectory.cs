@@ -5,7 +5,7 @@ using Sostenuto.Engine.Routing;
 namespace Sostenuto.Cluster.Transport;
 
 /// <summary>The other nodes that one life of this node can call.</summary>
-internal sealed class PeerDirectory(string self, PeerServices services, Reception reception)
+internal sealed class PeerDirectory(string self, PeerServices services, Reception reception, TimeSpan beat)
 {
     private readonly Lock _lock = new();
     private volatile ImmutableDictionary<string, Peer> _peers = [];
@@ -23,15 +23,21 @@ internal sealed class PeerDirectory(string self, PeerServices services, Receptio
             foreach (var (address, peer) in _peers.Where(peer => !answering.Exists(member => member.Address == peer.Key)))
             {
                 _peers = _peers.Remove(address);
-                reception.EndWaitsOf(address);
                 peer.Leave();
             }
 
             foreach (var member in answering.Where(member => !_peers.ContainsKey(member.Address)))
             {
-                _peers = _peers.Add(member.Address, new(self, member.Endpoint, services.Of(member.Address)));
+                var address = member.Address;
+                _peers = _peers.Add(
+                    address, new(self, member.Endpoint, services.Of(address), beat, () => reception.EndWaitsOf(address)));
             }
         }
+    }
+
+    public void CheckAll()
+    {
+        foreach (var peer in _peers.Values.Where(peer => !peer.IsSuspect)) peer.Check();
     }
 
     public void Close()

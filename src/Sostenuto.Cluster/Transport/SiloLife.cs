@@ -1,4 +1,5 @@
 using System.Net;
+using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
@@ -34,6 +35,11 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
             .AddSingleton(reception)
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = "sostenuto")
             .Configure<ConnectionOptions>(connections => connections.ConnectionRetryDelay = TimeSpan.FromMilliseconds(200))
+            .Configure<SiloConnectionOptions>(connections =>
+            {
+                connections.ConfigureSiloInboundConnection(connection => connection.Use(NoticeEnd));
+                connections.ConfigureSiloOutboundConnection(connection => connection.Use(NoticeEnd));
+            })
             .Configure<EndpointOptions>(endpoints =>
             {
                 endpoints.SiloListeningEndpoint = new IPEndPoint(plan.Listening.Address, port);
@@ -51,7 +57,7 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
             });
         _host = builder.Build();
         Address = _host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress.ToParsableString();
-        Peers = new(Address, new(_host.Services), reception);
+        Peers = new(Address, new(_host.Services), reception, plan.Beat);
     }
 
     public string Address { get; }
@@ -76,6 +82,13 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
         });
         await ended.WaitAsync(2 * LongestStop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
+
+    /// <summary>A connection that ends is the first sign of a crash, seconds before the node is declared dead.</summary>
+    private ConnectionDelegate NoticeEnd(ConnectionDelegate next) => async connection =>
+    {
+        await next(connection);
+        Peers.CheckAll();
+    };
 
     bool IFatalErrorHandler.IsUnexpected(Exception exception) => true;
 

@@ -47,14 +47,14 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
 
     public Task EndWaitAsync(string waitId)
     {
-        if (_waits.TryGetValue(waitId, out var wait)) wait.Ended.TrySetResult();
+        if (_waits.TryGetValue(waitId, out var wait)) wait.Ended.TrySetResult(Ending.Asked);
         return Task.CompletedTask;
     }
 
-    /// <summary>The polls of a node that is gone would take tasks that reach no worker.</summary>
+    /// <summary>The polls of a node that may be gone would take tasks that reach no worker.</summary>
     public void EndWaitsOf(string sender)
     {
-        foreach (var wait in _waits.Values.Where(wait => wait.Sender == sender)) wait.Ended.TrySetResult();
+        foreach (var wait in _waits.Values.Where(wait => wait.Sender == sender)) wait.Ended.TrySetResult(Ending.SenderMissing);
     }
 
     private async Task<ByteString> ServeAsync(string sender, PeerCall call)
@@ -76,11 +76,22 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
             if (await Task.WhenAny(response, wait.Ended.Task) != response) await patience.CancelAsync();
             return await response;
         }
+        catch (RefusalException) when (wait.Ended.Task is { IsCompleted: true, Result: Ending.SenderMissing })
+        {
+            // The sender may be there after all, and its caller has patience left.
+            throw new ShardLostException(call.Shard);
+        }
         finally
         {
             _waits.TryRemove(call.WaitId, out _);
         }
     }
 
-    private sealed record Wait(string Sender, TaskCompletionSource Ended);
+    private enum Ending
+    {
+        Asked,
+        SenderMissing,
+    }
+
+    private sealed record Wait(string Sender, TaskCompletionSource<Ending> Ended);
 }

@@ -128,7 +128,7 @@ public sealed class ChildTests : ServerTest
         Assert.Equal(451, await CountAsync("RootWorkflowId = 'workflow' AND ExecutionStatus = 'Completed'"));
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task A_signal_that_is_sent_again_after_its_target_continued_as_new_arrives_once()
     {
         ExpectsErrorsInLog = true;

@@ -80,6 +80,25 @@ public sealed class AcrossNodesTests : ClusterTest
     }
 
     [ServerFact]
+    public async Task The_floor_of_the_retry_budget_is_shared_among_the_nodes()
+    {
+        string[] budget = ["retry.budget.enabled=true", "retry.budget.share=0", "retry.budget.floorRPS=4"];
+        TestNode[] nodes = [await JoinAsync(budget), await JoinAsync(budget)];
+        var worker = nodes[0].Worker("queue");
+        foreach (var node in nodes)
+        {
+            await worker.StartWithAsync(
+                await node.OwnNameAsync("workflow"), [.. Enumerable.Range(0, 5).Select(i => ManualWorker.Activity($"{i}"))]);
+        }
+
+        for (var i = 0; i < 10; i++) await worker.FailActivityAsync((await worker.PollActivityAsync()).TaskToken, "Down");
+        var commits = nodes.Select(node => node.Store.Commits).ToList();
+        Clock.Advance(Seconds(1));
+        await UntilAsync(() => nodes.Zip(commits).All(node => node.First.Store.Commits > node.Second));
+        Assert.Equal(4, (await DescribeAsync(nodes[0], "queue", TaskQueueType.Activity)).Stats.ApproximateBacklogCount);
+    }
+
+    [ServerFact]
     public async Task The_retry_audit_has_what_every_node_has_counted()
     {
         TestNode[] nodes = [await JoinAsync(), await JoinAsync()];

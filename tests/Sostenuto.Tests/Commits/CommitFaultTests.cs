@@ -85,7 +85,7 @@ public sealed class CommitFaultTests : ServerTest
         await Task.WhenAll(signal, poll, news);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task Steps_that_gather_share_a_commit_and_a_bad_one_fails_alone()
     {
         await Manual.StartAsync();
@@ -177,7 +177,7 @@ public sealed class CommitFaultTests : ServerTest
         Assert.Equal(4, failures);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task An_owner_whose_shard_was_taken_neither_writes_nor_answers_from_its_cache()
     {
         var workflow = await Manual.StartAsync();

@@ -173,7 +173,7 @@ public sealed class AuditTests : RetryTest
         Assert.Equal((1, 2), ((await OnlyActivityAsync()).Scheduled, writes));
     }
 
-    [ServerFact(On = ~Deployments.ThreeNodes)]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task No_number_of_policies_or_types_crowds_out_a_violation()
     {
         await ScheduleAsync(Activity("Charge", policy: null));

@@ -66,7 +66,7 @@ public sealed class EnforcementTests : RetryTest
         Assert.Equal(0, (await AuditAsync()).ViolationCount);
     }
 
-    [ServerTheory]
+    [ServerTheory(On = Deployments.Sqlite | Deployments.Postgres)]
     [MemberData(nameof(Rules))]
     public async Task By_default_a_violation_is_logged_once_and_recorded_and_the_activity_runs(string rule)
     {

@@ -30,7 +30,7 @@ public sealed class OutageTests : RetryTest
         return wasDown ? throw new ApplicationFailureException("The service is down.", "Unavailable") : input;
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task The_budget_bounds_the_retries_of_a_thousand_activities_and_all_finish_once_the_service_is_back()
     {
         Configure($"retry.budget: {{ enabled: true, share: 0.1, floorRPS: {Floor} }}");

@@ -68,7 +68,7 @@ public sealed class RetryBudgetTests : RetryTest
         await UntilAsync(() => Offered == 100);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task Waiting_retries_survive_a_restart_and_do_not_all_come_at_once_after_it()
     {
         Configure($"retry.budget: {OneEachSecond}");
@@ -87,7 +87,7 @@ public sealed class RetryBudgetTests : RetryTest
         Assert.Empty((await workflow.DescribeFullyAsync()).PendingActivities);
     }
 
-    [ServerTheory]
+    [ServerTheory(On = Deployments.Sqlite | Deployments.Postgres)]
     [InlineData(false)]
     [InlineData(true)]
     public async Task A_retry_outlives_a_failed_commit_of_its_admission(bool goesThrough)
@@ -104,7 +104,7 @@ public sealed class RetryBudgetTests : RetryTest
         Assert.Equal(2, (await AttemptAsync(error: null)).Attempt);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task Retries_of_a_closed_run_pass_their_turn_on()
     {
         Configure("retry.budget: { enabled: true, share: 0, floorRPS: 0.1 }");

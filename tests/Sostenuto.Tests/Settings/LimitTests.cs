@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Settings;
 using Temporalio.Api.Command.V1;
@@ -89,7 +90,7 @@ public sealed class LimitTests : ServerTest
         await RestartAsync("limit.historyCount.warn=4");
         var workflow = await Manual.StartAsync();
         for (var i = 0; i < 5; i++) await workflow.SignalAsync("s", []);
-        Assert.Contains("has 5 events", Assert.Single(Log.Lines).Text);
+        Assert.Contains("has 5 events", Assert.Single(Log.Lines, line => line.Level >= LogLevel.Warning).Text);
     }
 
     [Theory]

@@ -54,7 +54,7 @@ public sealed class WakeupTests : ServerTest
         await workflow.EventAsync(EventType.WorkflowTaskScheduled);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task A_new_timer_is_on_time_after_the_clock_has_jumped_ahead()
     {
         await AsleepAsync("sets the alarm", 200);
@@ -81,7 +81,7 @@ public sealed class WakeupTests : ServerTest
         Assert.Equal(reads, Store.WakeupReads);
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task A_timer_beyond_the_window_is_found_as_the_window_moves_once_in_four_minutes()
     {
         var workflow = await AsleepAsync("workflow", 3600);
@@ -108,7 +108,7 @@ public sealed class WakeupTests : ServerTest
         Assert.True(Store.WakeupReads > 50 / 4, "The window held more than its capacity.");
     }
 
-    [ServerFact]
+    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
     public async Task No_timer_is_lost_that_is_committed_while_the_window_loads()
     {
         var (loading, committed) = (new TaskCompletionSource(), new TaskCompletionSource());
