@@ -6,6 +6,7 @@ using Sostenuto.Cli.Retries;
 using Sostenuto.Cli.Serving;
 using Sostenuto.Cli.Settings;
 using Sostenuto.Engine;
+using Sostenuto.Postgres;
 
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
@@ -19,7 +20,10 @@ var root = new RootCommand("Sostenuto, a durable workflow server that speaks Tem
 var parsed = root.Parse(StartTestCommand.Expand(args), new() { ResponseFileTokenReplacer = null });
 if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is not null)
 {
-    Terminal.Error($"{error.Message} See --help.");
+    // A database's address may hold a password.
+    var message = parsed.Tokens.Select(token => token.Value).Concat(args).Where(PostgresAddress.Recognises)
+        .Aggregate(error.Message, (text, address) => text.Replace(address, "(a database's address)"));
+    Terminal.Error($"{message} See --help.");
     return 2;
 }
 

@@ -19,6 +19,9 @@ internal static partial class ClusterLog
     [LoggerMessage(LogLevel.Warning, "This node reaches the database again.")]
     public static partial void BackInTouch(this ILogger logger);
 
+    [LoggerMessage(LogLevel.Error, "Node {Node} is alive, but this one cannot reach it. Mend the network, or stop one of them.")]
+    public static partial void PeerUnreachable(this ILogger logger, string node);
+
     [LoggerMessage(LogLevel.Warning, "This node was declared dead. It has given up its shards, and joins again.")]
     public static partial void DeclaredDead(this ILogger logger);
 

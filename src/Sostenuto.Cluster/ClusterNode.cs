@@ -1,5 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
+using Google.Protobuf;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Cluster.Membership;
 using Sostenuto.Cluster.Shards;
@@ -16,6 +17,9 @@ namespace Sostenuto.Cluster;
 internal sealed class ClusterNode : ICluster
 {
     private static readonly TimeSpan HandOverLookInterval = TimeSpan.FromMilliseconds(20);
+
+    // A call that was never sent has certainly had no effect, like one that a node has turned away.
+    private static readonly byte[] Moved = new PeerReply { Moved = true }.ToByteArray();
 
     private readonly CancellationTokenSource _stopping = new();
     private readonly ClusterPlan _plan;
@@ -47,6 +51,8 @@ internal sealed class ClusterNode : ICluster
     public bool IsInTouch => _life is { Died.IsCompleted: false } && _watch.ReachesDatabase;
 
     public IReadOnlyList<string> Peers => _life?.Peers.Addresses ?? [];
+
+    public CancellationToken NextBreak => _life?.Peers.NextBreak ?? CancellationToken.None;
 
     public async Task JoinAsync(WorkflowEngine engine)
     {
@@ -92,8 +98,7 @@ internal sealed class ClusterNode : ICluster
     }
 
     public Task<byte[]> SendAsync(string node, byte[] call, TimeSpan timeout) =>
-        _life?.Peers.Find(node)?.SendAsync(call, timeout)
-        ?? Task.FromException<byte[]>(new OwnerUnavailableException("The node that owns this has gone."));
+        _life?.Peers.Find(node)?.SendAsync(call, timeout) ?? Task.FromResult(Moved);
 
     public async Task<GetClusterStatusResponse> DescribeAsync()
     {
@@ -106,7 +111,12 @@ internal sealed class ClusterNode : ICluster
         await _stopping.CancelAsync();
         await _living;
         _engine?.Shards.LoseAll();
-        if (_life is { } life) await life.EndAsync();
+        if (_life is { } life)
+        {
+            await FinishCallsAsync(life);
+            await life.EndAsync();
+        }
+
         await _watching;
         _stopping.Dispose();
     }
@@ -116,6 +126,19 @@ internal sealed class ClusterNode : ICluster
     {
         using var socket = Listening.On(endpoint);
         return (socket.LocalEndPoint as IPEndPoint ?? endpoint).Port;
+    }
+
+    /// <summary>
+    /// A task may be on its way through this node. It must be idle twice, because a reply takes a moment to leave.
+    /// </summary>
+    private async Task FinishCallsAsync(SiloLife life)
+    {
+        using var patience = new CancellationTokenSource(_plan.LongestHandOver / 2);
+        for (var idleTicks = 0; idleTicks < 2 && !patience.IsCancellationRequested;)
+        {
+            await Task.Delay(HandOverLookInterval);
+            idleTicks = life.Peers.HasCallsOut || _engine?.Router.Reception.IsBusy == true ? 0 : idleTicks + 1;
+        }
     }
 
     private void Follow()

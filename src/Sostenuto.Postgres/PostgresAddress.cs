@@ -9,9 +9,10 @@ namespace Sostenuto.Postgres;
 /// <summary>Where a PostgreSQL database is, and how to log in. Nothing that it says holds the password.</summary>
 internal sealed class PostgresAddress
 {
-    // Any part of a connection string may come first, but each has one of these somewhere.
+    // Any part of a connection string may come first, but each has one of these somewhere. What only looks like an address
+    // counts too, or it would be taken for a file and printed.
     private static readonly Regex ConnectionString = new(
-        @"(^|;)\s*(host|server|database|username|user id|password|pwd)\s*=",
+        @"(^|[;\s])(host|server|database|dbname|user|username|user id|password|pwd)\s*=|^\s*postgres(ql)?:",
         RegexOptions.IgnoreCase | RegexOptions.CultureInvariant);
 
     private readonly NpgsqlConnectionStringBuilder _settings;
@@ -24,6 +25,11 @@ internal sealed class PostgresAddress
     /// <exception cref="StartupException">The text is not an address.</exception>
     public static PostgresAddress Parse(string db)
     {
+        if (!PostgresUrl.Recognises(db) && db.TrimStart().StartsWith("postgres", StringComparison.OrdinalIgnoreCase))
+        {
+            throw AddressErrors.Invalid("a URL must begin with postgres://");
+        }
+
         var settings = PostgresUrl.Recognises(db) ? PostgresUrl.Parse(db) : ParseConnectionString(db);
         if (string.IsNullOrWhiteSpace(settings.Host)) throw AddressErrors.Invalid("it names no host");
         settings.Host = HostList.Normalise(settings.Host, settings.Port);

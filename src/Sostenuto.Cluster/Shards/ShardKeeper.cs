@@ -10,6 +10,9 @@ namespace Sostenuto.Cluster.Shards;
 /// <summary>Keeps the engine's leases in line with the cluster: gives up what others have taken, and takes its part.</summary>
 internal sealed class ShardKeeper
 {
+    // While commits fail and heartbeats do not, each retake would at once lead to another.
+    private static readonly TimeSpan RetakePause = TimeSpan.FromMilliseconds(500);
+
     private readonly Bell _bell = new();
     private readonly IClusterStore _store;
     private readonly ClusterWatch _watch;
@@ -32,7 +35,7 @@ internal sealed class ShardKeeper
         {
             try
             {
-                await TakeAsync();
+                if (await TakeAsync()) await Task.Delay(RetakePause, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 isFailing = false;
             }
             catch (Exception failure)
@@ -46,15 +49,17 @@ internal sealed class ShardKeeper
         }
     }
 
-    public async Task TakeAsync()
+    /// <summary>Returns whether it has had to take any of its own shards again.</summary>
+    public async Task<bool> TakeAsync()
     {
         var view = _watch.View;
-        if (view.Find(_watch.Self) is not { Answers: true, Address: var self } || !_watch.ReachesDatabase) return;
+        if (view.Find(_watch.Self) is not { Answers: true, Address: var self } || !_watch.ReachesDatabase) return false;
 
         // A shard of its own that it does not hold had a commit in doubt. A new epoch settles that commit.
         var wanted = ShardSpread.ToTake(view, self);
-        wanted.AddRange(view.Shards.Where(shard => shard.Owner == self && _engine.Shards.Find(shard.Shard) is null));
-        if (wanted.Count == 0) return;
+        var doubted = view.Shards.Where(shard => shard.Owner == self && _engine.Shards.Find(shard.Shard) is null).ToList();
+        wanted.AddRange(doubted);
+        if (wanted.Count == 0) return false;
 
         if (await _store.TakeShardsAsync(self, wanted) is [_, ..] taken)
         {
@@ -65,6 +70,7 @@ internal sealed class ShardKeeper
         }
 
         await _watch.LookAsync();
+        return doubted.Count > 0;
     }
 
     private void Follow(ClusterView before)

@@ -57,7 +57,7 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
             });
         _host = builder.Build();
         Address = _host.Services.GetRequiredService<ILocalSiloDetails>().SiloAddress.ToParsableString();
-        Peers = new(Address, new(_host.Services), reception, plan.Beat);
+        Peers = new(Address, new(_host.Services), reception, plan, logging.CreateLogger("Sostenuto"));
     }
 
     public string Address { get; }
@@ -86,8 +86,14 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
     /// <summary>A connection that ends is the first sign of a crash, seconds before the node is declared dead.</summary>
     private ConnectionDelegate NoticeEnd(ConnectionDelegate next) => async connection =>
     {
-        await next(connection);
-        Peers.CheckAll();
+        try
+        {
+            await next(connection);
+        }
+        finally
+        {
+            Peers.ConnectionEnded();
+        }
     };
 
     bool IFatalErrorHandler.IsUnexpected(Exception exception) => true;

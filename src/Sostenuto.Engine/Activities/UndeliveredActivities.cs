@@ -20,18 +20,25 @@ internal sealed class UndeliveredActivities(Router router, TimeProvider clock)
     /// <summary>Returns at once. The claims are all of one run.</summary>
     public void Release(IReadOnlyList<TaskClaim> claims)
     {
-        if (claims.Count == 0 || Volatile.Read(ref _inProgress) >= MostInProgress) return;
-        Interlocked.Increment(ref _inProgress);
+        if (claims.Count == 0) return;
         var request = new ReleaseAttempts { Run = RunAddress.NameOf(claims[0].Workflow, claims[0].RunId) };
         foreach (var claim in claims) request.TicketsByScheduledEventId[claim.ScheduledEventId] = claim.Ticket;
-        _ = ReleaseAsync(request);
+        Insist(request.Run.WorkflowId, request);
     }
 
-    private async Task ReleaseAsync(ReleaseAttempts request)
+    /// <summary>Returns at once, and sends the request to the workflow's owner until that has it.</summary>
+    public void Insist<TRequest>(string workflowId, TRequest request) where TRequest : IMessage<TRequest>, new()
+    {
+        if (Volatile.Read(ref _inProgress) >= MostInProgress) return;
+        Interlocked.Increment(ref _inProgress);
+        _ = InsistAsync(workflowId, request);
+    }
+
+    private async Task InsistAsync<TRequest>(string workflowId, TRequest request) where TRequest : IMessage<TRequest>, new()
     {
         for (var tries = 0; tries < MostTries; tries++)
         {
-            var release = router.CallAsync(request.Run.WorkflowId, request);
+            var release = router.CallAsync(workflowId, request);
             await release.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (release.Exception?.InnerException is not StoreUnavailableException) break;
             await Task.Delay(StepFailures.ShortPause, clock);

@@ -85,6 +85,13 @@ internal sealed class GroupCommitter : IDisposable
             foreach (var pending in batch) pending.SetException(failure);
             return;
         }
+        catch (ShardLostException lost) when (batch.Exists(pending => pending.Step.Shard == lost.Shard))
+        {
+            // A step under a newer epoch may be among these. It too was not stored, and is taken again.
+            foreach (var pending in batch.Where(pending => pending.Step.Shard == lost.Shard)) pending.SetException(lost);
+            if (batch.FindAll(pending => pending.Step.Shard != lost.Shard) is [_, ..] others) Commit(others);
+            return;
+        }
         catch (Exception)
         {
             // The store refused one of the steps and stored none. That one must fail alone.

@@ -1,4 +1,6 @@
+using BitFaster.Caching.Lru;
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Dispatch;
@@ -13,6 +15,10 @@ namespace Sostenuto.Engine.Handoffs;
 /// <summary>What a task queue asks of the run that has offered a task, on whichever node that run is.</summary>
 internal sealed class OfferingRuns
 {
+    private const int MostRememberedStarts = 10_000;
+
+    // By the id of each recent start of an activity. Word that it was abandoned may come before it.
+    private readonly ConcurrentLru<string, TaskCompletionSource<IReadOnlyList<TaskClaim>>> _starts = new(MostRememberedStarts);
     private readonly NamespaceRegistry _namespaces;
     private readonly WorkflowRuns _runs;
     private readonly HistoryReader _history;
@@ -26,6 +32,11 @@ internal sealed class OfferingRuns
 
         // A deposed owner would not know of a later offer, and its queue would forget that for good.
         router.Serve<StartTask, TaskStart>(Manner.Confirmed, (request, _) => StartAsync(request));
+        router.Serve<AbandonStart>(Manner.Repeatable, request =>
+        {
+            _ = ReleaseOnceStartedAsync(request.Id);
+            return Task.CompletedTask;
+        });
         router.Serve<LeaveStickyQueue>(Manner.Repeatable, request => ApplyAsync(request.Run, step =>
         {
             if (WorkflowTaskScheduling.IsSticky(step.Run, request.Queue)) WorkflowTaskScheduling.LeaveStickyQueue(step);
@@ -49,9 +60,17 @@ internal sealed class OfferingRuns
                 new(poll.Namespace, workflowId, task.RunId), step => TaskDraft.Accept(step, task.Offer, poll.Identity));
         }
 
-        var start = await _router.CallAsync<StartTask, TaskStart>(
-            workflowId, new() { Task = task.ToMessage(), Worker = poll.Identity });
-        return start.HasTask ? new PackedTask(start.Task) : null;
+        var request = new StartTask { Task = task.ToMessage(), Worker = poll.Identity, Id = Guid.NewGuid().ToString("N") };
+        try
+        {
+            var start = await _router.CallAsync<StartTask, TaskStart>(workflowId, request);
+            return start.HasTask ? new PackedTask(start.Task) : null;
+        }
+        catch (StoreUnavailableException) when (task.Offer.Kind == TaskKind.Activity)
+        {
+            _undelivered.Insist(workflowId, new AbandonStart { Id = request.Id });
+            throw;
+        }
     }
 
     public Task LeaveStickyQueueAsync(BacklogTask task) => _router.CallAsync(
@@ -61,10 +80,15 @@ internal sealed class OfferingRuns
     private async Task ApplyAsync(RunName run, Action<Step> input) =>
         await _runs.ApplyAsync(await _namespaces.LocateAsync(run), input);
 
+    private TaskCompletionSource<IReadOnlyList<TaskClaim>> AttemptsOf(string startId) => _starts.GetOrAdd(startId, _ => new());
+
+    private async Task ReleaseOnceStartedAsync(string startId) => _undelivered.Release(await AttemptsOf(startId).Task);
+
     private async Task<TaskStart> StartAsync(StartTask request)
     {
         var address = await _namespaces.LocateAsync(request.Task.Run);
         var draft = await _runs.StepAsync(address, step => TaskDraft.Accept(step, request.Task.ToOffer(), request.Worker));
+        if (draft is { Attempts: [_, ..] attempts }) AttemptsOf(request.Id).TrySetResult(attempts);
         try
         {
             return draft is null ? new() : new() { Task = await draft.PackAsync(_history) };

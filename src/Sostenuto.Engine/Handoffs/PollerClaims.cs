@@ -3,6 +3,7 @@ using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Routing;
+using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Engine.Handoffs;
 
@@ -45,7 +46,7 @@ internal sealed class PollerClaims(ClaimDesk desk, Router router, HistoryReader 
             if (draft is not null) fill.Task = await draft.PackAsync(history);
             await router.TellAsync(node, fill);
         }
-        catch (Exception failure) when (failure is RefusalException || !fill.HasTask)
+        catch (Exception failure) when (failure is RefusalException or ShardLostException || !fill.HasTask)
         {
             // After any other failure, the worker may have the task. Then only its timeout can tell.
             undelivered.Release(draft?.Attempts ?? []);

@@ -63,7 +63,7 @@ internal sealed class Admission
         if (refusedBy is null
             && !await _server.PassAsync(call.Urgency, untilDeadline - _options.Clock.GetElapsedTime(began), patience))
         {
-            stage?.Limiter.Refund();
+            if (space is not null) await _rates.RefundAsync(space, StageOf(space));
             refusedBy = _server;
         }
 

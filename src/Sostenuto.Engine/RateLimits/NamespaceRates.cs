@@ -29,13 +29,27 @@ internal sealed class NamespaceRates
                 ? new() { Granted = true }
                 : new() { UntilTokenMicros = (long)stage.Limiter.UntilToken().TotalMicroseconds };
         });
+        router.Serve<RefundToken>(Manner.Plain, refund =>
+        {
+            if (registry.Find(Guid.Parse(refund.NamespaceId)) is { IsDeleted: false } space) stageOf(space).Limiter.Refund();
+            return Task.CompletedTask;
+        });
     }
 
     public ValueTask<bool> PassAsync(
         Namespace space, Stage here, Urgency urgency, TimeSpan untilDeadline, CancellationToken patience) =>
-        _router.IsAlone || double.IsPositiveInfinity(space.Settings.NamespaceRate) || _router.Owns($"{space.Id}")
+        IsKeptHere(space)
             ? here.PassAsync(urgency, untilDeadline, patience)
             : AskAsync(space, here, urgency, untilDeadline < Stage.LongestWait ? untilDeadline : Stage.LongestWait, patience);
+
+    public async ValueTask RefundAsync(Namespace space, Stage here)
+    {
+        if (IsKeptHere(space)) here.Limiter.Refund();
+        else await _router.TryAskPeerAsync<RefundToken, Done>($"{space.Id}", new() { NamespaceId = $"{space.Id}" });
+    }
+
+    private bool IsKeptHere(Namespace space) =>
+        _router.IsAlone || double.IsPositiveInfinity(space.Settings.NamespaceRate) || _router.Owns($"{space.Id}");
 
     private async ValueTask<bool> AskAsync(
         Namespace space, Stage here, Urgency urgency, TimeSpan wait, CancellationToken patience)

@@ -15,6 +15,9 @@ internal interface ICluster : IAsyncDisposable
     /// <summary>The other members that are alive.</summary>
     IReadOnlyList<string> Peers { get; }
 
+    /// <summary>Cancelled when a connection to any other node next ends, which may lose what was on its way.</summary>
+    CancellationToken NextBreak { get; }
+
     /// <summary>Returns once the node is a member and has taken its share of the shards for <paramref name="engine"/>.</summary>
     /// <exception cref="StartupException">It cannot join.</exception>
     Task JoinAsync(WorkflowEngine engine);

@@ -8,22 +8,40 @@ internal readonly struct PeerLink(ICluster cluster, string node)
 {
     private static readonly TimeSpan ReminderInterval = TimeSpan.FromMilliseconds(250);
 
-    public async Task<ByteString> SendAsync(IMessage request, int? shard, TimeSpan timeout) =>
-        Open(await cluster.SendAsync(node, Call(request, shard).ToByteArray(), timeout), shard);
+    public async Task<ByteString> SendAsync(IMessage request, int? shard, TimeSpan timeout)
+    {
+        var (broken, reply) = (cluster.NextBreak, cluster.SendAsync(node, Call(request, shard).ToByteArray(), timeout));
+        await ((Task)reply).WaitAsync(broken).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return Open(await UnlessLostAsync(reply), shard);
+    }
 
     /// <summary>When the caller's patience ends, the node is told to answer, because it may have a task in hand.</summary>
     public async Task<ByteString> SendAndWaitAsync(IMessage request, int shard, Caller caller)
     {
         var call = Call(request, shard);
         (call.WaitId, call.FollowsNextRunId) = (Guid.NewGuid().ToString("N"), caller.FollowsNextRunId);
+        var broken = cluster.NextBreak;
         var reply = cluster.SendAsync(node, call.ToByteArray(), Reception.LongestWait + cluster.Timeouts.Call);
-        await ((Task)reply).WaitAsync(caller.Patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var end = new EndWait { WaitId = call.WaitId };
+        while (!reply.IsCompleted && !caller.Patience.IsCancellationRequested)
+        {
+            using var either = CancellationTokenSource.CreateLinkedTokenSource(caller.Patience, broken);
+            await ((Task)reply).WaitAsync(either.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (reply.IsCompleted || !broken.IsCancellationRequested) continue;
+
+            broken = cluster.NextBreak;
+            Task check = SendAsync(new CheckWait { WaitId = call.WaitId }, shard: null, cluster.Timeouts.Ask);
+            await check.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            if (check.IsCompletedSuccessfully) continue;
+            _ = SendAsync(end, shard: null, cluster.Timeouts.Call);
+            return Open(await UnlessLostAsync(reply), shard);
+        }
 
         // It is told again and again, because the word may overtake the call.
         for (var waited = TimeSpan.Zero; !reply.IsCompleted; waited += ReminderInterval)
         {
             if (waited >= cluster.Timeouts.Call) throw new OwnerUnavailableException($"Node {node} did not answer.");
-            _ = SendAsync(new EndWait { WaitId = call.WaitId }, shard: null, cluster.Timeouts.Call);
+            _ = SendAsync(end, shard: null, cluster.Timeouts.Call);
             await ((Task)reply).WaitAsync(ReminderInterval).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
 
@@ -35,6 +53,13 @@ internal readonly struct PeerLink(ICluster cluster, string node)
         var call = new PeerCall { Method = request.GetType().Name, Request = request.ToByteString() };
         if (shard is { } owned) call.Shard = owned;
         return call;
+    }
+
+    /// <summary>A call or its reply may have been lost with a connection, and nothing would tell of that.</summary>
+    private async ValueTask<byte[]> UnlessLostAsync(Task<byte[]> reply)
+    {
+        await ((Task)reply).WaitAsync(cluster.Timeouts.Ask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        return reply.IsCompleted ? await reply : throw new OwnerUnavailableException($"The connection to node {node} broke.");
     }
 
     private ByteString Open(byte[] bytes, int? shard) => PeerReply.Parser.ParseFrom(bytes) switch

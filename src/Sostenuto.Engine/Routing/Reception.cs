@@ -11,12 +11,16 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
     public static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(70);
 
     private readonly ConcurrentDictionary<string, Wait> _waits = new();
+    private int _calls;
+
+    public bool IsBusy => Volatile.Read(ref _calls) > 0;
 
     /// <summary>Never throws: whatever goes wrong is in the reply.</summary>
     public async Task<byte[]> ReceiveAsync(string sender, byte[] bytes)
     {
         PeerReply reply;
         var method = nameof(PeerCall);
+        Interlocked.Increment(ref _calls);
         try
         {
             var call = PeerCall.Parser.ParseFrom(bytes);
@@ -42,8 +46,12 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
             reply = new() { Fault = true };
         }
 
+        Interlocked.Decrement(ref _calls);
         return reply.ToByteArray();
     }
+
+    public Task CheckWaitAsync(string waitId) =>
+        _waits.ContainsKey(waitId) ? Task.CompletedTask : throw RefusalException.NotFound("The call does not wait here.");
 
     public Task EndWaitAsync(string waitId)
     {

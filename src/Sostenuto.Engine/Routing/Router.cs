@@ -23,6 +23,7 @@ internal sealed class Router
         Reception = new(_endpoints, logger);
         Serve<Ping>(Manner.Plain, _ => Task.CompletedTask);
         Serve<LookAgain>(Manner.Plain, _ => Cluster.LookAgainAsync());
+        Serve<CheckWait>(Manner.Plain, request => Reception.CheckWaitAsync(request.WaitId));
         Serve<EndWait>(Manner.Plain, request => Reception.EndWaitAsync(request.WaitId));
     }
 

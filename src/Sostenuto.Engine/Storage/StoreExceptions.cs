@@ -8,4 +8,7 @@ internal sealed class OwnerUnavailableException(string message, Exception? cause
     : StoreUnavailableException(message, cause);
 
 /// <summary>Another server has taken the shard.</summary>
-internal sealed class ShardLostException(int shard) : Exception($"Shard {shard} now belongs to another server.");
+internal sealed class ShardLostException(int shard) : Exception($"Shard {shard} now belongs to another server.")
+{
+    public int Shard => shard;
+}

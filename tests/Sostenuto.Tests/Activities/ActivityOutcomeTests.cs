@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.Activities;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class ActivityOutcomeTests : ActivityTest
 {
     [Workflow]

@@ -2,6 +2,7 @@ using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Tests.Batches;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class BatchTests : ServerTest
 {
     private const string Running = "ExecutionStatus = 'Running'";

@@ -2,6 +2,7 @@ using Temporalio.Api.Command.V1;
 
 namespace Sostenuto.Tests.Chains;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class ChainTests : ServerTest
 {
     [ServerFact]

@@ -5,6 +5,7 @@ using Policy = Temporalio.Workflows.ParentClosePolicy;
 
 namespace Sostenuto.Tests.Children;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class ChildTests : ServerTest
 {
     private WorkflowHandle<Account> Child => Client.GetWorkflowHandle<Account>("child");

@@ -73,6 +73,14 @@ public sealed class ClusterCommandTests : IDisposable
     public Task A_mistake_is_one_line_without_the_password(string cause, params string[] flags) =>
         AssertRefusedAsync(cause, ["--db", Url, .. flags]);
 
+    [ServerTheory]
+    [InlineData("Unrecognized", Url)]
+    [InlineData("must begin with postgres://", "--db", "postgres:/user:secret@127.0.0.1:1/none")]
+    [InlineData("dbname", "--db", "dbname=none host=127.0.0.1 port=1 password=secret")]
+    [InlineData("semicolon", "--db", "host=127.0.0.1 port=1 password=secret")]
+    public Task An_address_in_the_wrong_form_or_place_is_not_repeated(string cause, params string[] arguments) =>
+        AssertRefusedAsync(cause, arguments);
+
     [ServerFact]
     public Task A_sqlite_file_has_no_cluster() => AssertRefusedAsync("needs a PostgreSQL database", "--cluster-port", "7234");
 

@@ -4,6 +4,7 @@ using Sostenuto.Tests.Retries;
 
 namespace Sostenuto.Tests.Cli;
 
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class RetryCommandTests : RetryTest
 {
     private async Task<(int ExitCode, string Output, string Errors)> RunAsync(params string[] arguments)

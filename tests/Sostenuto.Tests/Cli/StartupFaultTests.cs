@@ -124,7 +124,7 @@ public sealed class StartupFaultTests : IDisposable
     [ServerTheory]
     [InlineData("does not exist", "--db", "no/such/folder/x.db")]
     [InlineData("is a folder", "--db", ".")]
-    [InlineData("not a URL", "--db", "postgres://user:secret@127.0.0.1/db")]
+    [InlineData("begins with postgres://", "--db", "mysql://user:secret@127.0.0.1/db")]
     [InlineData("--ip must be an IP address or localhost, but is '\\u001b[2J'", "--ip", "\u001b[2J")]
     [InlineData("namespace is not set", "--namespace", "")]
     [InlineData("not of the form KEY=JSON", "--dynamic-config-value", "limit.blobSize.error")]

@@ -27,10 +27,13 @@ public abstract class ClusterTest : IAsyncLifetime
         _database?.Dispose();
     }
 
-    internal async Task<TestNode> JoinAsync(params string[] settings)
+    internal Task<TestNode> JoinAsync(params string[] settings) =>
+        JoinAsync(Plan with { Listening = Ports.Loopback() }, settings);
+
+    internal async Task<TestNode> JoinAsync(ClusterPlan cluster, params string[] settings)
     {
         var node = await TestNode.StartAsync(
-            _database, new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log }, Plan);
+            _database, new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log }, cluster);
         _nodes.Add(node);
         return node;
     }

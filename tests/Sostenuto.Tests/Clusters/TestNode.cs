@@ -1,4 +1,3 @@
-using System.Net;
 using Grpc.Health.V1;
 using Grpc.Net.Client;
 using Sostenuto.Cluster;
@@ -34,7 +33,7 @@ internal sealed class TestNode : IAsyncDisposable
 
     public static async Task<TestNode> StartAsync(PostgresDatabase database, ServerPlan plan, ClusterPlan cluster)
     {
-        var node = new TestNode(database, plan, cluster with { Listening = new IPEndPoint(IPAddress.Loopback, Ports.Reserve()) });
+        var node = new TestNode(database, plan, cluster);
         await Task.Run(node._server.StartAsync);
         node.Client = await TemporalClient.ConnectAsync(new(node.Address));
         return node;

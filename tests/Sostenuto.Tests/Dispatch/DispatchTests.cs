@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.Dispatch;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class DispatchTests : ServerTest
 {
     [ServerFact]

@@ -4,6 +4,7 @@ using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Tests.Docs;
 
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class DocsTests : ServerTest
 {
     private const string TestServers = "[Test servers](testing.md)";

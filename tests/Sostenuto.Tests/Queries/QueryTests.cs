@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.Queries;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class QueryTests : ServerTest
 {
     private Task<WorkflowHandle<Collector, List<string>>> StartAsync() =>

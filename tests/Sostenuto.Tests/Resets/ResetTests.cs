@@ -3,6 +3,7 @@ using Temporalio.Converters;
 
 namespace Sostenuto.Tests.Resets;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class ResetTests : ServerTest
 {
     private WorkflowHandle<Account> Current => Client.GetWorkflowHandle<Account>("workflow");

@@ -4,6 +4,7 @@ using Temporalio.Common;
 namespace Sostenuto.Tests.Retries;
 
 [Collection(nameof(RunsAlone))]
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class OutageTests : RetryTest
 {
     private const int Activities = 1_000;

@@ -4,6 +4,7 @@ using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Tests.Rpc;
 
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class WireTests : ServerTest
 {
     private static void AssertStatus(StatusCode code, string detail, Status status)

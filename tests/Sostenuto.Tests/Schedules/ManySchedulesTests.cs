@@ -3,6 +3,7 @@ using Temporalio.Client.Schedules;
 namespace Sostenuto.Tests.Schedules;
 
 [Collection(nameof(RunsAlone))]
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class ManySchedulesTests : ServerTest
 {
     [ServerFact]

@@ -19,6 +19,7 @@ public sealed class DeploymentDiscoverer : IXunitTestCaseDiscoverer
                 ((ServerFactAttribute)factAttribute).On);
         if (!isDeployed) return cases;
 
+        wanted = UsuallyOnAttribute.Choose(testMethod.TestClass.Class, wanted);
         var deployments = Enum.GetValues<Deployments>().Where(deployment => wanted.HasFlag(deployment));
         return [.. cases.SelectMany(test => test is ExecutionErrorTestCase ? [test] : Copies(test))];
 

@@ -5,7 +5,7 @@ namespace Sostenuto.Tests.Support;
 
 /// <summary>
 /// A test that waits on a server. The limit only turns a hang into a failure: it measures nothing.
-/// In a <see cref="ServerTest"/>, it runs once on SQLite, and once through three nodes on PostgreSQL.
+/// In a <see cref="ServerTest"/>, it runs on each deployment that <see cref="UsuallyOnAttribute"/> chooses.
 /// </summary>
 [XunitTestCaseDiscoverer(typeof(DeploymentDiscoverer))]
 public sealed class ServerFactAttribute : FactAttribute
@@ -15,8 +15,8 @@ public sealed class ServerFactAttribute : FactAttribute
     public ServerFactAttribute([CallerFilePath] string sourceFilePath = null, [CallerLineNumber] int sourceLineNumber = -1)
         : base(sourceFilePath, sourceLineNumber) => Timeout = HangMilliseconds;
 
-    /// <summary>A test that counts what one server does takes a single node on PostgreSQL in place of the three.</summary>
-    public Deployments On { get; set; } = Deployments.Sqlite | Deployments.ThreeNodes;
+    /// <summary>For a test that is about some deployments only. It does not exist for the others.</summary>
+    public Deployments On { get; set; } = (Deployments)~0;
 }
 
 /// <inheritdoc cref="ServerFactAttribute"/>
@@ -27,7 +27,7 @@ public sealed class ServerTheoryAttribute : TheoryAttribute
         : base(sourceFilePath, sourceLineNumber) => Timeout = ServerFactAttribute.HangMilliseconds;
 
     /// <inheritdoc cref="ServerFactAttribute.On"/>
-    public Deployments On { get; set; } = Deployments.Sqlite | Deployments.ThreeNodes;
+    public Deployments On { get; set; } = (Deployments)~0;
 }
 
 /// <summary>Tests that load the machine, or that run on real time and would suffer from such load.</summary>

@@ -4,6 +4,7 @@ using Stage = Temporalio.Api.Enums.V1.UpdateWorkflowExecutionLifecycleStage;
 
 namespace Sostenuto.Tests.Updates;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class UpdateTests : ServerTest
 {
     private Task<WorkflowHandle<Account, int>> StartAsync() => Client.StartWorkflowAsync((Account a) => a.RunAsync(0), Options());

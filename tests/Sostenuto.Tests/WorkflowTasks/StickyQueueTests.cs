@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.WorkflowTasks;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class StickyQueueTests : ServerTest
 {
     private const string Sticky = "sticky";

@@ -52,6 +52,7 @@ public sealed class WorkflowTaskTests : ServerTest
     [ServerFact]
     public async Task A_failing_workflow_is_retried_without_growing_until_its_code_is_fixed()
     {
+        Buggy.IsFixed = false;
         RunWorker<Buggy>();
         var workflow = await Client.StartWorkflowAsync((Buggy w) => w.RunAsync(), Options());
         Assert.Equal(

@@ -2,6 +2,7 @@ using Temporalio.Api.History.V1;
 
 namespace Sostenuto.Tests.Workflows;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class HistoryTests : ServerTest
 {
     private static readonly Temporalio.Api.Common.V1.WorkflowExecution Execution = new() { WorkflowId = "workflow" };

@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.Workflows;
 
+[UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
 public sealed class WorkflowLifeTests : ServerTest
 {
     [Workflow]
