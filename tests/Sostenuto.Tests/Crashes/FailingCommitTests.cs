@@ -4,6 +4,7 @@ using Sostenuto.Engine.Storage;
 namespace Sostenuto.Tests.Crashes;
 
 [Collection(nameof(RunsAlone))]
+[UsuallyOn(Deployments.Sqlite)]
 public sealed class FailingCommitTests : ServerTest
 {
     [ServerFact(Timeout = 5 * ServerFactAttribute.HangMilliseconds)]
