@@ -25,6 +25,14 @@ public sealed class EmbeddingTests : IDisposable
         return builder.Build();
     }
 
+    [Fact]
+    public void An_application_that_embeds_the_server_depends_on_neither_orleans_nor_npgsql()
+    {
+        var dependencies = File.ReadAllText(Path.Combine(Path.GetDirectoryName(Programs.OrdersSample), "Orders.deps.json"));
+        Assert.Contains("Sostenuto.Server", dependencies);
+        Assert.DoesNotMatch("Orleans|Npgsql", dependencies);
+    }
+
     [ServerFact]
     public async Task One_call_gives_an_application_a_durable_server_and_a_client_for_its_hosted_workers()
     {
