@@ -86,7 +86,11 @@ public sealed class BadRequestTests : ServerTest
     }
 
     [ServerFact]
-    public async Task A_poll_needs_time_to_wait() =>
+    public async Task A_poll_needs_time_to_wait()
+    {
+        // Longer than the default, so that the refusal comes in time on a busy machine.
+        Configure("sostenuto.minPollDeadline: 50s");
         await RefusedAsync(
-            Code.FailedPrecondition, "at least 2 seconds", () => Manual.PollAsync(rpc: new() { Timeout = Seconds(1.9) }));
+            Code.FailedPrecondition, "at least 50 seconds", () => Manual.PollAsync(rpc: new() { Timeout = Seconds(49) }));
+    }
 }
