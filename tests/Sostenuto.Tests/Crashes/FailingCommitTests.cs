@@ -3,7 +3,6 @@ using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Tests.Crashes;
 
-[Collection(nameof(RunsAlone))]
 [UsuallyOn(Deployments.Sqlite)]
 public sealed class FailingCommitTests : ServerTest
 {

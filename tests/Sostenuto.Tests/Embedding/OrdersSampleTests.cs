@@ -1,6 +1,5 @@
 namespace Sostenuto.Tests.Embedding;
 
-[Collection(nameof(RunsAlone))]
 public sealed class OrdersSampleTests : IDisposable
 {
     private readonly TempFolder _folder = new();
