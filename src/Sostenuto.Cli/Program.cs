@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Sostenuto.Cli.Clusters;
+using Sostenuto.Cli.Namespaces;
 using Sostenuto.Cli.Output;
 using Sostenuto.Cli.Remote;
+using Sostenuto.Cli.Replication;
 using Sostenuto.Cli.Retries;
 using Sostenuto.Cli.Serving;
 using Sostenuto.Cli.Settings;
@@ -13,6 +15,8 @@ var root = new RootCommand("Sostenuto, a durable workflow server that speaks Tem
     new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
     ClusterCommand.Create(),
     ConfigCommand.Create(),
+    NamespaceCommand.Create(),
+    ReplicationCommand.Create(),
     RetryCommand.Create(),
 };
 

@@ -13,6 +13,9 @@ using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Outbox;
 using Sostenuto.Engine.Queries;
 using Sostenuto.Engine.RateLimits;
+using Sostenuto.Engine.Replication;
+using Sostenuto.Engine.Replication.Remotes;
+using Sostenuto.Engine.Replication.Sending;
 using Sostenuto.Engine.Resets;
 using Sostenuto.Engine.Retention;
 using Sostenuto.Engine.RetryAudit;
@@ -44,11 +47,13 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly CancellationTokenSource _stopping = new();
     private Task _loops = Task.CompletedTask;
 
-    private WorkflowEngine(IStore store, ICluster? cluster, LiveSettings settings, TimeProvider clock, ILogger logger)
+    private WorkflowEngine(
+        IStore store, ICluster? cluster, IDialer dialer, LiveSettings settings, TimeProvider clock, ILogger logger)
     {
         var shards = Shards = new(cluster?.Store);
         var router = Router = new(cluster, shards, logger);
-        var registry = Registry = new(store, router, settings);
+        var topology = Topology = new(store, router);
+        var registry = Registry = new(store, router, topology, settings);
         Workload? workload = null;
         if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
         _committer = new(store, logger);
@@ -59,26 +64,34 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var undelivered = new UndeliveredActivities(router, clock);
         var claims = new PollerClaims(new(queues, router), router, history, undelivered);
         var offers = new OfferNews(queues, router, _stopping.Token);
-        var steps = new StepCommitter(_committer, shards, claims, offers, _wakeups, new(logger), workload, logger);
+        var feeds = new Feeds(topology, store.Replication, shards, settings);
+        var log = new TaskLog(_committer, shards, feeds);
+        var steps = new StepCommitter(_committer, log, shards, claims, offers, _wakeups, new(logger), workload, logger);
         var cache = new RunCache(() => settings.Server.RunCacheBytes);
 
         // The audit of a test run must cover all of it, however many weeks its workflows have skipped.
         _tallies = new(store, clock is SkippingClock ? TimeProvider.System : clock, logger);
-        var runs = new WorkflowRuns(store, registry, history, cache, shards, steps, undelivered, _tallies, settings, clock);
+        var slots = new WorkflowSlots();
+        var runs =
+            new WorkflowRuns(store, slots, registry, history, cache, shards, steps, undelivered, _tallies, settings, clock);
         _retryLines = runs.RetryLines;
         _autoscaler = new(settings, clock, logger);
         var offering = new OfferingRuns(registry, runs, history, undelivered, router);
         var searches = new Searches(store);
 
-        var machines = new MachineServices(store, shards, steps, new Courier(logger), clock);
+        var machines = new MachineServices(store, registry, slots, shards, steps, new Courier(logger), clock);
         var schedules = new MachineSteps<ScheduleMachine>(MachineKind.Schedule, (key, id) => new(key, id), machines);
         var batches = new MachineSteps<BatchMachine>(MachineKind.Batch, (key, id) => new(key, id), machines);
         var errands = new Errands(router, history);
         var scheduleRunner = new ScheduleRunner(schedules, errands);
-        var mail = new RunMail(runs, errands, machines.Courier, clock);
+        Replication = new(
+            new(topology, dialer, feeds, log, runs, history, searches, machines, schedules, router, settings),
+            logger,
+            _stopping.Token);
+        var mail = new RunMail(runs, Replication.Strays, errands, machines.Courier, clock);
 
         Admission = new(registry, router, settings, clock);
-        Namespaces = new(registry, settings, clock);
+        Namespaces = new(registry, topology, Replication.Sync, Replication.Failover, settings, clock);
         Starts = new(registry, runs, history);
         Workflows = new(registry, runs, history);
         Histories = new(registry, runs, history);
@@ -90,7 +103,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Queries = new(registry, runs, DirectQueries);
         Updates = new(registry, runs, history);
         Resets = new(registry, runs, history);
-        Deletion = new(registry, runs, mail);
+        Deletion = new(registry, runs, mail, clock);
         Search = new(registry, searches);
         SearchAttributes = new(registry);
         Schedules = new(registry, schedules, scheduleRunner, searches, clock);
@@ -103,8 +116,14 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Deletion.Open(router);
         RetryAudit.Open();
 
-        _waking = new(registry, mail, scheduleRunner, new(batches, searches, router, logger));
+        _waking = new(registry, mail, scheduleRunner, new(batches, searches, router, logger), Replication.Strays);
         _sweeper = new(registry, store, shards, router, clock, logger);
+        registry.FailedOver += space =>
+        {
+            if (!space.IsActive) return;
+            _wakeups.ReadAllAgain();
+            foreach (var queue in queues.InNamespace(space.Id)) queue.ReadAgain();
+        };
     }
 
     public ShardLeases Shards { get; }
@@ -112,6 +131,10 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public Router Router { get; }
 
     public NamespaceRegistry Registry { get; }
+
+    public Topology Topology { get; }
+
+    public ReplicationEngine Replication { get; }
 
     public TaskQueues Queues { get; }
 
@@ -165,17 +188,20 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public static async Task<WorkflowEngine> StartAsync(
         IStore store,
         ICluster? cluster,
+        IDialer dialer,
+        ClusterIdentity identity,
         IEnumerable<string> namespaces,
         IDictionary<string, IndexedValueType> attributes,
         LiveSettings settings,
         TimeProvider clock,
         ILogger logger)
     {
-        var engine = new WorkflowEngine(store, cluster, settings, clock, logger);
+        var engine = new WorkflowEngine(store, cluster, dialer, settings, clock, logger);
         try
         {
             // Read before anything is written, so that a file which proves damaged is left as it is.
             await engine.Registry.LoadAsync();
+            await engine.Topology.AssumeAsync(identity, hasGlobalNamespaces: engine.Registry.All.Any(space => space.IsGlobal));
             if (cluster is null)
             {
                 engine.Shards.Gain((await store.TakeShardsAsync()).Select((epoch, shard) => new ShardRecord(shard, epoch, "")));
@@ -193,7 +219,9 @@ internal sealed class WorkflowEngine : IAsyncDisposable
             var stop = engine._stopping.Token;
             engine._wakeups.Start(engine._waking.WakeAsync);
             engine._loops = Task.WhenAll(
-                Task.Run(() => engine._sweeper.RunAsync(stop)), engine.TimeSkipper?.RunAsync(stop) ?? Task.CompletedTask);
+                Task.Run(() => engine._sweeper.RunAsync(stop)),
+                Task.Run(() => engine.Replication.RunAsync(stop)),
+                engine.TimeSkipper?.RunAsync(stop) ?? Task.CompletedTask);
             return engine;
         }
         catch
@@ -212,7 +240,9 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         _committer.Dispose();
         await _tallies.DisposeAsync();
         _autoscaler.Dispose();
+        Replication.Dispose();
         Registry.Dispose();
+        Topology.Dispose();
         _stopping.Dispose();
     }
 }

@@ -28,6 +28,8 @@ internal sealed class PostgresStore : IStore, IClusterStore
 
     public Database Database { get; }
 
+    public IReplicationStore Replication => field ??= new ReplicationTables(Database);
+
     /// <exception cref="StartupException">The database cannot or must not be used.</exception>
     public static PostgresStore Open(PostgresAddress address)
     {

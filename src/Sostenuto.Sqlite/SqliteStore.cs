@@ -40,6 +40,7 @@ internal sealed class SqliteStore : IStore
             file is null
                 ? []
                 : [.. Enumerable.Range(0, ReaderCount).Select(_ => new Connection(file.Path, SqliteOpenMode.ReadOnly))]);
+        Replication = new ReplicationTables(Database);
     }
 
     public string Kind => "sqlite";
@@ -47,6 +48,8 @@ internal sealed class SqliteStore : IStore
     public Guid ClusterId { get; }
 
     public Database Database { get; }
+
+    public IReplicationStore Replication { get; }
 
     public static SqliteStore InMemory() => new(null, new(":memory:", SqliteOpenMode.ReadWriteCreate));
 
@@ -81,6 +84,7 @@ internal sealed class SqliteStore : IStore
             {
                 if (run.Deletes) RunTables.Delete(db, step.Workflow, run.RunId);
                 else RunTables.Write(db, step, run);
+                if (run.ReplacesFrom > 0) SearchTables.Delete(db, run.RunId);
                 if (run.Listing is { } listing)
                 {
                     SearchTables.Write(db, step.Workflow, step.Shard, run.RunId, isNew: run.Revision == 1, listing);
@@ -90,6 +94,9 @@ internal sealed class SqliteStore : IStore
                 WakeupTable.Write(db, step, run);
                 BacklogTable.Write(db, step, run);
             }
+
+            if (step.CurrentRunId is { } current) RunTables.MakeCurrent(db, step, current);
+            if (step.ReplicationTask is { } task) ReplicationTables.Write(db, step.Shard, task);
         }
 
         return true;

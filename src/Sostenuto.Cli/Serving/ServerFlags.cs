@@ -42,12 +42,26 @@ internal sealed class ServerFlags
         CustomParser = ParseSearchAttributes,
     };
 
+    private readonly Option<string> _clusterName = new("--cluster-name")
+    {
+        Description = "This cluster's name among those that replicate. The default is the stored one, or else 'active'.",
+        HelpName = "name",
+    };
+
+    private readonly Option<int?> _initialFailoverVersion = new("--initial-failover-version")
+    {
+        Description = "From 1 to 99, and different in each cluster that replicates. The default is the stored one, or else 1.",
+        HelpName = "number",
+    };
+
     public ServerFlags(Command command)
     {
         command.Add(_port);
         command.Add(_ip);
         command.Add(_namespaces);
         command.Add(_searchAttributes);
+        command.Add(_clusterName);
+        command.Add(_initialFailoverVersion);
         _settings = new(command);
         command.Add(new Option<bool>("--headless") { Description = "Serve no web console. This version has none either way." });
         Log = new(command);
@@ -62,6 +76,7 @@ internal sealed class ServerFlags
         var plan = new ServerPlan
         {
             Endpoint = endpoint,
+            Identity = new(parsed.GetValue(_clusterName), parsed.GetValue(_initialFailoverVersion)),
             Namespaces = parsed.GetValue(_namespaces) ?? [],
             SearchAttributes = parsed.GetValue(_searchAttributes) ?? [],
             Settings = settings,

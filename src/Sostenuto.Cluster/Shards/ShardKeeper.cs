@@ -63,6 +63,8 @@ internal sealed class ShardKeeper
 
         if (await _store.TakeShardsAsync(self, wanted) is [_, ..] taken)
         {
+            // The last owner may have stopped writing for a graceful failover, of which this node must know before it writes.
+            await _engine.Router.LookAgainAsync();
             _engine.Shards.Gain(taken);
             var held = _engine.Shards.Held.Length;
             _logger.ShardsTaken(taken.Count, held);

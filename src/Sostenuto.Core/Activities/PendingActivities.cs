@@ -3,7 +3,7 @@ using Sostenuto.Core.Runs;
 namespace Sostenuto.Core.Activities;
 
 /// <summary>A run's pending activities, by scheduled event and by activity id.</summary>
-internal sealed class PendingActivities(PartLedger ledger)
+internal sealed class PendingActivities(PartLedger ledger) : IStoredParts
 {
     private readonly Parts<long, PendingActivity> _byEvent = new(PartKind.Activity, ledger);
     private readonly Dictionary<string, PendingActivity> _byId = [];
@@ -28,7 +28,7 @@ internal sealed class PendingActivities(PartLedger ledger)
     {
         var activity = _byEvent[scheduledEventId];
         _byEvent.Remove(scheduledEventId);
-        if (ReferenceEquals(Find(activity.ActivityId), activity)) _byId.Remove(activity.ActivityId);
+        Unindex(activity);
     }
 
     public void Clear()
@@ -38,6 +38,16 @@ internal sealed class PendingActivities(PartLedger ledger)
     }
 
     public void Restore(string key, ReadOnlySpan<byte> data) => Index(_byEvent.Restore(key, data));
+
+    public void Forget(string key)
+    {
+        if (_byEvent.Forget(key) is { } activity) Unindex(activity);
+    }
+
+    private void Unindex(PendingActivity activity)
+    {
+        if (ReferenceEquals(Find(activity.ActivityId), activity)) _byId.Remove(activity.ActivityId);
+    }
 
     // One workflow task may cancel an activity and reuse its id. The id then belongs to the newer one.
     private void Index(PendingActivity activity)

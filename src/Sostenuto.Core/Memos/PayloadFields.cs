@@ -3,7 +3,7 @@ using Sostenuto.Core.Runs;
 namespace Sostenuto.Core.Memos;
 
 /// <summary>Named payloads that a workflow can change: its memo, or its search attributes.</summary>
-internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
+internal sealed class PayloadFields(PartKind kind, PartLedger ledger) : IStoredParts
 {
     private readonly Parts<string, Payload> _fields = new(kind, ledger);
 
@@ -26,7 +26,9 @@ internal sealed class PayloadFields(PartKind kind, PartLedger ledger)
         }
     }
 
-    public void Restore(string name, ReadOnlySpan<byte> data) => _fields.Restore(name, data);
+    public void Restore(string key, ReadOnlySpan<byte> data) => _fields.Restore(key, data);
+
+    public void Forget(string key) => _fields.Forget(key);
 
     /// <summary>SDKs spell "remove this field" in several ways.</summary>
     public static bool IsRemoval(Payload value) => value.Metadata.GetValueOrDefault("encoding")?.ToStringUtf8() switch

@@ -6,7 +6,7 @@ namespace Sostenuto.Core.Outbox;
 /// A machine's outbox. Letters are stored by the step that posts them, and keep the machine's wake-up due until a later
 /// step settles them. So they need no queue of their own, and survive whatever a timer survives.
 /// </summary>
-internal sealed class Letters(PartLedger ledger)
+internal sealed class Letters(PartLedger ledger) : IStoredParts
 {
     private readonly Parts<long, Letter> _byNumber = new(PartKind.Letter, ledger);
     private long _lastNumber;
@@ -50,6 +50,8 @@ internal sealed class Letters(PartLedger ledger)
 
     public void Restore(string key, ReadOnlySpan<byte> data) =>
         _lastNumber = Math.Max(_lastNumber, _byNumber.Restore(key, data).Number);
+
+    public void Forget(string key) => _byNumber.Forget(key);
 
     private IEnumerable<IGrouping<string, Letter>> ByTarget() => All.OrderBy(l => l.Number).GroupBy(l => l.Target);
 }

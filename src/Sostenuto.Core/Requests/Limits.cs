@@ -74,6 +74,9 @@ internal sealed record Limits
 
     public long ShortestRetentionMicros { get; init; } = Micros.Hour;
 
+    /// <summary>A cluster that is away for longer than the retention never sees the runs that closed meanwhile.</summary>
+    public long ShortestGlobalRetentionMicros { get; init; } = Micros.Day;
+
     public int HistoryPageEvents { get; init; } = 256;
 
     public int ListPageSize { get; init; } = 1_000;

@@ -28,9 +28,15 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
     /// <summary>A refusal that comes from another node has its detail packed already.</summary>
     public Any? PackedDetail => detail is null or Any ? (Any?)detail : Any.Pack(detail);
 
+    /// <summary>Whether the namespace takes no writes in this cluster. That says nothing about the request.</summary>
+    public bool IsNotActive => detail is NamespaceNotActiveFailure
+        || (detail is Any packed && packed.Is(NamespaceNotActiveFailure.Descriptor));
+
     public static RefusalException Invalid(string message) => new(RefusalCode.InvalidArgument, message);
 
     public static RefusalException NotFound(string message) => new(RefusalCode.NotFound, message, new NotFoundFailure());
+
+    public static RefusalException Unmet(string message) => new(RefusalCode.FailedPrecondition, message);
 
     public static RefusalException Unimplemented(string feature) =>
         new(RefusalCode.Unimplemented, $"Sostenuto does not support {feature}.");

@@ -3,6 +3,7 @@ using Sostenuto.Core.Externals;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Signals;
+using Sostenuto.Core.Updates;
 
 namespace Sostenuto.Core.Resets;
 
@@ -106,14 +107,10 @@ internal sealed class ResetPlan
             return signal.RequestId is "" || _signalIds.Add(signal.RequestId) ? @event : null;
         }
 
-        var update = @event.WorkflowExecutionUpdateAcceptedEventAttributes?.AcceptedRequest
-            ?? @event.WorkflowExecutionUpdateAdmittedEventAttributes?.Request;
-        if (!_updates || update is null || !_updateIds.Add(update.Meta.UpdateId)) return null;
-        return new()
-        {
-            EventType = EventType.WorkflowExecutionUpdateAdmitted,
-            WorkflowExecutionUpdateAdmittedEventAttributes =
-                new() { Request = update, Origin = UpdateAdmittedEventOrigin.Reapply },
-        };
+        return _updates
+            && UpdateEvents.Readmission(@event) is { WorkflowExecutionUpdateAdmittedEventAttributes: var update } admitted
+            && _updateIds.Add(update.Request.Meta.UpdateId)
+                ? admitted
+                : null;
     }
 }

@@ -14,8 +14,11 @@ internal static class Deadlines
     /// </summary>
     private const long ToleratedEarliness = 5 * Micros.Minute;
 
+    private const long AtOnce = 1;
+
     public static long Earliest(Run run)
     {
+        if (run.Bookkeeping.AwaitsTakeover) return AtOnce;
         if (!run.IsOpen) return run.Outbox.Deadline;
         var earliest = Micros.Least(run.Record.RunExpiresAt, WorkflowTaskTimeouts.Deadline(run));
         earliest = Micros.Least(earliest, run.Outbox.Deadline);

@@ -19,6 +19,7 @@ internal enum PartKind
     /// <summary>What a schedule or a batch operation was asked to do.</summary>
     Definition = 13,
     LastOutcome = 14,
+    Stray = 15,
 }
 
 /// <summary>A part to store, or to delete if <paramref name="Data"/> is null.</summary>
@@ -31,6 +32,8 @@ internal sealed class PartLedger
     private Dictionary<(PartKind Kind, string Key), IMessage?>? _changed;
 
     public int StoredCount => _storedSizes.Count;
+
+    public IEnumerable<(PartKind Kind, string Key)> StoredKeys => _storedSizes.Keys;
 
     public long StoredBytes { get; private set; }
 
@@ -45,6 +48,11 @@ internal sealed class PartLedger
     {
         _storedSizes[(kind, key)] = size;
         StoredBytes += size;
+    }
+
+    public void NoteGone(PartKind kind, string key)
+    {
+        if (_storedSizes.Remove((kind, key), out var size)) StoredBytes -= size;
     }
 
     public IReadOnlyList<PartChange> TakeChanges()

@@ -2,10 +2,18 @@ using System.Globalization;
 
 namespace Sostenuto.Core.Runs;
 
+/// <summary>Brings parts into line with what is stored, which notes no change.</summary>
+internal interface IStoredParts
+{
+    void Restore(string key, ReadOnlySpan<byte> data);
+
+    void Forget(string key);
+}
+
 /// <summary>
 /// A keyed collection in a run's state. Call <see cref="Put"/> after changing a part, or the change is not stored.
 /// </summary>
-internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger)
+internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger) : IStoredParts
     where TKey : IParsable<TKey>, IConvertible
     where TPart : class, IMessage<TPart>, new()
 {
@@ -45,4 +53,14 @@ internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger)
         ledger.NoteStored(kind, key, data.Length);
         return _parts[TKey.Parse(key, CultureInfo.InvariantCulture)] = part;
     }
+
+    public TPart? Forget(string key)
+    {
+        ledger.NoteGone(kind, key);
+        return _parts.Remove(TKey.Parse(key, CultureInfo.InvariantCulture), out var part) ? part : null;
+    }
+
+    void IStoredParts.Restore(string key, ReadOnlySpan<byte> data) => Restore(key, data);
+
+    void IStoredParts.Forget(string key) => Forget(key);
 }

@@ -39,7 +39,7 @@ internal sealed class Run
 
     public Guid Id { get; }
 
-    public RunHead Head { get; }
+    public RunHead Head { get; set; }
 
     public PartLedger Ledger { get; } = new();
 
@@ -87,28 +87,34 @@ internal sealed class Run
     public WorkflowExecution Execution => new() { WorkflowId = Workflow.WorkflowId, RunId = Id.ToString() };
 
     /// <summary>Puts a stored part back. Parts may come in any order.</summary>
-    public void Restore(PartKind kind, string key, ReadOnlySpan<byte> data)
+    public void Restore(PartKind kind, string key, ReadOnlySpan<byte> data) => PartsOf(kind).Restore(key, data);
+
+    /// <summary>Makes a change that another cluster has made, and that the caller stores.</summary>
+    public void Overwrite(PartChange part)
     {
-        switch (kind)
-        {
-            case PartKind.Activity: Activities.Restore(key, data); break;
-            case PartKind.Timer: Timers.Restore(key, data); break;
-            case PartKind.SignalRequest: SignalRequests.Restore(key, data); break;
-            case PartKind.MemoField: Memo.Restore(key, data); break;
-            case PartKind.SearchAttribute: SearchAttributes.Restore(key, data); break;
-            case PartKind.BufferedEvent: Buffer.Restore(key, data); break;
-            case PartKind.Child: Children.Restore(key, data); break;
-            case PartKind.ExternalRequest: ExternalRequests.Restore(key, data); break;
-            case PartKind.Update: Updates.Restore(key, data); break;
-            case PartKind.WaitingUpdate: WaitingUpdates.Restore(key, data); break;
-            case PartKind.RejectedUpdate: RejectedUpdates.Restore(key, data); break;
-            case PartKind.Letter: Outbox.Restore(key, data); break;
-            default: throw new ArgumentOutOfRangeException(nameof(kind), kind, "Unknown kind of part.");
-        }
+        PartsOf(part.Kind).Forget(part.Key);
+        if (part.Data is not null) Restore(part.Kind, part.Key, part.Data);
     }
 
     public void RequireOpen()
     {
         if (!IsOpen) throw RefusalException.NotFound($"workflow execution already completed: its status is {Status}.");
     }
+
+    private IStoredParts PartsOf(PartKind kind) => kind switch
+    {
+        PartKind.Activity => Activities,
+        PartKind.Timer => Timers,
+        PartKind.SignalRequest => SignalRequests,
+        PartKind.MemoField => Memo,
+        PartKind.SearchAttribute => SearchAttributes,
+        PartKind.BufferedEvent => Buffer,
+        PartKind.Child => Children,
+        PartKind.ExternalRequest => ExternalRequests,
+        PartKind.Update => Updates,
+        PartKind.WaitingUpdate => WaitingUpdates,
+        PartKind.RejectedUpdate => RejectedUpdates,
+        PartKind.Letter => Outbox,
+        _ => throw new ArgumentOutOfRangeException(nameof(kind), kind, "Unknown kind of part."),
+    };
 }

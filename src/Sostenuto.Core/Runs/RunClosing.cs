@@ -130,13 +130,17 @@ internal static class RunClosing
 
     public static void Close(Step step, EventType type, HistoryEvent closing)
     {
-        var run = step.Run;
         ChildCommands.ApplyClosePolicies(step);
         End(step, type, closing);
-        if (step.Successor is not null) return;
+        if (step.Successor is null) Report(step);
+    }
 
-        if (run.Record.Parent is { } parent) run.Outbox.Post(Errand.ReportToParent, parent.WorkflowId, step.Now, closing.EventId);
-        if (run.Record.ScheduleId is { Length: > 0 } id) run.Outbox.Post(Errand.ReportToSchedule, id, step.Now, closing.EventId);
+    /// <summary>Tells whoever started the chain how it has ended.</summary>
+    public static void Report(Step step)
+    {
+        var (record, outbox) = (step.Run.Record, step.Run.Outbox);
+        if (record.Parent is { } parent) outbox.Post(Errand.ReportToParent, parent.WorkflowId, step.Now, record.LastEventId);
+        if (record.ScheduleId is { Length: > 0 } id) outbox.Post(Errand.ReportToSchedule, id, step.Now, record.LastEventId);
     }
 
     private static string NextRunId(Step step) => step.Successor?.RunId.ToString() ?? "";

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Branches;
 using Sostenuto.Core.Chains;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.RetryStandards;
@@ -13,6 +14,9 @@ internal sealed record StepContext(
     string Namespace, long FailoverVersion, Limits Limits, SearchSchema SearchSchema, long Now, Func<Guid> NewId)
 {
     public RetryStandard RetryStandard { get; init; } = RetryStandard.Default;
+
+    /// <summary>Whether other clusters may have copies of the namespace's runs.</summary>
+    public bool IsGlobal => FailoverVersion > 0;
 }
 
 /// <summary>What a finished step asks to have stored, all or nothing.</summary>
@@ -23,7 +27,11 @@ internal sealed record StepOutcome(
     IReadOnlyList<TaskOffer> Withdrawn,
     long PreviousWakeAt,
     long WakeAt,
-    ListingChange? Listing);
+    ListingChange? Listing)
+{
+    /// <summary>Whether other clusters must hear of the step.</summary>
+    public bool IsReplicated { get; init; }
+}
 
 /// <summary>One atomic change to a run. The rules of each feature act on it, and it gathers their events and effects.</summary>
 internal sealed class Step(Run run, StepContext context)
@@ -32,6 +40,7 @@ internal sealed class Step(Run run, StepContext context)
     private readonly List<TaskOffer> _offered = [];
     private readonly List<TaskOffer> _withdrawn = [];
     private readonly long _previousWakeAt = run.Bookkeeping.WakeAt;
+    private readonly RunHead? _globalHeadBefore = context.IsGlobal ? run.Head.Clone() : null;
 
     public Run Run => run;
 
@@ -58,6 +67,9 @@ internal sealed class Step(Run run, StepContext context)
 
     /// <summary>The run that must begin in the same commit, if this step has closed its own run to make way for one.</summary>
     public Successor? Successor { get; set; }
+
+    /// <summary>Whether the run was its workflow's current one when the step began.</summary>
+    public bool IsOnCurrentRun { get; init; } = true;
 
     public Guid NewId() => context.NewId();
 
@@ -108,6 +120,20 @@ internal sealed class Step(Run run, StepContext context)
         var parts = run.Ledger.TakeChanges();
         var opensOrCloses = _events is [{ EventId: 1 }, ..] || (_events.Count > 0 && !run.IsOpen);
         var listing = Listings.Change(opensOrCloses ? Listings.Of(run) : null, parts);
-        return new(_events, parts, _offered, _withdrawn, _previousWakeAt, run.Bookkeeping.WakeAt, listing);
+        return new(_events, parts, _offered, _withdrawn, _previousWakeAt, run.Bookkeeping.WakeAt, listing)
+        {
+            IsReplicated = _globalHeadBefore is { } before && AdvanceBranch(before, parts),
+        };
+    }
+
+    /// <summary>A wake-up that finds nothing to do is no step to other clusters, and must not make a branch of its own.</summary>
+    private bool AdvanceBranch(RunHead before, IReadOnlyList<PartChange> parts)
+    {
+        before.Bookkeeping.WakeAt = run.Bookkeeping.WakeAt;
+        before.Bookkeeping.AwaitsTakeover = run.Bookkeeping.AwaitsTakeover;
+        if (parts.Count == 0 && before.Equals(run.Head)) return false;
+        (run.Head.Branch ??= VersionHistory.Of(before)).Advance(context.FailoverVersion, run.Record.LastEventId);
+        if (IsOnCurrentRun) Claims.Renew(this);
+        return true;
     }
 }

@@ -6,6 +6,7 @@ internal enum MachineKind
     Workflow = 0,
     Schedule = 1,
     Batch = 2,
+    Strays = 3,
 }
 
 /// <summary>Names a workflow, or another kind of machine by its schedule id or job id. Each kind has its own ids.</summary>

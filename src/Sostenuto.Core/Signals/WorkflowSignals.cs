@@ -48,7 +48,9 @@ internal static class WorkflowSignals
                 Input = request.Input,
                 Identity = request.Identity,
                 Header = request.Header,
-                RequestId = request.RequestId,
+
+                // After a conflict between clusters, only its id tells a signal that was kept from one that was lost.
+                RequestId = request.RequestId is "" && step.Context.IsGlobal ? $"{step.NewId()}" : request.RequestId,
                 ExternalWorkflowExecution = sender,
             },
         });

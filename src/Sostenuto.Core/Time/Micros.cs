@@ -1,3 +1,5 @@
+using System.Globalization;
+
 namespace Sostenuto.Core.Time;
 
 /// <summary>
@@ -30,6 +32,10 @@ internal static class Micros
 
     public static Timestamp? ToTimestamp(long micros) =>
         micros == 0 ? null : new() { Seconds = micros / Second, Nanos = (int)(micros % Second) * 1_000 };
+
+    /// <summary>In RFC 3339, to the second.</summary>
+    public static string ToText(long instant) =>
+        DateTime.UnixEpoch.AddSeconds(instant / Second).ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
     /// <summary>The lesser of two values, of which either may be unset.</summary>
     public static long Least(long first, long second) => first == 0 || (second != 0 && second < first) ? second : first;

@@ -23,4 +23,18 @@ internal static class UpdateEvents
             run.Record.OpenUpdates--;
         }
     }
+
+    /// <summary>The event that puts an update to a workflow again, or null if this one holds no update's request.</summary>
+    public static HistoryEvent? Readmission(HistoryEvent @event)
+    {
+        var request = @event.WorkflowExecutionUpdateAcceptedEventAttributes?.AcceptedRequest
+            ?? @event.WorkflowExecutionUpdateAdmittedEventAttributes?.Request;
+        return request is null ? null : new()
+        {
+            EventType = EventType.WorkflowExecutionUpdateAdmitted,
+            EventTime = @event.EventTime,
+            WorkflowExecutionUpdateAdmittedEventAttributes =
+                new() { Request = request, Origin = UpdateAdmittedEventOrigin.Reapply },
+        };
+    }
 }

@@ -3,7 +3,7 @@ using Sostenuto.Core.Runs;
 namespace Sostenuto.Core.WorkflowTasks;
 
 /// <summary>Events that have no id yet, because they arrived while a worker held a workflow task.</summary>
-internal sealed class EventBuffer(PartLedger ledger)
+internal sealed class EventBuffer(PartLedger ledger) : IStoredParts
 {
     private readonly Parts<long, HistoryEvent> _byArrival = new(PartKind.BufferedEvent, ledger);
 
@@ -38,4 +38,6 @@ internal sealed class EventBuffer(PartLedger ledger)
     }
 
     public void Restore(string key, ReadOnlySpan<byte> data) => Bytes += _byArrival.Restore(key, data).CalculateSize();
+
+    public void Forget(string key) => Bytes -= _byArrival.Forget(key)?.CalculateSize() ?? 0;
 }

@@ -45,6 +45,9 @@ internal static class Inbox
     {
         ActivityEvents.LinkToStart(step.Run, @event);
         ChildEvents.LinkToStart(step.Run, @event);
+
+        // It may have waited in the buffer through a failover, and versions never fall along a history.
+        @event.Version = step.Context.FailoverVersion;
         step.Append(@event);
     }
 }

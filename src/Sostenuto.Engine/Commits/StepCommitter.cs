@@ -1,5 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Handoffs;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Replication.Sending;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
@@ -11,6 +13,7 @@ namespace Sostenuto.Engine.Commits;
 /// <summary>Finishes the steps of a turn, commits them once, and only then acts on them.</summary>
 internal sealed class StepCommitter(
     GroupCommitter committer,
+    TaskLog replication,
     ShardLeases shards,
     PollerClaims claims,
     OfferNews offers,
@@ -19,7 +22,7 @@ internal sealed class StepCommitter(
     Workload? workload,
     ILogger logger)
 {
-    public async Task CommitAsync(WorkflowSlot slot, ShardLease lease, IReadOnlyList<RunStep> steps)
+    public async Task CommitAsync(WorkflowSlot slot, ShardLease lease, Namespace space, IReadOnlyList<RunStep> steps)
     {
         var handoffs = new StepHandoffs(claims);
         var writes = new List<RunWrite>(steps.Count);
@@ -32,7 +35,8 @@ internal sealed class StepCommitter(
             }
 
             if (writes.Count == 0) return;
-            await StoreAsync(slot, lease, writes, steps);
+            var task = space.IsReplicated ? OutgoingTask.OfSteps(space, steps) : null;
+            await StoreAsync(lease, new(slot.Workflow, lease.Shard, lease.Epoch, writes), task, steps);
         }
         catch
         {
@@ -45,20 +49,22 @@ internal sealed class StepCommitter(
     }
 
     /// <summary>Commits a change that is not the step of a run.</summary>
-    public Task CommitAsync(WorkflowSlot slot, ShardLease lease, RunWrite write) => StoreAsync(slot, lease, [write], []);
+    public Task CommitAsync(
+        WorkflowKey workflow, ShardLease lease, IReadOnlyList<RunWrite> writes, OutgoingTask? task, Guid? currentRunId = null) =>
+        StoreAsync(lease, new(workflow, lease.Shard, lease.Epoch, writes) { CurrentRunId = currentRunId }, task, steps: []);
 
-    private async Task StoreAsync(WorkflowSlot slot, ShardLease lease, List<RunWrite> writes, IReadOnlyList<RunStep> steps)
+    private async Task StoreAsync(ShardLease lease, StepWrite step, OutgoingTask? task, IReadOnlyList<RunStep> steps)
     {
         workload?.BeginCommit(steps);
         try
         {
             var began = shards.Moment();
-            await committer.CommitAsync(new(slot.Workflow, lease.Shard, lease.Epoch, writes));
+            await (task is null ? committer.CommitAsync(step) : replication.CommitAsync(lease, step, task));
             lease.Confirm(began);
-            foreach (var write in writes)
+            foreach (var write in step.Runs)
             {
-                wakeups.Committed(slot.Workflow, write);
-                offers.Committed(slot.Workflow, write);
+                wakeups.Committed(step.Workflow, write);
+                offers.Committed(step.Workflow, write);
             }
         }
         catch (Exception failure)
@@ -69,10 +75,10 @@ internal sealed class StepCommitter(
             if (failure is StoreUnavailableException && shards.AreShared) shards.Lose(lease);
 
             // The commit may have gone through, so whatever it would have put in memory must be looked for in the store.
-            foreach (var write in writes)
+            foreach (var write in step.Runs)
             {
                 wakeups.Doubt(write);
-                offers.Doubt(slot.Workflow, write);
+                offers.Doubt(step.Workflow, write);
             }
 
             throw;

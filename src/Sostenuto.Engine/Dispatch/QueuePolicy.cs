@@ -14,11 +14,15 @@ internal sealed record QueuePolicy(TaskQueueConfig? Config, double GreatestRate)
     public double KeyRate { get; } =
         Config?.FairnessKeysRateLimitDefault?.RateLimit?.RequestsPerSecond ?? double.PositiveInfinity;
 
+    /// <summary>Polls wait and get nothing, until the namespace is active in this cluster.</summary>
+    public bool IsOnStandby { get; private init; }
+
     public static QueuePolicy Of(QueueKey queue, Namespace? space, LiveSettings settings) => new(
         space?.QueueConfig(queue.Kind, queue.Name),
         queue.Kind == TaskKind.Activity
             ? settings.For(new(space?.Name, queue.Name, queue.Kind)).ActivityDispatchRate
-            : double.PositiveInfinity);
+            : double.PositiveInfinity)
+    { IsOnStandby = space?.IsActive == false };
 
     public float WeightOf(TaskRank rank) => Config?.FairnessWeightOverrides.TryGetValue(rank.FairnessKey, out var weight) == true
         ? TaskRank.Clamp(weight)

@@ -212,7 +212,7 @@ internal sealed class TaskQueue
 
     private void Match()
     {
-        while (_pollers.First is { } place)
+        while (_pollers.First is { } place && !_throttle.Policy.IsOnStandby)
         {
             if (_unstored.First is { } unstored)
             {

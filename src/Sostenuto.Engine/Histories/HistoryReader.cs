@@ -4,7 +4,9 @@ using Temporalio.Api.History.V1;
 
 namespace Sostenuto.Engine.Histories;
 
-/// <summary>Reads committed events, from memory where it can. They never change, so it needs no turn.</summary>
+/// <summary>
+/// Reads committed events, from memory where it can. Only a conflict between clusters changes any, so it takes no turn.
+/// </summary>
 internal sealed class HistoryReader(IStore store)
 {
     // A page ends with the event that reaches this, which keeps it under the 4 MiB that gRPC clients accept by default.
@@ -14,12 +16,12 @@ internal sealed class HistoryReader(IStore store)
     public async ValueTask<HistoryEvent> ReadEventAsync(Guid runId, HistoryTail tail, long eventId) =>
         (await ReadAsync(runId, tail, eventId, eventId, pageSize: 1))[0];
 
-    public async Task<List<HistoryEvent>> ReadAllAsync(LoadedRun loaded)
+    public async Task<List<HistoryEvent>> ReadAllAsync(LoadedRun loaded, long fromEventId = 1)
     {
         var (events, lastEventId) = (new List<HistoryEvent>(), loaded.Run.Record.LastEventId);
-        while (events.Count < lastEventId)
+        while (fromEventId + events.Count is var next && next <= lastEventId)
         {
-            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, events.Count + 1, lastEventId, EventsPerReadOfAll));
+            events.AddRange(await ReadAsync(loaded.Run.Id, loaded.Tail, next, lastEventId, EventsPerReadOfAll));
         }
 
         return events;

@@ -4,6 +4,7 @@ using Sostenuto.Core.Time;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Outbox;
+using Sostenuto.Engine.Replication.Sending;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
@@ -17,7 +18,7 @@ namespace Sostenuto.Engine.Machines;
 internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey, Guid, TMachine> create, MachineServices services)
     where TMachine : Machine
 {
-    private readonly WorkflowSlots _slots = new();
+    private readonly WorkflowSlots _slots = services.Slots;
 
     public TMachine Load(Namespace space, string id, StoredRun stored)
     {
@@ -32,20 +33,36 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
         Load(space, id, await ReadStoredAsync(space, id) ?? throw NotFound(id));
 
     /// <summary>Feeds one input to a machine, and returns the machine once the step is committed.</summary>
-    public async Task<TMachine> ApplyAsync(Namespace space, string id, Action<TMachine, StepContext> input, bool creates = false)
+    public Task<TMachine> ApplyAsync(Namespace space, string id, Action<TMachine, StepContext> input, bool creates = false) =>
+        InTurnAsync(space, id, async (current, lease, stored) =>
+        {
+            if (kind != MachineKind.Strays) current.RequireActive();
+            var context = current.Context(services.Clock.GetUtcNow());
+            var machine = stored is not null ? Load(space, id, stored)
+                : creates ? create(new(space.Id, id, kind), context.NewId())
+                : throw NotFound(id);
+            input(machine, context);
+            if (Write(machine, stored) is not { } write) return machine;
+            OutgoingTask? task = null;
+            if (kind == MachineKind.Schedule && current.IsGlobal)
+            {
+                if (!write.Deletes) write = write with { Head = machine.Advance(current.FailoverVersion) };
+                if (current.IsReplicated) task = OutgoingTask.OfSchedule(current, machine, stored, write, context.Now);
+            }
+
+            await services.Committer.CommitAsync(machine.Key, lease, [write], task);
+            return machine;
+        });
+
+    /// <summary>Gives sole access to a machine as it is stored, and to its namespace as it then is.</summary>
+    public async Task<T> InTurnAsync<T>(Namespace space, string id, Func<Namespace, ShardLease, StoredRun?, Task<T>> work)
     {
         var slot = _slots.Pin(new(space.Id, id, kind), mayWait: false);
         await slot.Gate.WaitAsync();
         try
         {
             var lease = services.Shards.Require(slot.Shard);
-            var (stored, context) = (await ReadStoredAsync(space, id), space.Context(services.Clock.GetUtcNow()));
-            var machine = stored is not null ? Load(space, id, stored)
-                : creates ? create(slot.Workflow, context.NewId())
-                : throw NotFound(id);
-            input(machine, context);
-            if (Write(machine, stored) is { } write) await services.Committer.CommitAsync(slot, lease, write);
-            return machine;
+            return await work(services.Namespaces.Find(space.Id) ?? space, lease, await ReadStoredAsync(space, id));
         }
         finally
         {
@@ -108,4 +125,10 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
 }
 
 internal sealed record MachineServices(
-    IStore Store, ShardLeases Shards, StepCommitter Committer, Courier Courier, TimeProvider Clock);
+    IStore Store,
+    NamespaceRegistry Namespaces,
+    WorkflowSlots Slots,
+    ShardLeases Shards,
+    StepCommitter Committer,
+    Courier Courier,
+    TimeProvider Clock);

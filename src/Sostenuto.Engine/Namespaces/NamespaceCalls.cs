@@ -1,11 +1,20 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Replication.Failovers;
+using Sostenuto.Engine.Replication.Placing;
+using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Settings;
 using Temporalio.Api.ErrorDetails.V1;
 using Temporalio.Api.OperatorService.V1;
 
 namespace Sostenuto.Engine.Namespaces;
 
-internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings settings, TimeProvider clock)
+internal sealed class NamespaceCalls(
+    NamespaceRegistry registry,
+    Topology topology,
+    NamespaceSync sync,
+    Failover failover,
+    LiveSettings settings,
+    TimeProvider clock)
 {
     private const int MostNamespaces = 10_000;
     private const int DefaultPageSize = 100;
@@ -17,8 +26,15 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings se
 
     public async Task<RegisterNamespaceResponse> RegisterAsync(RegisterNamespaceRequest request)
     {
-        var record = NamespaceRules.Create(request, settings.Server);
-        await registry.WriteAsync(record.Name, existing =>
+        var record = new PlacementRules(topology, settings.Server.Limits)
+            .Create(NamespaceRules.Create(request, settings.Server), request);
+        if (record.Placement is not null && !Placements.Members(record).Contains(topology.Name))
+        {
+            throw RefusalException.Invalid($"Register the namespace on one of its own clusters. This one is {topology.Name}.");
+        }
+
+        if (registry.Find(record.Name) is null) await sync.ProposeAsync(before: null, record);
+        var registered = await registry.WriteAsync(record.Name, existing =>
         {
             if (existing is not null)
             {
@@ -30,25 +46,27 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings se
             throw new RefusalException(
                 RefusalCode.FailedPrecondition, $"The server has {MostNamespaces} namespaces, which is the limit.");
         });
+        await sync.AnnounceAsync(registered, registered.Clusters);
         return new();
     }
 
     public async Task<UpdateNamespaceResponse> UpdateAsync(UpdateNamespaceRequest request)
     {
-        var limits = settings.Server.Limits;
-        var name = Require.Name(request.Namespace, "namespace", limits);
-        var updated = Describe(await registry.WriteAsync(
-            name, record => NamespaceRules.Update(record ?? throw NamespaceRegistry.NotFound(name), request, limits)));
+        var space = registry.Require(request.Namespace);
+        var to = request.ReplicationConfig?.ActiveClusterName ?? "";
+        var isFailover = to is not "" && (to != space.ActiveCluster || space.IsHandingOver);
+        var changing = isFailover ? FailOverAsync(space, request) : ConfigureAsync(space, request);
+        var updated = NamespaceDescription.Of(await changing);
         return new()
         {
             NamespaceInfo = updated.NamespaceInfo,
             Config = updated.Config,
             ReplicationConfig = updated.ReplicationConfig,
             FailoverVersion = updated.FailoverVersion,
+            IsGlobalNamespace = updated.IsGlobalNamespace,
         };
     }
 
-    /// <summary>The namespace is renamed, so that its name is free at once. Its rows go later, a few at a time.</summary>
     public async Task<DeleteNamespaceResponse> DeleteAsync(DeleteNamespaceRequest request)
     {
         Require.NotNegative(request.NamespaceDeleteDelay, "namespace_delete_delay");
@@ -60,12 +78,16 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings se
             _ => throw RefusalException.Invalid("namespace and namespace_id cannot both be set."),
         };
 
+        if (space.IsReplicated)
+        {
+            throw RefusalException.Unmet(
+                $"Namespace {space.Name} is replicated among {string.Join(", ", space.Clusters)}. "
+                + "Take this cluster or all the others off its clusters first.");
+        }
+
+        var purgeAt = Micros.Of(clock.GetUtcNow()) + Micros.Of(request.NamespaceDeleteDelay);
         var deleted = await registry.WriteAsync(space.Name, record => record?.Id == space.Record.Id
-            ? new(record)
-            {
-                Name = $"{space.Name}-deleted-{space.Record.Id[..8]}",
-                PurgeAt = Micros.Of(clock.GetUtcNow()) + Micros.Of(request.NamespaceDeleteDelay),
-            }
+            ? NamespaceRules.Delete(record, purgeAt)
             : throw NamespaceRegistry.NotFound(space.Name));
         return new() { DeletedNamespace = deleted.Name };
     }
@@ -74,11 +96,11 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings se
     {
         if (request.Namespace.Length > 0 || request.Id.Length == 0)
         {
-            return Task.FromResult(Describe(registry.Find(request.Namespace) ?? registry.Require(request.Namespace)));
+            return Task.FromResult(NamespaceDescription.Of(registry.Find(request.Namespace) ?? registry.Require(request.Namespace)));
         }
 
         return Guid.TryParse(request.Id, out var id)
-            ? Task.FromResult(Describe(registry.Find(id) ?? registry.Require(id)))
+            ? Task.FromResult(NamespaceDescription.Of(registry.Find(id) ?? registry.Require(id)))
             : throw RefusalException.Invalid("id is not a UUID.");
     }
 
@@ -94,51 +116,34 @@ internal sealed class NamespaceCalls(NamespaceRegistry registry, LiveSettings se
             .ToList();
         return Task.FromResult(new ListNamespacesResponse
         {
-            Namespaces = { found.Take(pageSize).Select(Describe) },
+            Namespaces = { found.Take(pageSize).Select(NamespaceDescription.Of) },
             NextPageToken = found.Count > pageSize ? ByteString.CopyFromUtf8(found[pageSize - 1].Name) : ByteString.Empty,
         });
     }
 
-    private static DescribeNamespaceResponse Describe(Namespace space) => new()
+    private async Task<Namespace> ConfigureAsync(Namespace space, UpdateNamespaceRequest request)
     {
-        NamespaceInfo = new()
+        await sync.ProposeAsync(space.Record, Configure(space.Record.Clone(), request));
+        var updated = await registry.WriteAsync(
+            space.Name, record => Configure(record ?? throw NamespaceRegistry.NotFound(space.Name), request));
+        await sync.AnnounceAsync(updated, updated.Clusters.Union(space.Clusters));
+        return updated;
+    }
+
+    private Task<Namespace> FailOverAsync(Namespace space, UpdateNamespaceRequest request)
+    {
+        if (!Configure(space.Record.Clone(), request).Equals(space.Record))
         {
-            Id = space.Record.Id,
-            Name = space.Name,
-            State = space.IsDeleted ? NamespaceState.Deleted
-                : space.Record.Deprecated ? NamespaceState.Deprecated : NamespaceState.Registered,
-            Description = space.Record.Description,
-            OwnerEmail = space.Record.OwnerEmail,
-            Data = { space.Record.Data },
-            // Workers change their behaviour on each of these, so only what works is advertised.
-            Capabilities = new()
-            {
-                EagerWorkflowStart = true,
-                SyncUpdate = true,
-                AsyncUpdate = true,
-                WorkerPollCompleteOnShutdown = space.Settings.CancelPollsOnWorkerShutdown,
-                PollerAutoscaling = space.Settings.Autoscaler.Enabled,
-                PollerAutoscalingAutoEnroll = space.Settings is { Autoscaler.Enabled: true, EnrolsInAutoscaling: true },
-            },
-            SupportsSchedules = true,
-            Limits = new() { BlobSizeLimitError = space.Limits.PayloadBytes, MemoSizeLimitError = space.Limits.MemoBytes },
-        },
-        Config = new()
-        {
-            WorkflowExecutionRetentionTtl = Micros.ToDuration(space.Record.RetentionMicros),
-            BadBinaries = new(),
-            HistoryArchivalState = ArchivalState.Disabled,
-            VisibilityArchivalState = ArchivalState.Disabled,
-        },
-        ReplicationConfig = new()
-        {
-            ActiveClusterName = NamespaceRules.ClusterName,
-            Clusters =
-            {
-                new Temporalio.Api.Replication.V1.ClusterReplicationConfig { ClusterName = NamespaceRules.ClusterName },
-            },
-            State = ReplicationState.Normal,
-        },
-        FailoverVersion = space.FailoverVersion,
-    };
+            throw RefusalException.Invalid("A failover cannot be combined with another change to the namespace.");
+        }
+
+        var isGraceful = request.ReplicationConfig.State == ReplicationState.Handover;
+        return failover.RunAsync(space, request.ReplicationConfig.ActiveClusterName, isGraceful ? Failover.UsualTimeout : 0);
+    }
+
+    private NamespaceRecord Configure(NamespaceRecord record, UpdateNamespaceRequest request)
+    {
+        var limits = settings.Server.Limits;
+        return new PlacementRules(topology, limits).Update(NamespaceRules.Update(record, request, limits), request);
+    }
 }

@@ -1,8 +1,10 @@
 using System.Collections.Immutable;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Wakeups;
 using Sostenuto.Engine.Workflows;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.ErrorDetails.V1;
@@ -10,7 +12,7 @@ using Temporalio.Api.ErrorDetails.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>Every namespace, in memory, because every call names one.</summary>
-internal sealed class NamespaceRegistry(IStore store, Router router, LiveSettings settings) : IDisposable
+internal sealed class NamespaceRegistry(IStore store, Router router, Topology topology, LiveSettings settings) : IDisposable
 {
     private readonly SemaphoreSlim _writing = new(1);
     private readonly Dictionary<Guid, byte[]> _stored = [];
@@ -20,12 +22,19 @@ internal sealed class NamespaceRegistry(IStore store, Router router, LiveSetting
     /// <summary>Raised with the id of a namespace that has been stored or forgotten.</summary>
     public event Action<Guid>? Changed;
 
+    /// <summary>Raised after <see cref="Changed"/> when a namespace has become active here, or has ceased to be.</summary>
+    public event Action<Namespace>? FailedOver;
+
+    /// <summary>Flashes after every change.</summary>
+    public Beacon News { get; } = new();
+
     /// <summary>In the order of their names, and including those that are deleted but not yet purged.</summary>
     public IEnumerable<Namespace> All => _known.ByName.Values;
 
-    /// <summary>Brings memory into line with the store.</summary>
+    /// <summary>Brings memory into line with the store, for the clusters that namespaces name too.</summary>
     public async Task LoadAsync()
     {
+        await topology.LoadAsync();
         await _writing.WaitAsync();
         try
         {
@@ -63,7 +72,7 @@ internal sealed class NamespaceRegistry(IStore store, Router router, LiveSetting
         RunAddress.Of(await RequireKnownAsync(Guid.Parse(run.NamespaceId)), run.WorkflowId, run.RunId);
 
     /// <summary>A namespace in which new workflows may start.</summary>
-    public Namespace RequireActive(string name) =>
+    public Namespace RequireStartable(string name) =>
         Require(name) is { Record.Deprecated: false } space ? space : throw new RefusalException(
             RefusalCode.FailedPrecondition,
             $"Namespace {name} is deprecated, so no workflow can start in it.",
@@ -107,6 +116,7 @@ internal sealed class NamespaceRegistry(IStore store, Router router, LiveSetting
                 if (_inDoubt || !router.IsAlone) await ReadAsync();
                 if (Find(name) is { IsDeleted: true }) throw NotFound(name);
                 if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
+                Placements.Stamp(Find(name)?.Record, record, topology.Name);
                 written = await TryWriteAsync(record);
             }
         }
@@ -164,10 +174,13 @@ internal sealed class NamespaceRegistry(IStore store, Router router, LiveSetting
 
     private Namespace Remember(NamespaceRecord record, byte[] data)
     {
-        var space = new Namespace(record, settings);
+        var space = new Namespace(record, settings, topology);
+        var wasActive = Find(space.Id)?.IsActive;
         _stored[space.Id] = data;
         _known = new(NamesWithout(space.Id).SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));
         Changed?.Invoke(space.Id);
+        if (wasActive == !space.IsActive) FailedOver?.Invoke(space);
+        News.Flash();
         return space;
     }
 
@@ -176,6 +189,7 @@ internal sealed class NamespaceRegistry(IStore store, Router router, LiveSetting
         _stored.Remove(space.Id);
         _known = new(NamesWithout(space.Id), _known.ById.Remove(space.Id));
         Changed?.Invoke(space.Id);
+        News.Flash();
     }
 
     /// <summary>By now, the name that a deleted namespace had may be that of a new one.</summary>

@@ -1,6 +1,5 @@
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Settings;
-using Temporalio.Api.Replication.V1;
 using Duration = Google.Protobuf.WellKnownTypes.Duration;
 
 namespace Sostenuto.Engine.Namespaces;
@@ -9,7 +8,6 @@ namespace Sostenuto.Engine.Namespaces;
 internal static class NamespaceRules
 {
     public const string DefaultName = "default";
-    public const string ClusterName = "active";
 
     private const int MostRecordBytes = 256 * 1024;
     private const int MostQueueConfigBytes = 1024 * 1024;
@@ -24,8 +22,6 @@ internal static class NamespaceRules
     public static NamespaceRecord Create(RegisterNamespaceRequest request, EngineSettings settings)
     {
         ValidateName(request.Namespace, settings.Limits);
-        if (request.IsGlobalNamespace) throw RefusalException.Unimplemented("global namespaces");
-        RequireLocal(request.ActiveClusterName, request.Clusters);
         RequireNoArchival(request.HistoryArchivalState, request.VisibilityArchivalState);
         return Bounded(new()
         {
@@ -43,13 +39,11 @@ internal static class NamespaceRules
     /// <summary>Fields that the request leaves empty stay as they are, and its data is merged in.</summary>
     public static NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request, Limits limits)
     {
-        if (request.PromoteNamespace) throw RefusalException.Unimplemented("global namespaces");
         if (request.DeleteBadBinary.Length > 0 || request.Config?.BadBinaries?.Binaries.Count > 0)
         {
             throw RefusalException.Unimplemented("bad binaries");
         }
 
-        if (request.ReplicationConfig is { } replication) RequireLocal(replication.ActiveClusterName, replication.Clusters);
 
         if (request.Config is { } config)
         {
@@ -79,6 +73,10 @@ internal static class NamespaceRules
         return Bounded(record);
     }
 
+    /// <summary>It is renamed, so that its name is free at once. Its rows go later, a few at a time.</summary>
+    public static NamespaceRecord Delete(NamespaceRecord record, long purgeAt) =>
+        new(record) { Name = $"{record.Name}-deleted-{record.Id[..8]}", PurgeAt = purgeAt };
+
     public static NamespaceRecord Bounded(NamespaceRecord record)
     {
         var queueBytes = new NamespaceRecord { TaskQueues = { record.TaskQueues } }.CalculateSize();
@@ -98,14 +96,6 @@ internal static class NamespaceRules
             ? asked
             : throw RefusalException.Invalid(
                 $"{field} must be at least {TimeSpan.FromMicroseconds(least)}, but is {TimeSpan.FromMicroseconds(asked)}.");
-    }
-
-    private static void RequireLocal(string activeCluster, IEnumerable<ClusterReplicationConfig> clusters)
-    {
-        if (clusters.Select(cluster => cluster.ClusterName).Append(activeCluster).Any(name => name is not ("" or ClusterName)))
-        {
-            throw RefusalException.Invalid($"The namespace names an unknown cluster: the only one is {ClusterName}.");
-        }
     }
 
     private static void RequireNoArchival(ArchivalState history, ArchivalState visibility)

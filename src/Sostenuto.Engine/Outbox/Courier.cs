@@ -16,7 +16,7 @@ internal sealed class Courier(ILogger logger)
     public const int LettersPerRound = 128;
 
     public static bool IsFinal(RefusalException refusal) =>
-        refusal.Code is not (RefusalCode.ResourceExhausted or RefusalCode.Unavailable);
+        refusal.Code is not (RefusalCode.ResourceExhausted or RefusalCode.Unavailable) && !refusal.IsNotActive;
 
     public static async Task<Mailing> ExclusivelyAsync(WorkflowSlot sender, Func<Task<Mailing>> round)
     {

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Branches;
 using Sostenuto.Core.Chains;
 using Sostenuto.Core.Children;
 using Sostenuto.Core.Externals;
@@ -49,7 +50,10 @@ internal sealed class ErrandDesk(
             (await namespaces.LocateAsync(start.Run), StartWorkflowExecutionRequest.Parser.ParseFrom(start.Request));
         using var visit = runs.Visit(address.Namespace, address.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        await turn.StartOnceAsync(start.Run.RunId, request, step => RunStart.Begin(step, request));
+        var earlier = await turn.StartOnceAsync(start.Run.RunId, request, step => RunStart.Begin(step, request));
+        if (earlier is not { Run.IsOpen: false } || !turn.Namespace.IsGlobal) return;
+        Takeover.ReportAgain(turn.Begin(earlier).Core);
+        await turn.CommitAsync();
     }
 
     private async Task<RunErrandReceipt> RunAsync(RunErrand errand, long clockSkew)

@@ -1,11 +1,13 @@
+using Sostenuto.Core.Branches;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Replication.Conflicts;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Outbox;
 
 /// <summary>Wakes runs, and sends their letters.</summary>
-internal sealed class RunMail(WorkflowRuns runs, Errands errands, Courier courier, TimeProvider clock)
+internal sealed class RunMail(WorkflowRuns runs, StrayKeeper strays, Errands errands, Courier courier, TimeProvider clock)
 {
     /// <summary>Returns the wake-up that the run has stored afterwards.</summary>
     public async Task<long> WakeAsync(RunAddress address)
@@ -13,7 +15,10 @@ internal sealed class RunMail(WorkflowRuns runs, Errands errands, Courier courie
         using (var visit = runs.Visit(address.Namespace, address.WorkflowId))
         using (var turn = await visit.TakeTurnAsync())
         {
-            var step = turn.Begin(await turn.RequireAsync(address.RunId)).Core;
+            var (current, loaded) = ((await turn.FindAsync(runId: null))?.Run, await turn.RequireAsync(address.RunId));
+            if (Takeover.IsOutranked(loaded.Run, current)) await strays.SalvageAsync(turn.Namespace, loaded);
+            var step = turn.BeginOnAny(loaded).Core;
+            Takeover.Settle(step, current);
             Deadlines.Wake(step);
             await turn.CommitAsync();
             if (step.Run.Outbox.Count == 0) return step.Run.Bookkeeping.WakeAt;

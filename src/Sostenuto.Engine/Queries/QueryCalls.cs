@@ -25,6 +25,7 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
                 // Released first, so that no way out of the loop leaves the query behind.
                 turn.Slot.Queries.Release(query);
                 if (query.Task.IsCompleted) break;
+                turn.Namespace.RequireActive();
                 var loaded = await turn.RequireAsync(runId);
                 runId = loaded.Run.Id;
                 switch (QueryRules.Route(loaded.Run, request.QueryRejectCondition))

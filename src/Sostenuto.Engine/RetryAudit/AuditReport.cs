@@ -1,4 +1,3 @@
-using System.Globalization;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
@@ -18,15 +17,12 @@ internal static class AuditReport
         {
             Namespace = space.Name,
             Standards = ValueForms.Mode.Print(standard.Mode),
-            Since = Time(since),
+            Since = Micros.ToText(since),
             ViolationCount = activities.SelectMany(activity => activity.Policies).Sum(policy => policy.Violations.Count),
             Activities = { activities },
             Findings = { Findings.In(activities) },
         };
     }
-
-    public static string Time(long micros) =>
-        DateTime.UnixEpoch.AddSeconds(micros / Micros.Second).ToString("yyyy-MM-dd'T'HH:mm:ss'Z'", CultureInfo.InvariantCulture);
 
     private static AuditedActivity Audit(ActivityTally tally, RetryStandard standard) => new()
     {
@@ -68,7 +64,7 @@ internal static class AuditReport
             NonRetryableErrorTypes = { policy?.NonRetryableErrorTypes ?? [] },
             Scheduled = use.Scheduled,
             Refused = use.Refused,
-            LastUsed = Time(use.LastAt),
+            LastUsed = Micros.ToText(use.LastAt),
             LastWorkflowType = use.LastWorkflowType,
             Violations = { violations.Select(rule => new AuditFinding { Rule = rule.Name, Message = rule.Explain() }) },
             Advice = { kind?.Advise(pacing) ?? [] },

@@ -33,7 +33,7 @@ internal sealed class RetryAuditCalls(NamespaceRegistry namespaces, TallyBook bo
         { SinceMicrosAgo: < 0 } => throw RefusalException.Invalid("The audit cannot go back by a negative time."),
         { HasSinceMicrosAgo: true } => now - request.SinceMicrosAgo,
         _ when request.SinceAt > now => throw RefusalException.Invalid(
-            $"The audit cannot begin in the future. The server's time is {AuditReport.Time(now)}."),
+            $"The audit cannot begin in the future. The server's time is {Micros.ToText(now)}."),
         _ => request.SinceAt,
     };
 }

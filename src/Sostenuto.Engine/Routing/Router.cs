@@ -59,6 +59,21 @@ internal sealed class Router
         return IsAlone ? endpoint.Handler(request, caller) : FollowAsync(endpoint, ShardLeases.ShardOf(key), request, caller);
     }
 
+    /// <inheritdoc cref="CallAsync{TRequest, TResponse}(string, TRequest, Caller)"/>
+    public Task<TResponse> CallShardAsync<TRequest, TResponse>(int shard, TRequest request, Caller caller)
+        where TRequest : IMessage<TRequest>, new() where TResponse : IMessage<TResponse>, new()
+    {
+        var endpoint = EndpointOf<TRequest, TResponse>();
+        return IsAlone ? endpoint.Handler(request, caller) : FollowAsync(endpoint, shard, request, caller);
+    }
+
+    /// <summary>Groups shards by the node that owned them at the last look.</summary>
+    public List<int[]> ByOwner(IEnumerable<int> shards) =>
+    [
+        .. shards.GroupBy(shard => IsAlone || _shards.Find(shard) is not null ? "" : Cluster.OwnerOf(shard))
+            .Select(owned => owned.ToArray()),
+    ];
+
     /// <summary>For the server's own work, which does not wait out a takeover but is tried again later.</summary>
     public Task<TResponse> CallAsync<TRequest, TResponse>(string key, TRequest request)
         where TRequest : IMessage<TRequest>, new() where TResponse : IMessage<TResponse>, new() =>

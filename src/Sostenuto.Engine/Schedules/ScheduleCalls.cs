@@ -18,7 +18,7 @@ internal sealed class ScheduleCalls(
 
     public async Task<CreateScheduleResponse> CreateAsync(CreateScheduleRequest request)
     {
-        var space = namespaces.RequireActive(request.Namespace);
+        var space = namespaces.RequireStartable(request.Namespace);
         var schedule =
             await ChangeAsync(space, request.ScheduleId, (s, c) => ScheduleChanges.Create(s, request, c), creates: true);
         return new() { ConflictToken = ScheduleChanges.ConflictToken(schedule) };

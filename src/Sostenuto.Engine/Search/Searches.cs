@@ -30,9 +30,10 @@ internal sealed class Searches(IStore store)
     }
 
     /// <summary>Goes from the newest run to the oldest, so that the runs which start meanwhile stay behind it.</summary>
-    public ValueTask<SearchPage> WalkAsync(Namespace space, string query, int pageSize, ByteString pageToken)
+    public ValueTask<SearchPage> WalkAsync(
+        Namespace space, string query, int pageSize, ByteString pageToken, MachineKind kind = MachineKind.Workflow)
     {
-        var scope = Scope(space, MachineKind.Workflow, query);
+        var scope = Scope(space, kind, query);
         SortKey[] newestFirst = [new(SearchField.Of(ListingColumn.StartTime), Descending: true)];
         return store.SearchAsync(scope with { Query = new(scope.Query.Filter, newestFirst, false) }, pageSize, pageToken);
     }

@@ -2,6 +2,7 @@ using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.RateLimits;
+using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.RetryBudgets;
 
 namespace Sostenuto.Engine.Settings;
@@ -20,6 +21,8 @@ internal sealed record EngineSettings
     public RetryStandard RetryStandard { get; init; } = RetryStandard.Default;
 
     public RetryBudget RetryBudget { get; init; } = new();
+
+    public ReplicationSettings Replication { get; init; } = new();
 
     public double ServerRate { get; init; } = double.PositiveInfinity;
 

@@ -36,6 +36,7 @@ internal static class SettingKeys
             s => s.EnrolsInAutoscaling, (s, v) => s with { EnrolsInAutoscaling = v }),
 
         .. RetryKeys.All,
+        .. ReplicationKeys.All,
 
         Limit("limit.maxIDLength", Count, l => l.NameBytes, (l, v) => l with { NameBytes = v }, Grain.Server),
         Limit("limit.blobSize.error", Count, l => l.PayloadBytes, (l, v) => l with { PayloadBytes = v }),
@@ -88,6 +89,9 @@ internal static class SettingKeys
         Limit(
             "system.namespaceMinRetentionLocal", PositiveDuration,
             l => l.ShortestRetentionMicros, (l, v) => l with { ShortestRetentionMicros = v }, Grain.Server),
+        Limit(
+            "system.namespaceMinRetentionGlobal", PositiveDuration,
+            l => l.ShortestGlobalRetentionMicros, (l, v) => l with { ShortestGlobalRetentionMicros = v }, Grain.Server),
         Limit("frontend.historyMaxPageSize", Count, l => l.HistoryPageEvents, (l, v) => l with { HistoryPageEvents = v }),
         Limit("frontend.visibilityMaxPageSize", Count, l => l.ListPageSize, (l, v) => l with { ListPageSize = v }),
 

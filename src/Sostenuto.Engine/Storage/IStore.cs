@@ -15,6 +15,8 @@ internal interface IStore : IDisposable
     /// <summary>Made when the database is, and never changed.</summary>
     Guid ClusterId { get; }
 
+    IReplicationStore Replication { get; }
+
     /// <summary>Raises the epoch of every shard, which fences off any earlier owner, and returns the epochs by shard.</summary>
     ValueTask<long[]> TakeShardsAsync();
 

@@ -7,6 +7,10 @@ internal class StoreUnavailableException(string message, Exception? cause = null
 internal sealed class OwnerUnavailableException(string message, Exception? cause = null)
     : StoreUnavailableException(message, cause);
 
+/// <summary>Another cluster cannot be reached. The message says which, and why.</summary>
+internal sealed class RemoteUnavailableException(string message, Exception? cause = null)
+    : StoreUnavailableException(message, cause);
+
 /// <summary>Another server has taken the shard.</summary>
 internal sealed class ShardLostException(int shard) : Exception($"Shard {shard} now belongs to another server.")
 {

@@ -45,7 +45,7 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
 
     public async Task<ExecuteMultiOperationResponse> UpdateWithStartAsync(ExecuteMultiOperationRequest request, Caller caller)
     {
-        var space = namespaces.RequireActive(request.Namespace);
+        var space = namespaces.RequireStartable(request.Namespace);
         var (start, update) = UpdateWithStart.Split(request);
         var operation = UpdateWithStart.StartOperation;
         try
@@ -73,7 +73,7 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
                 visit, runId, update.Request.Meta.UpdateId, Goal(update), caller, mayStartAnew: !started.Started);
             return new() { Responses = { new Reply { StartWorkflow = started }, new Reply { UpdateWorkflow = updated } } };
         }
-        catch (RefusalException refusal) when (refusal.Code != RefusalCode.DeadlineExceeded)
+        catch (RefusalException refusal) when (refusal.Code != RefusalCode.DeadlineExceeded && !refusal.IsNotActive)
         {
             throw UpdateWithStart.Blame(operation, refusal);
         }

@@ -38,16 +38,19 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         (_store, _shards, _capacity, _clock, _logger) = (store, shards, capacity, clock, logger);
         _window = new(capacity, WindowSpan);
         _alarm = new(clock, () => Update(() => _alarm?.Rang()));
-        shards.Gained += () => Update(() =>
-        {
-            _window.PullBack(default);
-            _readPausedUntil = 0;
-        });
+        shards.Gained += ReadAllAgain;
     }
 
     private long Now => Micros.Of(_clock.GetUtcNow());
 
     public void Start(WakeRun wake) => Update(() => _wake = wake);
+
+    /// <summary>For when wake-ups have become this node's to act on that it has never read, or has passed over.</summary>
+    public void ReadAllAgain() => Update(() =>
+    {
+        _window.PullBack(default);
+        _readPausedUntil = 0;
+    });
 
     public void Committed(WorkflowKey workflow, RunWrite write)
     {

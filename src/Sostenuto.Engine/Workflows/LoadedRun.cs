@@ -1,3 +1,4 @@
+using Sostenuto.Core.Branches;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Storage;
 
@@ -24,6 +25,15 @@ internal sealed class LoadedRun(Run run)
 
     public long EstimatedBytes =>
         BytesPerRun + (2 * run.Ledger.StoredBytes) + ((long)BytesPerPart * run.Ledger.StoredCount) + Tail.EstimatedBytes;
+
+    /// <summary>Moves on to the next revision, for a change that is not a step of this cluster's.</summary>
+    public RunWrite Next(StepOutcome outcome)
+    {
+        (StoredHead, Tail) = (run.Head.ToByteArray(), HistoryTail.Empty);
+        return RunWrite.Of(run.Id, ++Revision, StoredHead, outcome);
+    }
+
+    public RunWrite Deletion() => RunWrite.Deletion(run.Id, run.Bookkeeping.WakeAt) with { Withdrawn = Mirror.Offers(run) };
 
     public static LoadedRun From(WorkflowKey workflow, StoredRun stored)
     {

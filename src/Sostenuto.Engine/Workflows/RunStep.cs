@@ -5,11 +5,14 @@ using Sostenuto.Engine.Storage;
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>A step of the core, with what the engine holds in memory around it.</summary>
-internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext context)
+internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext context, bool isOnCurrentRun)
 {
     private HistoryTail _tail = loaded.Tail;
 
-    public Step Core { get; } = new(loaded.Run, context);
+    public Step Core { get; } = new(loaded.Run, context) { IsOnCurrentRun = isOnCurrentRun };
+
+    /// <summary>What it stores, once it has finished, if other clusters must hear of that.</summary>
+    public RunWrite? Replicated { get; private set; }
 
     public HeldQueries Queries => slot.Queries;
 
@@ -27,6 +30,8 @@ internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext c
         loaded.StoredHead = head;
         // The next workflow task begins after the last one that completed.
         loaded.Tail = Tail.From(run.TaskRecord.PreviousStartedEventId + 1);
-        return RunWrite.Of(run.Id, ++loaded.Revision, head, outcome);
+        var write = RunWrite.Of(run.Id, ++loaded.Revision, head, outcome);
+        Replicated = outcome.IsReplicated ? write : null;
+        return write;
     }
 }

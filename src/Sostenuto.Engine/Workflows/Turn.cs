@@ -1,8 +1,10 @@
+using Sostenuto.Core.Branches;
 using Sostenuto.Core.Chains;
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Replication.Sending;
 using Sostenuto.Engine.RetryAudit;
 using Sostenuto.Engine.RetryBudgets;
 using Sostenuto.Engine.Shards;
@@ -33,6 +35,9 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
     private bool _hasReadCurrent;
 
     public WorkflowSlot Slot => slot;
+
+    /// <summary>As it was when the turn began. A graceful failover waits for the turns that began before it.</summary>
+    public Namespace Namespace => space;
 
     /// <summary>
     /// The one under which the turn began. A later one would let it write over what another node did in between.
@@ -75,10 +80,15 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
         static string Next(Run run) => run.Bookkeeping.ResetRunId is "" ? run.Record.NextRunId : run.Bookkeeping.ResetRunId;
     }
 
-    public RunStep Begin(LoadedRun run) => Begin(run, space.Context(services.Clock.GetUtcNow()));
+    public RunStep Begin(LoadedRun run) => Takeover.IsOutranked(run.Run, _current?.Run) && space.IsActive
+        ? throw RefusalException.NotFound("workflow execution not found: another run has won after a failover.")
+        : BeginOnAny(run);
+
+    /// <summary>Also on an open run that is not the current one, which only a wake-up may touch, to end it.</summary>
+    public RunStep BeginOnAny(LoadedRun run) => Begin(run, Context());
 
     /// <summary>Begins the first step of a new current run.</summary>
-    public RunStep BeginNewRun(Guid? runId = null) => BeginNewRun(runId, space.Context(services.Clock.GetUtcNow()));
+    public RunStep BeginNewRun(Guid? runId = null) => BeginNewRun(runId, Context());
 
     /// <summary>Begins a step with one input. A refused input changes nothing, so the run stays cached.</summary>
     public (RunStep Step, TReply Reply) Apply<TReply>(LoadedRun run, Func<RunStep, TReply> input)
@@ -96,13 +106,25 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
         }
     }
 
-    /// <summary>Removes a closed run, at once.</summary>
-    public async Task DeleteAsync(LoadedRun loaded)
+    /// <summary>
+    /// Commits changes that no step makes: deletions, and what other clusters have done. <paramref name="change"/> may alter
+    /// loaded runs. It returns the writes, and the run that is current afterwards if it knows that.
+    /// </summary>
+    public async Task OverwriteAsync(Func<(IReadOnlyList<RunWrite>, LoadedRun?)> change, OutgoingTask? task = null)
     {
-        // Forgotten first, because after a failed commit only the store knows whether the run is there.
-        if (loaded == _current) (_current, _hasReadCurrent) = (null, false);
-        await services.Committer.CommitAsync(slot, Lease, RunWrite.Deletion(loaded.Run.Id, loaded.Run.Bookkeeping.WakeAt));
+        // Forgotten first, because after a failure only the store knows what is there.
+        var before = _current;
+        (_current, _hasReadCurrent) = (null, false);
+        var (writes, current) = change();
+        var lastCreated = writes.LastOrDefault(write => write.Revision == 1)?.RunId ?? before?.Run.Id;
+        var currentRunId = current?.Run.Id == lastCreated ? null : current?.Run.Id;
+        await services.Committer.CommitAsync(slot.Workflow, Lease, writes, task, currentRunId);
+        _current = current;
+        slot.Announce(mayHaveClosed: true);
     }
+
+    public Task DeleteAsync(LoadedRun loaded, OutgoingTask? task = null) =>
+        OverwriteAsync(() => ([loaded.Deletion()], null), task);
 
     public async Task CommitAsync()
     {
@@ -112,10 +134,15 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
             RunChains.Continue(BeginNewRun(successor.RunId, closed.Core.Context).Core, closed.Core, firstEvent);
         }
 
+        if (space.IsGlobal && _current is { } current && Claims.NeedsRenewal(current.Run, _uncommitted.ConvertAll(s => s.Core)))
+        {
+            Claims.Renew(Begin(current).Core);
+        }
+
         foreach (var step in _uncommitted) services.RetryLines.HoldExcess(space, step.Core);
         try
         {
-            await services.Committer.CommitAsync(slot, Lease, _uncommitted);
+            await services.Committer.CommitAsync(slot, Lease, space, _uncommitted);
         }
         catch (StoreUnavailableException)
         {
@@ -151,15 +178,24 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
         slot.Gate.Release();
     }
 
+    private StepContext Context()
+    {
+        space.RequireActive();
+        return space.Context(services.Clock.GetUtcNow());
+    }
+
     private RunStep BeginNewRun(Guid? runId, StepContext context)
     {
+        var previous = _current?.Run;
         _current = new(new(slot.Workflow, runId ?? context.NewId()));
-        return Begin(_current, context);
+        var step = Begin(_current, context);
+        Claims.Succeed(step.Core, previous);
+        return step;
     }
 
     private RunStep Begin(LoadedRun run, StepContext context)
     {
-        var step = new RunStep(slot, run, context);
+        var step = new RunStep(slot, run, context, isOnCurrentRun: run == _current);
         _uncommitted.Add(step);
         return step;
     }

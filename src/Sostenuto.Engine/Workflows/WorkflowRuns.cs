@@ -13,11 +13,12 @@ namespace Sostenuto.Engine.Workflows;
 /// <summary>The only way to a run: visit its workflow, take a turn, and read the run or step it.</summary>
 internal sealed class WorkflowRuns
 {
-    private readonly WorkflowSlots _slots = new();
+    private readonly WorkflowSlots _slots;
     private readonly TurnServices _services;
 
     public WorkflowRuns(
         IStore store,
+        WorkflowSlots slots,
         NamespaceRegistry namespaces,
         HistoryReader history,
         RunCache cache,
@@ -28,12 +29,14 @@ internal sealed class WorkflowRuns
         LiveSettings settings,
         TimeProvider clock)
     {
+        _slots = slots;
         var lines = new RetryLines(this, namespaces, shards, settings, clock);
         _services = new(store, namespaces, history, cache, shards, committer, undelivered, lines, tallies, clock);
         namespaces.Changed += id =>
         {
             if (!namespaces.IsLive(id)) _slots.AnnounceAll(id);
         };
+        namespaces.FailedOver += space => _slots.AnnounceAll(space.Id);
     }
 
     public RetryLines RetryLines => _services.RetryLines;
@@ -67,7 +70,7 @@ internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, N
     public async ValueTask<Turn> TakeTurnAsync()
     {
         await slot.Gate.WaitAsync();
-        return new(slot, services.Shards.Find(slot.Shard), space, services);
+        return new(slot, services.Shards.Find(slot.Shard), services.Namespaces.Find(space.Id) ?? space, services);
     }
 
     public void Dispose() => slots.Unpin(slot);

@@ -47,4 +47,16 @@ internal sealed class WorkflowSlots
             }
         }
     }
+
+    /// <summary>Returns once every turn in the namespace that had begun has ended.</summary>
+    public Task AwaitTurnsAsync(Guid namespaceId)
+    {
+        WorkflowSlot[] slots;
+        lock (_lock) slots = [.. _pinned.Values.Select(pinned => pinned.Slot).Where(s => s.Workflow.NamespaceId == namespaceId)];
+        return Task.WhenAll(slots.Select(async slot =>
+        {
+            await slot.Gate.WaitAsync();
+            slot.Gate.Release();
+        }));
+    }
 }

@@ -11,7 +11,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
 {
     public async Task<StartWorkflowExecutionResponse> StartAsync(StartWorkflowExecutionRequest request)
     {
-        var space = namespaces.RequireActive(request.Namespace);
+        var space = namespaces.RequireStartable(request.Namespace);
         RunStart.Validate(request, space.Limits, space.WorkflowSchema);
         var (response, eagerTask) = await StartInTurnAsync(space, request);
         if (eagerTask is not null) response.EagerWorkflowTask = await eagerTask.CompleteAsync(history);
@@ -21,7 +21,7 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
     public async Task<SignalWithStartWorkflowExecutionResponse> SignalWithStartAsync(
         SignalWithStartWorkflowExecutionRequest request)
     {
-        var space = namespaces.RequireActive(request.Namespace);
+        var space = namespaces.RequireStartable(request.Namespace);
         var (start, signal) = SignalWithStart.Split(request);
         RunStart.Validate(start, space.Limits, space.WorkflowSchema);
         WorkflowSignals.Validate(signal, space.Limits);

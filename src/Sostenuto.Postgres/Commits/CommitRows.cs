@@ -14,8 +14,12 @@ internal sealed class CommitRows
     // A message to the server can be 1 GB, and a commit must end within its time. Steps that are refused are tried alone.
     private const long MostSharedBytes = 128 * 1024 * 1024;
 
-    private static readonly string Call =
-        $"SELECT commit_steps({string.Join(", ", Enumerable.Range(1, new CommitRows([])._arrays.Count).Select(n => $"${n}"))})";
+    private static readonly int StepArrays = new CommitRows([])._arrays.Count;
+    private static readonly string Call = $"SELECT commit_steps({Parameters(1, StepArrays)})";
+
+    // Each call takes its row from the one inside it, which fixes their order. $2 to $4 are the shards, epochs and namespaces.
+    private static readonly string GlobalCall = $"SELECT after_steps({Parameters(StepArrays + 3, 9)}) "
+        + $"FROM ({Call} FROM before_steps($2, $3, $4, {Parameters(StepArrays + 1, 2)}) OFFSET 0) steps";
 
     private readonly List<object> _arrays = [];
     private readonly List<(StepWrite Step, RunWrite Run)> _writes;
@@ -39,10 +43,36 @@ internal sealed class CommitRows
             throw new InvalidOperationException("A commit changes a run twice.");
         }
 
+        var isGlobal = steps.Any(step => step is not { CurrentRunId: null, ReplicationTask: null })
+            || rows._writes.Exists(write => write.Run.ReplacesFrom > 0);
+        if (isGlobal) rows.AddReplication(steps);
         var bytes = rows._arrays.OfType<byte[]?[]>().Sum(column => column.Sum(value => value?.LongLength ?? 0));
         return steps.Count > 1 && bytes > MostSharedBytes
             ? throw new InvalidOperationException($"Steps of {bytes} bytes are too large to share a commit.")
-            : new(Call, [.. rows._arrays]);
+            : new(isGlobal ? GlobalCall : Call, [.. rows._arrays]);
+    }
+
+    private static string Parameters(int first, int count) =>
+        string.Join(", ", Enumerable.Range(first, count).Select(number => $"${number}"));
+
+    private void AddReplication(IReadOnlyList<StepWrite> steps)
+    {
+        new Columns<RunWrite>(_writes.Select(write => write.Run).Where(run => run.ReplacesFrom > 0), _arrays)
+            .Add(run => run.RunId)
+            .Add(run => run.ReplacesFrom);
+        new Columns<StepWrite>(steps.Where(step => step.CurrentRunId is not null), _arrays)
+            .Add(step => step.Workflow.NamespaceId)
+            .Add(step => (int)step.Workflow.Kind)
+            .Add(step => Key(step.Workflow.WorkflowId))
+            .Add(step => step.Shard)
+            .Add(step => step.CurrentRunId.GetValueOrDefault());
+        new Columns<(int Shard, TaskRow Row)>(steps.SelectMany(TaskOf), _arrays)
+            .Add(task => task.Shard)
+            .Add(task => task.Row.Id)
+            .Add(task => task.Row.CreatedAt)
+            .Add(task => task.Row.Data);
+
+        static (int, TaskRow)[] TaskOf(StepWrite step) => step.ReplicationTask is { } task ? [(step.Shard, task)] : [];
     }
 
     private void AddRuns() => new Columns<(StepWrite Step, RunWrite Run)>(_writes, _arrays)

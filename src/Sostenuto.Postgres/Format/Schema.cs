@@ -12,7 +12,7 @@ internal static class Schema
         FROM pg_namespace schema WHERE nspname = 'sostenuto'
         """;
 
-    private static readonly string[][] Migrations = [["Tables.sql", "Locks.sql", "Writes.sql"]];
+    private static readonly string[][] Migrations = [["Tables.sql", "Locks.sql", "Writes.sql"], ["Replication.sql"]];
 
     public static int Version => Migrations.Length;
 

@@ -8,7 +8,7 @@ internal static class NamespaceTable
 {
     private const int RunsPerPurge = 32;
 
-    private const string Announce =
+    public const string Announce =
         "UPDATE cluster SET namespaces_version = namespaces_version + 1 WHERE EXISTS (SELECT FROM changed)";
 
     private const string Insert =

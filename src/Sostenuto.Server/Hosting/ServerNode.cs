@@ -9,11 +9,11 @@ using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Namespaces;
-using Sostenuto.Engine.RetryAudit;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
+using Sostenuto.Server.Remotes;
 using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
@@ -25,6 +25,7 @@ internal sealed class ServerNode : IAsyncDisposable
     private readonly Socket _listener;
     private readonly CancellationTokenSource _leaving = new();
     private readonly CancellationTokenSource _draining = new();
+    private readonly Dialer _dialer = new();
     private readonly Lazy<Task> _stopped;
     private readonly ILogger _logger;
     private readonly SettingsWatcher? _settingsWatcher;
@@ -54,6 +55,7 @@ internal sealed class ServerNode : IAsyncDisposable
             throw new StartupException($"A namespace or search attribute cannot be registered: {refusal.Message}", refusal);
         }
 
+        if (plan.Identity.Fault() is { } fault) throw new StartupException(fault);
         _listener = Listening.On(plan.Endpoint);
         Endpoint = (IPEndPoint?)_listener.LocalEndPoint ?? plan.Endpoint;
     }
@@ -81,8 +83,17 @@ internal sealed class ServerNode : IAsyncDisposable
             var self = Introduce();
             _cluster = _plan.OpenCluster?.Invoke(_store, self);
             _engine = await WorkflowEngine.StartAsync(
-                _store, _cluster, _plan.Namespaces, _plan.SearchAttributes, Settings, _plan.Clock, _logger);
-            var api = new TemporalApi(_engine, new(_store, _cluster, self), Settings, new(_draining.Token), _logger);
+                _store,
+                _cluster,
+                _dialer,
+                _plan.Identity,
+                _plan.Namespaces,
+                _plan.SearchAttributes,
+                Settings,
+                _plan.Clock,
+                _logger);
+            var system = new SystemCalls(_store, _cluster, _engine.Topology, self);
+            var api = new TemporalApi(_engine, system, _dialer, Settings, new(_draining.Token), _logger);
             _web = GrpcHost.Build(
                 _listener, Endpoint, Settings, new(Settings, _engine.Admission), api, new(_cluster, _leaving.Token));
 
@@ -112,7 +123,7 @@ internal sealed class ServerNode : IAsyncDisposable
         ApiAddress = $"{Endpoint}",
         Version = typeof(ServerNode).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion
             .Split('+')[0] ?? "",
-        StartedAt = AuditReport.Time(Micros.Of(TimeProvider.System.GetUtcNow())),
+        StartedAt = Micros.ToText(Micros.Of(TimeProvider.System.GetUtcNow())),
     };
 
     private async Task StopAsync()
@@ -131,6 +142,7 @@ internal sealed class ServerNode : IAsyncDisposable
         if (_cluster is not null) await _cluster.DisposeAsync();
         if (_engine is not null) await _engine.DisposeAsync();
         _store?.Dispose();
+        _dialer.Dispose();
         _draining.Dispose();
         _leaving.Dispose();
     }

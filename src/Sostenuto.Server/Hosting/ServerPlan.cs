@@ -2,6 +2,7 @@ using System.Net;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
@@ -20,6 +21,8 @@ internal sealed record ServerPlan
 
     /// <summary>Makes the server a node of a cluster on its store. It is given what the node says of itself.</summary>
     public Func<IStore, NodeStatus, ICluster>? OpenCluster { get; init; }
+
+    public ClusterIdentity Identity { get; init; } = new();
 
     /// <summary>Registered at the start if they are missing, as the default one is.</summary>
     public IReadOnlyList<string> Namespaces { get; init; } = [];

@@ -1,4 +1,5 @@
 using Sostenuto.Engine;
+using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.RetryAudit;
 using Sostenuto.Engine.Routing;
 
@@ -13,5 +14,13 @@ internal static class AdminService
     {
         rpc.Bind<GetRetryAuditRequest, GetRetryAuditResponse>(engine.RetryAudit.GetAsync);
         rpc.Bind<GetClusterStatusRequest, GetClusterStatusResponse>(_ => system.ClusterStatusAsync());
+
+        var replication = engine.Replication;
+        rpc.Bind<GetReplicationStatusRequest, GetReplicationStatusResponse>(replication.Status.GetAsync, Wait.History);
+        rpc.Bind<FailoverNamespaceRequest, FailoverNamespaceResponse>(replication.Failover.RunAsync);
+        rpc.Bind<CountDeadLettersRequest, CountDeadLettersResponse>(replication.DeadLetters.CountAsync);
+        rpc.Bind<ListDeadLettersRequest, ListDeadLettersResponse>(replication.DeadLetters.ListAsync);
+        rpc.Bind<PurgeDeadLettersRequest, PurgeDeadLettersResponse>(replication.DeadLetters.PurgeAsync);
+        rpc.Bind<MergeDeadLettersRequest, MergeDeadLettersResponse>(replication.DeadLetters.MergeAsync);
     }
 }

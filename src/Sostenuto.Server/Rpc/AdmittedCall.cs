@@ -18,14 +18,13 @@ internal sealed class AdmittedCall<TRequest, TResponse>(
     private const int LargeReplyBytes = 16 * 1024;
 
     private readonly WriteOptions _withTheTrailers = new(WriteFlags.BufferHint);
-    private readonly Func<TRequest, string>? _namespaceOf = Getter<string>("Namespace");
-    private readonly Func<TRequest, ByteString>? _tokenOf = Getter<ByteString>("TaskToken");
+    private readonly RequestNamespace<TRequest> _namespaces = new(admission);
 
     public async Task ServeAsync(TRequest request, IServerStreamWriter<TResponse> replies, ServerCallContext call)
     {
         try
         {
-            var space = admission.NamespaceOf(_namespaceOf?.Invoke(request), _tokenOf?.Invoke(request));
+            var space = _namespaces.Of(request);
             using var seat = await admission.AdmitAsync(
                 callClass, space, request.CalculateSize(), Wait.UntilDeadline(call) ?? TimeSpan.MaxValue, call.CancellationToken);
             if (IsRefused(call, seat.Refusal)) return;
@@ -43,10 +42,6 @@ internal sealed class AdmittedCall<TRequest, TResponse>(
             Fail(call, RpcErrors.From(failure, name, logger));
         }
     }
-
-    /// <summary>Not through the message's descriptor: loading Temporal's descriptors takes tens of megabytes.</summary>
-    private static Func<TRequest, T>? Getter<T>(string property) =>
-        typeof(TRequest).GetProperty(property, typeof(T))?.GetMethod?.CreateDelegate<Func<TRequest, T>>();
 
     private static async ValueTask WriteAsync(IServerStreamWriter<TResponse> replies, TResponse reply)
     {

@@ -7,7 +7,10 @@ internal static class CallClasses
     private static readonly string[] Reads = ["Get", "List", "Describe", "Query"];
 
     public static CallClass Of(string service, string method, bool mayWait) =>
-        new(service == TestService.Name ? Urgency.Control : UrgencyOf(method), mayWait, OnlyReads(method));
+        new(
+            service is TestService.Name or ReplicationService.Name ? Urgency.Control : UrgencyOf(method),
+            mayWait,
+            OnlyReads(method));
 
     public static bool OnlyReads(string method) => Array.Exists(Reads, verb => method.StartsWith(verb, StringComparison.Ordinal));
 
@@ -20,6 +23,9 @@ internal static class CallClasses
 
         // An operator needs this most during a flood. But it is a costly write, so it is not free of the rates.
         "UpdateTaskQueueConfig" => Urgency.Finishing,
+
+        // Load is often the reason for a failover.
+        "FailoverNamespace" or "GetReplicationStatus" => Urgency.Control,
 
         // A worker needs history to replay a workflow.
         "PollWorkflowTaskQueue" or "PollActivityTaskQueue" or "GetWorkflowExecutionHistory" or "ResetStickyTaskQueue"

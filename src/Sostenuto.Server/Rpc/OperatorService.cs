@@ -14,5 +14,10 @@ internal static class OperatorService
         rpc.Bind<RemoveSearchAttributesRequest, RemoveSearchAttributesResponse>(engine.SearchAttributes.RemoveAsync);
         rpc.Bind<ListSearchAttributesRequest, ListSearchAttributesResponse>(engine.SearchAttributes.ListAsync);
         rpc.Bind<DeleteNamespaceRequest, DeleteNamespaceResponse>(engine.Namespaces.DeleteAsync);
+
+        var clusters = engine.Replication.Clusters;
+        rpc.Bind<AddOrUpdateRemoteClusterRequest, AddOrUpdateRemoteClusterResponse>(clusters.AddOrUpdateAsync);
+        rpc.Bind<RemoveRemoteClusterRequest, RemoveRemoteClusterResponse>(clusters.RemoveAsync);
+        rpc.Bind<ListClustersRequest, ListClustersResponse>(clusters.ListAsync);
     }
 }

@@ -6,6 +6,7 @@ using Sostenuto.Core.Requests;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Server.Hosting;
+using Sostenuto.Server.Remotes;
 
 namespace Sostenuto.Server.Rpc;
 
@@ -13,7 +14,12 @@ namespace Sostenuto.Server.Rpc;
 /// Binds handlers to a gRPC service without generated stubs. A method is named after its request type, unless it is given a name.
 /// </summary>
 internal sealed class RpcBinder(
-    ServiceMethodProviderContext<TemporalApi> context, string service, WorkflowEngine engine, Draining draining, ILogger logger)
+    ServiceMethodProviderContext<TemporalApi> context,
+    string service,
+    WorkflowEngine engine,
+    Forwarder forwarder,
+    Draining draining,
+    ILogger logger)
 {
     public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
@@ -24,8 +30,8 @@ internal sealed class RpcBinder(
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var routed = Route<TRequest, TResponse>((request, _) => handler(request), keyOf, Manner.Plain);
-        Add<TRequest, TResponse>(
-            name: null, mayWait: false, (request, call) => routed(request, new(call.CancellationToken, call.CancellationToken)));
+        AddForwarded<TRequest, TResponse>(
+            mayWait: false, (request, call) => routed(request, new(call.CancellationToken, call.CancellationToken)));
     }
 
     /// <summary>Binds a call that may wait, and that only the owner of its key can answer.</summary>
@@ -37,21 +43,22 @@ internal sealed class RpcBinder(
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var routed = Route(handler, keyOf, Manner.Waits);
-        Bind<TRequest, TResponse>(
-            (request, caller) =>
-            {
-                prepare?.Invoke(request);
-                return routed(request, caller);
-            },
-            wait);
+        AddForwarded(mayWait: true, Patiently<TRequest, TResponse>(wait, (request, caller) =>
+        {
+            prepare?.Invoke(request);
+            return routed(request, caller);
+        }));
     }
 
-    /// <summary>
-    /// Binds a call that may wait. Its patience runs on real time, like the caller's deadline, whatever clock the engine has.
-    /// </summary>
+    /// <summary>Binds a call that may wait.</summary>
     public void Bind<TRequest, TResponse>(Func<TRequest, Caller, Task<TResponse>> handler, Wait wait, string? name = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add<TRequest, TResponse>(name, mayWait: true, async (request, call) =>
+        Add(name, mayWait: true, Patiently(wait, handler));
+
+    /// <summary>Patience runs on real time, like the caller's deadline, whatever clock the engine has.</summary>
+    private Func<TRequest, ServerCallContext, Task<TResponse>> Patiently<TRequest, TResponse>(
+        Wait wait, Func<TRequest, Caller, Task<TResponse>> handler) =>
+        async (request, call) =>
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
             patience.CancelAfter(wait.Patience(Wait.UntilDeadline(call)));
@@ -68,7 +75,7 @@ internal sealed class RpcBinder(
                 // The wait was cut short, so its outcome says nothing about the workflow. The SDK will ask the next server.
                 throw new RefusalException(RefusalCode.Unavailable, "The server is shutting down.");
             }
-        });
+        };
 
     private static Marshaller<T> Marshaller<T>() where T : IMessage<T>, new()
     {
@@ -108,11 +115,17 @@ internal sealed class RpcBinder(
         return (request, caller) => engine.Router.CallAsync<TRequest, TResponse>(keyOf(request) ?? "", request, caller);
     }
 
+    private static string NameOf<TRequest>() => typeof(TRequest).Name[..^"Request".Length];
+
+    private void AddForwarded<TRequest, TResponse>(bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
+        Add(name: null, mayWait, forwarder.Around(NameOf<TRequest>(), handler));
+
     private void Add<TRequest, TResponse>(
         string? name, bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
-        name ??= typeof(TRequest).Name[..^"Request".Length];
+        name ??= NameOf<TRequest>();
         // On the wire, a stream of one reply is a unary call. But only a stream's handler can fail without throwing.
         var method = new Method<TRequest, TResponse>(
             MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());

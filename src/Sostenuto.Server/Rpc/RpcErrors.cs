@@ -4,6 +4,7 @@ using Grpc.Core;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Server.Remotes;
 using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Server.Rpc;
@@ -23,6 +24,8 @@ internal static partial class RpcErrors
         {
             case RefusalException refusal:
                 return From(refusal);
+            case ForwardedRefusalException forwarded:
+                return forwarded.Refusal;
             case StoreUnavailableException or ShardLostException:
                 return Create(StatusCode.Unavailable, failure.Message, detail: null);
             default:

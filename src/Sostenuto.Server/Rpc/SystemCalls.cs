@@ -1,4 +1,4 @@
-using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
@@ -7,7 +7,7 @@ using Temporalio.Api.WorkflowService.V1;
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>What the server says about itself.</summary>
-internal sealed class SystemCalls(IStore store, ICluster? cluster, NodeStatus self)
+internal sealed class SystemCalls(IStore store, ICluster? cluster, Topology topology, NodeStatus self)
 {
     // Tools compare this with Temporal's releases, so it is the release whose protocol we speak and not our own version.
     private const string ProtocolVersion = "1.32.0";
@@ -33,7 +33,9 @@ internal sealed class SystemCalls(IStore store, ICluster? cluster, NodeStatus se
     {
         ServerVersion = ProtocolVersion,
         ClusterId = store.ClusterId.ToString(),
-        ClusterName = NamespaceRules.ClusterName,
+        ClusterName = topology.Name,
+        InitialFailoverVersion = topology.InitialFailoverVersion,
+        FailoverVersionIncrement = ClusterIdentity.VersionIncrement,
         HistoryShardCount = ShardLeases.ShardCount,
         PersistenceStore = store.Kind,
         VisibilityStore = store.Kind,

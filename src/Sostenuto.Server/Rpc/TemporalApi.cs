@@ -3,12 +3,13 @@ using Microsoft.Extensions.Logging;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Hosting;
+using Sostenuto.Server.Remotes;
 
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>The services of Temporal's API that a server offers, and our own beside them.</summary>
 internal sealed class TemporalApi(
-    WorkflowEngine engine, SystemCalls system, LiveSettings settings, Draining draining, ILogger logger)
+    WorkflowEngine engine, SystemCalls system, Dialer dialer, LiveSettings settings, Draining draining, ILogger logger)
     : IServiceMethodProvider<TemporalApi>
 {
     public void OnServiceMethodDiscovery(ServiceMethodProviderContext<TemporalApi> context)
@@ -16,8 +17,9 @@ internal sealed class TemporalApi(
         WorkflowService.Bind(Binder(WorkflowService.Name), engine, system, Wait.TaskPoll(settings));
         OperatorService.Bind(Binder(OperatorService.Name), engine);
         AdminService.Bind(Binder(AdminService.Name), engine, system);
+        ReplicationService.Bind(Binder(ReplicationService.Name), engine.Replication);
         if (engine.TimeSkipper is { } time) TestService.Bind(Binder(TestService.Name), time);
 
-        RpcBinder Binder(string service) => new(context, service, engine, draining, logger);
+        RpcBinder Binder(string service) => new(context, service, engine, new(engine, dialer, draining), draining, logger);
     }
 }

@@ -105,6 +105,23 @@ internal static class Schema
             UNIQUE (hour, namespace_id, sheet_id, activity_type)
         ) STRICT;
         """,
+        """
+        CREATE TABLE topology (only_row INTEGER PRIMARY KEY, data BLOB NOT NULL) STRICT;
+
+        CREATE TABLE replication_tasks (
+            shard INTEGER NOT NULL, id INTEGER NOT NULL, created_at INTEGER NOT NULL, data BLOB NOT NULL,
+            UNIQUE (shard, id)
+        ) STRICT;
+
+        CREATE TABLE replication_acks (
+            cluster_id BLOB NOT NULL, shard INTEGER NOT NULL, level INTEGER NOT NULL,
+            PRIMARY KEY (cluster_id, shard)
+        ) STRICT, WITHOUT ROWID;
+
+        CREATE TABLE dead_letters (
+            id INTEGER PRIMARY KEY AUTOINCREMENT, source TEXT NOT NULL, namespace_id BLOB NOT NULL, data BLOB NOT NULL
+        ) STRICT;
+        """,
     ];
 
     public static int Version => OldestVersion + Migrations.Length - 1;

@@ -14,6 +14,12 @@ internal static class HistoryTable
 
     public static void Write(Connection db, StepWrite step, RunWrite run)
     {
+        if (run.ReplacesFrom > 0)
+        {
+            db.Prepare("DELETE FROM history WHERE run_id = ? AND first_event_id >= ?")
+                .With(run.RunId).With(run.ReplacesFrom).Execute();
+        }
+
         foreach (var batch in run.History)
         {
             db.Prepare("INSERT INTO history (run_id, first_event_id, shard, events) VALUES (?, ?, ?, ?)")

@@ -36,6 +36,13 @@ internal static class RunTables
         }
     }
 
+    public static void MakeCurrent(Connection db, StepWrite step, Guid runId) =>
+        db.Prepare("""
+            INSERT INTO current_runs (namespace_id, workflow_id, kind, shard, run_id) VALUES (?, ?, ?, ?, ?)
+            ON CONFLICT DO UPDATE SET run_id = excluded.run_id
+            """)
+            .With(step.Workflow).With(step.Shard).With(runId).Execute();
+
     public static StoredRun? ReadCurrent(Connection db, WorkflowKey workflow)
     {
         using var row = db.Prepare("SELECT run_id FROM current_runs WHERE namespace_id = ? AND workflow_id = ? AND kind = ?")
@@ -80,11 +87,7 @@ internal static class RunTables
             .With(run.RunId).With(step.Shard).With(step.Workflow).With(run.Head).Execute();
         if (created == 0) throw NamespaceRegistry.NotFound(step.Workflow.NamespaceId.ToString());
 
-        db.Prepare("""
-            INSERT INTO current_runs (namespace_id, workflow_id, kind, shard, run_id) VALUES (?, ?, ?, ?, ?)
-            ON CONFLICT DO UPDATE SET run_id = excluded.run_id
-            """)
-            .With(step.Workflow).With(step.Shard).With(run.RunId).Execute();
+        MakeCurrent(db, step, run.RunId);
     }
 
     private static void Update(Connection db, RunWrite run)

@@ -24,6 +24,8 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public Guid ClusterId => inner.ClusterId;
 
+    public IReplicationStore Replication => inner.Replication;
+
     public int Commits => Volatile.Read(ref _commits);
 
     public int WakeupReads => Volatile.Read(ref _wakeupReads);

@@ -1,0 +1,55 @@
+namespace Sostenuto.Engine.Namespaces;
+
+/// <summary>How the clusters' records of a global namespace come to agree, in whatever order they meet.</summary>
+internal static class Placements
+{
+    /// <summary>The active cluster is always one, even if a failover to it has crossed its removal.</summary>
+    public static List<string> Members(NamespaceRecord record) =>
+        [.. record.Placement.Clusters.Append(record.Placement.ActiveCluster).Distinct()];
+
+    /// <summary>What is sent to other clusters.</summary>
+    public static NamespaceRecord Shared(NamespaceRecord record) => new(record) { Standing = null };
+
+    /// <summary>Gives a change to the configuration its version, unless it came with one from another cluster.</summary>
+    public static void Stamp(NamespaceRecord? before, NamespaceRecord after, string author)
+    {
+        if (before?.Placement is null || VersionOf(before) != VersionOf(after) || Config(before).Equals(Config(after))) return;
+        (after.Placement.ConfigVersion, after.Placement.ConfigAuthor) = (before.Placement.ConfigVersion + 1, author);
+    }
+
+    /// <summary>Our record with whatever is newer in theirs, or null if nothing is.</summary>
+    public static NamespaceRecord? Merge(NamespaceRecord? ours, NamespaceRecord theirs, string self)
+    {
+        if (ours is null) return new(theirs) { Standing = new() { CopiesOwed = 1 } };
+        var (ourVersion, theirVersion) = (VersionOf(ours), VersionOf(theirs));
+        var theirsIsNewer = theirVersion.Number == ourVersion.Number
+            ? string.CompareOrdinal(theirVersion.Author, ourVersion.Author) > 0
+            : theirVersion.Number > ourVersion.Number;
+        var merged = new NamespaceRecord(theirsIsNewer ? theirs : ours) { Standing = ours.Standing.Clone() };
+        (merged.FailoverVersion, merged.Placement.ActiveCluster) = (ours.FailoverVersion, ours.Placement.ActiveCluster);
+        if (theirs.FailoverVersion > ours.FailoverVersion)
+        {
+            // A bystander may lack what the old active cluster sent to the new one, and the old one may never return.
+            if (Members(ours).Count > 2 && self != ours.Placement.ActiveCluster && self != theirs.Placement.ActiveCluster)
+            {
+                merged.Standing.CopiesOwed++;
+            }
+
+            FailOver(merged, theirs.Placement.ActiveCluster, theirs.FailoverVersion);
+        }
+
+        return merged.Equals(ours) ? null : merged;
+    }
+
+    public static NamespaceRecord FailOver(NamespaceRecord record, string to, long version)
+    {
+        (record.Placement.ActiveCluster, record.FailoverVersion, record.Standing.HandoverUntil) = (to, version, 0);
+        return record;
+    }
+
+    private static (long Number, string Author) VersionOf(NamespaceRecord record) =>
+        (record.Placement.ConfigVersion, record.Placement.ConfigAuthor);
+
+    private static NamespaceRecord Config(NamespaceRecord record) =>
+        new(record) { FailoverVersion = 0, Standing = null, Placement = new(record.Placement) { ActiveCluster = "" } };
+}
