@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Sostenuto.Core.Runs;
 
 namespace Sostenuto.Core.Branches;
@@ -12,9 +13,10 @@ internal static class Claims
     public static void Succeed(Step first, Run? previous)
     {
         if (!first.Context.IsGlobal) return;
+        first.Predecessor = previous;
         first.Run.Head.Branch = new()
         {
-            BornAt = Math.Max(first.Now, VersionHistory.Of(previous?.Head).BornAt + 1),
+            BornAt = Math.Max(first.Now, BornAt(previous?.Head) + 1),
             PredecessorRunId = $"{previous?.Id}",
         };
     }
@@ -33,6 +35,14 @@ internal static class Claims
         var branch = VersionHistory.Of(head);
         return (branch.ClaimVersion, branch.BornAt, head.Record.ClosedAt == 0, runId);
     }
+
+    public static long BornAt(RunHead? head) => VersionHistory.Of(head).BornAt;
+
+    /// <summary>Whether a copy of a run is on the branch from which its successor began.</summary>
+    public static bool LeadsTo([NotNullWhen(true)] RunHead? head, RunHead successor) =>
+        head?.Record.ClosedAt > 0
+        && (successor.Branch?.PredecessorEnd is not { } end
+            || VersionHistory.Of(head).Stretches.Any(s => s.Version == end.Version && s.LastStep >= end.LastStep));
 
     public static Guid? Predecessor(RunHead head) =>
         VersionHistory.Of(head).PredecessorRunId is { Length: > 0 } id ? Guid.Parse(id) : null;

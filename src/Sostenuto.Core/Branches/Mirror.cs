@@ -13,9 +13,10 @@ internal static class Mirror
     /// The outcome has no events, because the image has them as they are stored.
     /// <paramref name="isLate"/> says that the namespace is active here already.
     /// </summary>
-    public static StepOutcome Apply(Run run, Arrival arrival, bool isCurrent, bool isLate)
+    public static StepOutcome Apply(Run run, Arrival arrival, Merge merge, bool isLate)
     {
         var (offers, wakeAt) = (Offers(run), run.Bookkeeping.WakeAt);
+        var wasAbandoned = merge.Abandoned.Contains(run) || run is { IsOpen: false, Bookkeeping.AwaitsTakeover: true };
         var listing = arrival is { Stored: not null, ReplacesFrom: 0 } ? Listings.Of(run) : null;
         var parts = arrival.Image.Changes(run.Ledger.StoredKeys);
         foreach (var part in parts) run.Overwrite(part);
@@ -26,7 +27,8 @@ internal static class Mirror
         delivery.Offer?.Queue = run.Record.TaskQueue;
         (delivery.StickyQueue, delivery.StickyTimeoutMicros) = ("", 0);
 
-        run.Bookkeeping.AwaitsTakeover = isLate || run.HasStartedWorkflowTask || (run.IsOpen && !isCurrent);
+        run.Bookkeeping.AwaitsTakeover =
+            run.Id == merge.Winner ? isLate || run.HasStartedWorkflowTask : run.IsOpen || wasAbandoned;
         run.Bookkeeping.WakeAt = wakeAt;
         run.Bookkeeping.WakeAt = Deadlines.NextWakeAt(run);
         var (offersNow, listingNow) = (Offers(run), Listings.Of(run));
@@ -40,8 +42,8 @@ internal static class Mirror
             Listings.Change(listingNow == listing ? null : listingNow, parts));
     }
 
-    /// <summary>Marks an open run that is no longer current, for the active cluster to end.</summary>
-    public static StepOutcome Displace(Run run)
+    /// <summary>Marks a run that no longer leads up to the current one, for the active cluster to settle.</summary>
+    public static StepOutcome Abandon(Run run)
     {
         var wakeAt = run.Bookkeeping.WakeAt;
         run.Bookkeeping.AwaitsTakeover = true;

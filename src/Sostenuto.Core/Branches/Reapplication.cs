@@ -22,8 +22,16 @@ internal sealed class Reapplication(Run current, IReadOnlyList<Stray> strays)
     /// <summary>The signals and updates that come too late, because the workflow was terminated or has timed out.</summary>
     public int Undeliverable => current.IsOpen || _reset is not null ? 0 : _fresh.Count;
 
+    /// <summary>
+    /// Whether one is an update that also waits for this run's worker. Until history has it, it may yet be lost, so the strays
+    /// must be sent again later.
+    /// </summary>
+    public bool MustRepeat { get; private set; }
+
     public IEnumerable<Need> Plan(Limits limits)
     {
+        MustRepeat = current.IsOpen
+            && _fresh.Exists(input => current.WaitingUpdates.Find(UpdateId(input)) is { Request.IsEmpty: false });
         var (run, since) = (current, strays.Select(stray => stray.Since).DefaultIfEmpty().Min() - ClockSkew);
         for (var count = 0; count < MostPredecessors && (run == current || run.Record.ClosedAt >= since); count++)
         {
@@ -67,11 +75,14 @@ internal sealed class Reapplication(Run current, IReadOnlyList<Stray> strays)
     private static bool EndedByItself(Run run) =>
         run.Status is WorkflowExecutionStatus.Completed or WorkflowExecutionStatus.Failed or WorkflowExecutionStatus.Canceled;
 
-    private static bool HasReceived(Run run, HistoryEvent input) => input switch
+    private static string UpdateId(HistoryEvent input) =>
+        input.WorkflowExecutionUpdateAdmittedEventAttributes?.Request.Meta.UpdateId ?? "";
+
+    private static bool HasReceived(Run run, HistoryEvent input) => input.EventType switch
     {
-        { WorkflowExecutionSignaledEventAttributes: { } signal } => WorkflowSignals.HasReceived(run, signal.RequestId),
-        { WorkflowExecutionUpdateAdmittedEventAttributes.Request.Meta.UpdateId: { } id } =>
-            UpdateStatus.Of(run, id) is not null,
+        EventType.WorkflowExecutionSignaled =>
+            WorkflowSignals.HasReceived(run, input.WorkflowExecutionSignaledEventAttributes.RequestId),
+        EventType.WorkflowExecutionUpdateAdmitted => UpdateStatus.Of(run, UpdateId(input)) is { PassedTo: null },
         _ => RunClosing.IsCancelRequested(run),
     };
 
@@ -80,10 +91,7 @@ internal sealed class Reapplication(Run current, IReadOnlyList<Stray> strays)
         foreach (var input in _fresh)
         {
             Inbox.Receive(step, input.EventType, input);
-            if (input.WorkflowExecutionUpdateAdmittedEventAttributes is { } update)
-            {
-                WorkflowUpdates.Enqueue(step.Run, update.Request.Meta.UpdateId, ByteString.Empty, pinned: false);
-            }
+            if (UpdateId(input) is not "" and var id) WorkflowUpdates.Enqueue(step.Run, id, ByteString.Empty, pinned: false);
         }
 
         WorkflowTaskScheduling.EnsureUnlessDelayed(step);

@@ -19,6 +19,9 @@ internal static class Takeover
         var run = step.Run;
         if (IsOutranked(run, current)) End(step, current);
         else if (run.Bookkeeping.AwaitsTakeover && run == current) Resume(step);
+
+        // While it led up to the current run, a copy with a higher version was passed over, which may still be open elsewhere.
+        step.Insists = run.Bookkeeping.AwaitsTakeover && run != current;
         run.Bookkeeping.AwaitsTakeover = false;
     }
 
@@ -66,6 +69,7 @@ internal static class Takeover
     private static void End(Step step, Run? winner)
     {
         step.Run.Outbox.Clear();
+        step.Run.Bookkeeping.WasOutranked = true;
         if (winner?.Record.FirstRunId == step.Run.Record.FirstRunId) RunClosing.Supersede(step, Reason);
         else RunClosing.Terminate(step, Reason);
     }

@@ -71,6 +71,12 @@ internal sealed class Step(Run run, StepContext context)
     /// <summary>Whether the run was its workflow's current one when the step began.</summary>
     public bool IsOnCurrentRun { get; init; } = true;
 
+    /// <summary>Set on a run's first step in a global namespace. A step on it must be finished before this one.</summary>
+    public Run? Predecessor { get; set; }
+
+    /// <summary>Makes it a step to other clusters even if it changes nothing, so that this copy wins over theirs.</summary>
+    public bool Insists { get; set; }
+
     public Guid NewId() => context.NewId();
 
     /// <summary>Gives an event its type, time and version, but no place in history.</summary>
@@ -131,8 +137,9 @@ internal sealed class Step(Run run, StepContext context)
     {
         before.Bookkeeping.WakeAt = run.Bookkeeping.WakeAt;
         before.Bookkeeping.AwaitsTakeover = run.Bookkeeping.AwaitsTakeover;
-        if (parts.Count == 0 && before.Equals(run.Head)) return false;
+        if (!Insists && parts.Count == 0 && before.Equals(run.Head)) return false;
         (run.Head.Branch ??= VersionHistory.Of(before)).Advance(context.FailoverVersion, run.Record.LastEventId);
+        if (Predecessor is not null) run.Head.Branch.PredecessorEnd = VersionHistory.Of(Predecessor.Head).End().Clone();
         if (IsOnCurrentRun) Claims.Renew(this);
         return true;
     }

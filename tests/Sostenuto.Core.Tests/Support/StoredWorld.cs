@@ -1,3 +1,4 @@
+using Sostenuto.Core.Branches;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Temporalio.Api.History.V1;
@@ -17,6 +18,29 @@ internal sealed class StoredWorld(Guid runId)
     public List<TaskOffer> Backlog { get; } = [];
 
     public long WakeAt { get; private set; }
+
+    /// <summary>The whole run, with the events after the given one.</summary>
+    public RunImage Image(long knownEventId) => new()
+    {
+        RunId = $"{runId}",
+        Head = ByteString.CopyFrom(_head),
+        Parts = { _parts.Select(part => RunImages.Of(part.Key.Kind, part.Key.Key, part.Value)) },
+        History = { Batches(History.Skip((int)knownEventId)) },
+        IsWhole = true,
+    };
+
+    public static EventBatch[] Batches(IEnumerable<HistoryEvent> events) => events.ToList() is [var first, ..] all
+        ? [new() { FirstEventId = first.EventId, Events = new History { Events = { all } }.ToByteString() }]
+        : [];
+
+    public void Commit(Run run, StepOutcome outcome, Arrival arrival)
+    {
+        if (arrival.ReplacesFrom > 0) History.RemoveAll(e => e.EventId >= arrival.ReplacesFrom);
+
+        // Steps in a row may have made a part and removed it again.
+        var parts = outcome.Parts.Where(part => part.Data is not null || _parts.ContainsKey((part.Kind, part.Key)));
+        Commit(run, outcome with { Parts = [.. parts], Events = [.. arrival.Image.Events()] });
+    }
 
     public Run EmptyRun() => new(Workflow, runId);
 

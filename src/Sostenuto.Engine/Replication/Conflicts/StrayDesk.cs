@@ -30,7 +30,7 @@ internal sealed class StrayDesk(
         turn.Namespace.RequireActive();
         var current = await turn.RequireAsync(runId: null);
         var reapplication = new Reapplication(current.Run, request.Strays);
-        await new RunShelf(turn, history).AnswerAsync(reapplication.Plan(space.Limits));
+        await new RunShelf(turn, current, history).AnswerAsync(reapplication.Plan(space.Limits));
         if (reapplication.Undeliverable is > 0 and var count)
         {
             var cause = $"Its status is {current.Run.Status}.";
@@ -39,6 +39,8 @@ internal sealed class StrayDesk(
 
         reapplication.Apply(() => turn.Begin(current).Core, () => turn.BeginNewRun().Core);
         await turn.CommitAsync();
-        return new();
+        return reapplication.MustRepeat
+            ? throw new RefusalException(RefusalCode.Unavailable, "An update among them still waits for a worker.")
+            : new();
     }
 }

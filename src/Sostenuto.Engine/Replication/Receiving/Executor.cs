@@ -39,7 +39,7 @@ internal sealed class Executor(
         using var visit = runs.Visit(space, task.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
         var current = await turn.FindAsync(runId: null);
-        var (merge, shelf) = (new Merge(current?.Run), new RunShelf(turn, history));
+        var (merge, shelf) = (new Merge(current?.Run), new RunShelf(turn, current, history));
         await shelf.AnswerAsync(
             merge.Plan(task.Runs), need => fetcher.FetchAsync(source, turn.Slot.Workflow, need.RunId, need.Known));
         await strays.KeepAsync(space, task.WorkflowId, merge.Strays);
@@ -47,11 +47,11 @@ internal sealed class Executor(
         await turn.OverwriteAsync(() =>
         {
             List<RunWrite> writes = [.. merge.Vanished.Select(run => shelf[run.Id].Deletion())];
-            if (merge.Displaced is { } displaced && current is not null) writes.Add(current.Next(Mirror.Displace(displaced)));
+            writes.AddRange(merge.MerelyAbandoned.Select(run => shelf[run.Id].Next(Mirror.Abandon(run))));
             foreach (var arrival in merge.Arrivals)
             {
                 var loaded = shelf[arrival.RunId];
-                var outcome = Mirror.Apply(loaded.Run, arrival, arrival.RunId == merge.Winner, isLate: turn.Namespace.IsActive);
+                var outcome = Mirror.Apply(loaded.Run, arrival, merge, isLate: turn.Namespace.IsActive);
                 writes.Add(loaded.Next(outcome) with
                 {
                     History = [.. arrival.Image.History.Select(StoredImages.ToStored)],
@@ -59,7 +59,7 @@ internal sealed class Executor(
                 });
             }
 
-            return (writes, merge.Winner is not { } winner ? null : winner == current?.Run.Id ? current : shelf[winner]);
+            return (writes, merge.Winner is { } winner ? shelf[winner] : null);
         });
     }
 

@@ -5,9 +5,9 @@ using Sostenuto.Engine.Workflows;
 namespace Sostenuto.Engine.Replication.Receiving;
 
 /// <summary>Answers what the core needs to know of a workflow during one turn, and keeps the runs that it has loaded.</summary>
-internal sealed class RunShelf(Turn turn, HistoryReader history)
+internal sealed class RunShelf(Turn turn, LoadedRun? current, HistoryReader history)
 {
-    private readonly Dictionary<Guid, LoadedRun?> _runs = [];
+    private readonly Dictionary<Guid, LoadedRun?> _runs = current is null ? [] : new() { [current.Run.Id] = current };
 
     /// <summary>A run that has been asked for. It is empty if none was stored.</summary>
     public LoadedRun this[Guid runId] => _runs[runId] ??= new(new(turn.Slot.Workflow, runId));
