@@ -1,5 +1,6 @@
 using Sostenuto.Bench.Cluster;
 using Sostenuto.Bench.FlowControl;
+using Sostenuto.Bench.Replication;
 using Sostenuto.Bench.Retries;
 
 var benchmarks = new Dictionary<string, Func<Task>>
@@ -12,6 +13,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["outage"] = Outage.RunAsync,
     ["takeover"] = Takeover.RunAsync,
     ["rolling"] = RollingRestart.RunAsync,
+    ["replication"] = ReplicationLag.RunAsync,
 };
 
 if (args is [NamespaceFlood.FlooderCommand, var address]) return await NamespaceFlood.FloodAsync(address);

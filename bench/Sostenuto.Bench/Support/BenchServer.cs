@@ -10,12 +10,17 @@ internal sealed class BenchServer : IDisposable
     private readonly Process _process;
 
     public BenchServer(string settings = "", params string[] namespaces)
+        : this(settings, namespaces.SelectMany(name => new[] { "--namespace", name }))
+    {
+    }
+
+    private BenchServer(string settings, IEnumerable<string> flags)
     {
         SaveSettings(settings);
         string[] arguments =
         [
             "server", "start", "--port", "0", "--log-level", "warn", "--dynamic-config-file", SettingsFile,
-            .. namespaces.SelectMany(name => new[] { "--namespace", name }),
+            .. flags,
         ];
         _process = Process.Start(
             new ProcessStartInfo(Program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
@@ -29,6 +34,9 @@ internal sealed class BenchServer : IDisposable
     public string Address { get; }
 
     private string SettingsFile => Path.Combine(_folder.FullName, "settings.yaml");
+
+    public static BenchServer OfCluster(string name, int initialVersion, string settings) =>
+        new(settings, flags: ["--cluster-name", name, "--initial-failover-version", $"{initialVersion}"]);
 
     public void SaveSettings(string yaml) => File.WriteAllText(SettingsFile, yaml);
 

@@ -53,7 +53,7 @@ internal sealed class ReplicationEngine : IDisposable
         Failover = new(topology, namespaces, Sync, new(topology, namespaces, Sync, drains, stopping), links, logger);
         var reader = new TaskReader(store.Replication, feeds, new(store, namespaces), settings);
         Fetches = new(topology, new(namespaces), log, feeds, reader, router);
-        Runs = new(topology, namespaces, Sync, drains, searches, store);
+        Runs = new(topology, namespaces, Sync, feeds, drains, searches, store);
         Strays = new(new(MachineKind.Strays, (key, id) => new(key, id), machines), history, links, router, clock, logger);
         StrayDesk = new(topology, namespaces, runs, history, router, logger);
         DeadLetters = new(store.Replication, topology, namespaces, router, clock, logger);

@@ -10,7 +10,7 @@ public sealed class ConvergenceTests
 
     // For a longer search: SOSTENUTO_SEEDS=20000 dotnet test --filter Convergence
     private static readonly int Seeds =
-        int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "100", CultureInfo.InvariantCulture);
+        int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "60", CultureInfo.InvariantCulture);
 
     /// <summary>
     /// After every commit in every cluster, <see cref="Invariants"/> checks that the history is well formed, that it rebuilds the

@@ -16,17 +16,16 @@ internal abstract class Deployment : IAsyncDisposable
     public abstract WatchedStore Store { get; }
 
     /// <summary>Makes the one that the running test was discovered for. A plain fact has none, and gets SQLite.</summary>
-    public static async Task<Deployment> NewAsync()
+    public static Task<Deployment> NewAsync() => NewAsync(
+        Enum.Parse<Deployments>(TestContext.Current.TestCase.Traits.GetValueOrDefault(Trait)?.Single() ?? "Sqlite"));
+
+    public static async Task<Deployment> NewAsync(Deployments which) => which switch
     {
-        var name = TestContext.Current.TestCase.Traits.GetValueOrDefault(Trait)?.Single() ?? nameof(Deployments.Sqlite);
-        return Enum.Parse<Deployments>(name) switch
-        {
-            Deployments.Sqlite => new SingleNode(new SqliteDatabase()),
-            Deployments.Postgres => new SingleNode(await PostgresDatabase.NewAsync()),
-            Deployments.ThreeNodes => new ThreeNodes(await PostgresDatabase.NewAsync()),
-            _ => throw new NotSupportedException($"There is no deployment {name}."),
-        };
-    }
+        Deployments.Sqlite => new SingleNode(new SqliteDatabase()),
+        Deployments.Postgres => new SingleNode(await PostgresDatabase.NewAsync()),
+        Deployments.ThreeNodes => new ThreeNodes(await PostgresDatabase.NewAsync()),
+        _ => throw new NotSupportedException($"There is no deployment {which}."),
+    };
 
     /// <summary>The plan lacks an endpoint and a store. Returns once the first wake-ups have been read.</summary>
     public abstract Task StartAsync(ServerPlan plan);

@@ -40,6 +40,8 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public Action<IReadOnlyList<StepWrite>> AfterCommit { get; set; }
 
+    public Action AfterNamespaceWrite { get; set; }
+
     public Action AfterTallyWrite { get; set; }
 
     /// <summary>Runs when the rows have been read, but the engine has not yet seen them.</summary>
@@ -144,8 +146,12 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public ValueTask<IReadOnlyList<byte[]>> ReadNamespacesAsync() => inner.ReadNamespacesAsync();
 
-    public ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[] previous) =>
-        inner.WriteNamespaceAsync(id, name, data, previous);
+    public async ValueTask<bool> WriteNamespaceAsync(Guid id, string name, byte[] data, byte[] previous)
+    {
+        var isWritten = await inner.WriteNamespaceAsync(id, name, data, previous);
+        AfterNamespaceWrite?.Invoke();
+        return isWritten;
+    }
 
     public void Run(string sql) => database.Run(sql);
 

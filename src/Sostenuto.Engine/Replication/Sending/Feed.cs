@@ -9,6 +9,7 @@ internal sealed class Feed(RemoteCluster remote, LiveSettings settings)
 {
     private long _hits;
     private long _misses;
+    private long _resends;
 
     public string Name => remote.Name;
 
@@ -27,6 +28,10 @@ internal sealed class Feed(RemoteCluster remote, LiveSettings settings)
     public long Hits => Volatile.Read(ref _hits);
 
     public long Misses => Volatile.Read(ref _misses);
+
+    public long Resends => Volatile.Read(ref _resends);
+
+    public void CountResend() => Interlocked.Increment(ref _resends);
 
     public void Count(bool isHit) => Interlocked.Increment(ref isHit ? ref _hits : ref _misses);
 }

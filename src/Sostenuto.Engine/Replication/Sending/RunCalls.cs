@@ -12,14 +12,20 @@ namespace Sostenuto.Engine.Replication.Sending;
 /// clusters may each be asking the other while they hold the turn of one workflow.
 /// </summary>
 internal sealed class RunCalls(
-    Topology topology, NamespaceRegistry namespaces, NamespaceSync sync, Drains drains, Searches searches, IStore store)
+    Topology topology,
+    NamespaceRegistry namespaces,
+    NamespaceSync sync,
+    Feeds feeds,
+    Drains drains,
+    Searches searches,
+    IStore store)
 {
     private const int EnoughBytesPerPage = 1024 * 1024;
     private const int IdsPerPage = 256;
 
     public async Task<FetchRunResponse> FetchAsync(FetchRunRequest request)
     {
-        topology.Recognise(request.Parties);
+        feeds.Require(topology.Recognise(request.Parties).Id).CountResend();
         var space = await namespaces.RequireKnownAsync(Ids.Parse(request.NamespaceId, "namespace_id"));
         var key = new WorkflowKey(space.Id, request.WorkflowId, (MachineKind)request.Kind);
         var response = request.RunId is ""

@@ -26,6 +26,7 @@ internal sealed class ReplicationMeter : IDisposable
         Gauge("dead_letters", "{task}", "A remote cluster's tasks that could not be applied.", remote => remote.DeadLetters);
         Counter("cache.hits", "The tasks sent to a remote cluster from memory.", remote => remote.CacheHits);
         Counter("cache.misses", "The tasks sent to a remote cluster from the database.", remote => remote.CacheMisses);
+        Counter("resends", "The pages of whole runs that a remote cluster has asked for.", remote => remote.Resends);
     }
 
     public void Dispose() => _meter.Dispose();

@@ -59,6 +59,7 @@ internal sealed class StatusCalls(
                 LagSeconds = tasks == 0 ? 0 : Math.Max(Micros.Of(clock.GetUtcNow()) - oldestAt, 0) / (double)Micros.Second,
                 CacheHits = feed.Hits,
                 CacheMisses = feed.Misses,
+                Resends = feed.Resends,
                 BatchSize = feed.BatchSize,
                 DeadLetters = deadLetters.GetValueOrDefault(remote.Name),
                 Problem = fetchers.ProblemWith(remote),
@@ -74,6 +75,7 @@ internal sealed class StatusCalls(
         LagSeconds = Math.Max(one.LagSeconds, other.LagSeconds),
         CacheHits = one.CacheHits + other.CacheHits,
         CacheMisses = one.CacheMisses + other.CacheMisses,
+        Resends = one.Resends + other.Resends,
         BatchSize = Math.Max(one.BatchSize, other.BatchSize),
         Problem = one.Problem is "" ? other.Problem : one.Problem,
     };

@@ -1,0 +1,149 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Google.Protobuf;
+using Sostenuto.Engine.Replication;
+using Sostenuto.Engine.Replication.Failovers;
+using Sostenuto.Server.Remotes;
+using Sostenuto.Server.Rpc;
+using Temporalio.Api.Enums.V1;
+using Temporalio.Api.Replication.V1;
+using Temporalio.Exceptions;
+using Temporalio.Worker;
+
+namespace Sostenuto.Bench.Replication;
+
+/// <summary>How far a standby is behind under steady load, and for how long a graceful failover stops the work.</summary>
+internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
+{
+    private const double Rate = 200;
+    private const int WatchedOneIn = 4;
+    private const int Failovers = 6;
+    private const double MostLagMilliseconds = 250;
+    private const double MostPauseMilliseconds = 2_000;
+
+    private readonly ConcurrentQueue<double> _lags = new();
+    private readonly ConcurrentQueue<(long Began, long Ended)> _workflows = new();
+    private int _started;
+
+    public static async Task RunAsync()
+    {
+        // With forwarding on, the standby would ask the active cluster for a run that it has not heard of.
+        using var eastServer = BenchServer.OfCluster("east", 1, settings: "");
+        using var westServer = BenchServer.OfCluster("west", 2, "replication.forwarding: false");
+        var (east, west) = (await eastServer.ConnectAsync(), await westServer.ConnectAsync());
+        await ShareAsync(east, west);
+        using TemporalWorker eastWorker = Worker(east), westWorker = Worker(west);
+        var bench = new ReplicationLag(east, west);
+        await eastWorker.ExecuteAsync(() => westWorker.ExecuteAsync(async () =>
+        {
+            var isCurrent = await bench.MeasureLagAsync();
+            westServer.SaveSettings("replication.forwarding: true");
+            Environment.ExitCode = await bench.MeasureFailoversAsync() && isCurrent ? 0 : 1;
+        }));
+    }
+
+    private static TemporalWorker Worker(TemporalClient client) =>
+        new(client, new TemporalWorkerOptions(Traffic.Queue).AddWorkflow<Doubling>().AddActivity(Doubling.Twice));
+
+    private static async Task ShareAsync(TemporalClient east, TemporalClient west)
+    {
+        foreach (var (one, other) in new[] { (east, west), (west, east) })
+        {
+            await one.OperatorService.AddOrUpdateRemoteClusterAsync(
+                new() { FrontendAddress = other.Connection.Options.TargetHost, EnableRemoteClusterConnection = true });
+        }
+
+        ClusterReplicationConfig[] both = [new() { ClusterName = "east" }, new() { ClusterName = "west" }];
+        await east.WorkflowService.UpdateNamespaceAsync(
+            new() { Namespace = "default", ReplicationConfig = new() { Clusters = { both } } });
+    }
+
+    private async Task<TResponse> AdminAsync<TRequest, TResponse>(TRequest request)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
+    {
+        using var channel = Channels.Open(east.Connection.Options.TargetHost ?? "") ?? throw new InvalidOperationException();
+        return await channel.CallAsync<TRequest, TResponse>(AdminService.Name, request, default);
+    }
+
+    private async Task<RemoteStatus> StatusAsync() =>
+        (await AdminAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new())).Remotes.Single();
+
+    private async Task<bool> MeasureLagAsync()
+    {
+        Console.WriteLine("Warming up for 40 s.");
+        await Traffic.AtRateAsync(Rate / 4, seconds: 20, () => RunOneAsync(watches: true));
+        await Traffic.AtRateAsync(Rate, seconds: 20, () => RunOneAsync(watches: true));
+        _lags.Clear();
+        _workflows.Clear();
+        var (before, clock) = (await StatusAsync(), Stopwatch.StartNew());
+        await Traffic.AtRateAsync(Rate, seconds: 60, () => RunOneAsync(watches: true));
+        var (rate, after, lags) = (_workflows.Count / clock.Elapsed.TotalSeconds, await StatusAsync(), _lags.ToList());
+        var (misses, resends) = (after.CacheMisses - before.CacheMisses, after.Resends - before.Resends);
+        Console.WriteLine(
+            $"{rate:0.0} workflows a second. Lag of {lags.Count} runs: p50 {lags.Percentile(0.5):0} ms, " +
+            $"p99 {lags.Percentile(0.99):0} ms, most {lags.Max():0} ms.");
+        Console.WriteLine(
+            $"Tasks from memory: {after.CacheHits - before.CacheHits}. From the database: {misses}. Resends: {resends}.");
+        return rate > 0.98 * Rate && lags.Percentile(0.99) < MostLagMilliseconds && misses + resends == 0;
+    }
+
+    private async Task<bool> MeasureFailoversAsync()
+    {
+        var load = Traffic.AtRateAsync(Rate, seconds: 10 * (Failovers + 1), () => RunOneAsync(watches: false));
+        var (clock, windows) = (Stopwatch.StartNew(), new List<(string To, long Began, TimeSpan Call)>());
+        for (var number = 1; number <= Failovers; number++)
+        {
+            await Task.Delay(TimeSpan.FromSeconds(Math.Max((10 * number) - clock.Elapsed.TotalSeconds, 0)));
+            var (to, began) = (number % 2 == 1 ? "west" : "east", Stopwatch.GetTimestamp());
+            await AdminAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
+                new() { Namespace = "default", To = to, TimeoutMicros = Failover.UsualTimeout });
+            windows.Add((to, began, Stopwatch.GetElapsedTime(began)));
+        }
+
+        await load;
+        var longestPause = 0.0;
+        foreach (var (to, began, call) in windows)
+        {
+            var near = _workflows.Where(w => Stopwatch.GetElapsedTime(began, w.Began).TotalSeconds is > -2 and < 8).ToList();
+            var ends = near.Select(workflow => workflow.Ended).Order().ToList();
+            var pause = ends.Zip(ends.Skip(1), Stopwatch.GetElapsedTime).Max().TotalMilliseconds;
+            var slowest = near.Max(workflow => Stopwatch.GetElapsedTime(workflow.Began, workflow.Ended)).TotalMilliseconds;
+            Console.WriteLine(
+                $"To {to}: the call took {call.TotalMilliseconds:0} ms, no workflow ended for {pause:0} ms, " +
+                $"and the slowest of {near.Count} took {slowest:0} ms.");
+            longestPause = Math.Max(longestPause, pause);
+        }
+
+        return longestPause < MostPauseMilliseconds;
+    }
+
+    private async Task RunOneAsync(bool watches)
+    {
+        var (number, began) = (Interlocked.Increment(ref _started), Stopwatch.GetTimestamp());
+        var run = await east.StartWorkflowAsync((Doubling e) => e.RunAsync(number), new($"run-{number}", Traffic.Queue));
+        var watch = watches && number % WatchedOneIn == 0 ? WatchAsync(run.Id) : Task.CompletedTask;
+        if (await run.GetResultAsync() != 2 * number) throw new InvalidOperationException($"{run.Id} has a wrong result.");
+        _workflows.Enqueue((began, Stopwatch.GetTimestamp()));
+        await watch;
+    }
+
+    /// <summary>From the time of a run's last event, before its commit, until a client of the standby has that.</summary>
+    private async Task WatchAsync(string workflowId)
+    {
+        while (true)
+        {
+            try
+            {
+                var closing = await west.GetWorkflowHandle(workflowId)
+                    .FetchHistoryEventsAsync(new() { WaitNewEvent = true, EventFilterType = HistoryEventFilterType.CloseEvent })
+                    .FirstAsync();
+                _lags.Enqueue((DateTime.UtcNow - closing.EventTime.ToDateTime()).TotalMilliseconds);
+                return;
+            }
+            catch (RpcException unheard) when (unheard.Code == RpcException.StatusCode.NotFound)
+            {
+                await Task.Delay(10);
+            }
+        }
+    }
+}

@@ -1,0 +1,149 @@
+using Sostenuto.Tests.Replication.Sites;
+using Temporalio.Api.Command.V1;
+
+namespace Sostenuto.Tests.Replication;
+
+public sealed class FailoverTests : SitesTest
+{
+    private static Command Child(string id) => new()
+    {
+        CommandType = CommandType.StartChildWorkflowExecution,
+        StartChildWorkflowExecutionCommandAttributes = new()
+        {
+            WorkflowId = id,
+            WorkflowType = new() { Name = "Manual" },
+            TaskQueue = new() { Name = "children" },
+        },
+    };
+
+    [ServerFact]
+    public async Task A_graceful_failover_out_of_three_nodes_keeps_a_buffered_signal_and_a_running_activity()
+    {
+        var (east, west) = await PairAsync(Deployments.ThreeNodes);
+        var busy = await east.Manual.StartWithAsync("busy", ManualWorker.Activity());
+        var activity = await east.Manual.PollActivityAsync();
+        var signalled = await east.Manual.StartAsync("signalled");
+        var task = await east.Manual.PollAsync();
+        await signalled.SignalAsync("buffered", []);
+
+        var done = await west.Client.WorkflowService.UpdateNamespaceAsync(new()
+        {
+            Namespace = "default",
+            ReplicationConfig = new() { ActiveClusterName = "west", State = ReplicationState.Handover },
+        });
+
+        Assert.Equal(("west", 2), (done.ReplicationConfig.ActiveClusterName, done.FailoverVersion));
+        await RefusedAsync(Code.FailedPrecondition, "active in cluster west", () => east.Manual.CompleteAsync(task));
+        await east.Manual.CompleteActivityAsync(activity.TaskToken);
+        Assert.Equal(2, (await busy.EventAsync(EventType.ActivityTaskCompleted)).Version);
+        Assert.Equal(2, (await signalled.EventAsync(EventType.WorkflowExecutionSignaled)).Version);
+    }
+
+    [ServerFact]
+    public async Task A_graceful_failover_to_a_cluster_that_cannot_catch_up_changes_nothing()
+    {
+        var (east, west) = await PairAsync();
+        west.LinkTo(east).Cut();
+        await east.Manual.StartAsync();
+
+        var refusal = await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => east.HandOverAsync(west, seconds: 0.3));
+
+        Assert.Contains("nothing has changed. Cluster west did not catch up within 300ms", refusal.Status.Detail);
+        Assert.Equal(("active", 1), (await east.StatusAsync()).Namespaces.Select(n => (n.State, n.FailoverVersion)).Single());
+        Assert.Equal("east", (await west.StatusAsync()).Namespaces.Single().ActiveCluster);
+    }
+
+    [ServerTheory]
+    [InlineData("its time is up")]
+    [InlineData("its node restarts")]
+    [InlineData("a failover is forced")]
+    public async Task Calls_and_timers_that_a_handover_holds_go_on_when(string ending)
+    {
+        var (east, west) = await PairAsync();
+        var sleeper = await east.Manual.StartWithAsync("sleeper", ManualWorker.Timer(Seconds(5)));
+        await east.SentAsync(west);
+
+        // West answers until the writes have stopped, and then no more.
+        east.Store.AfterNamespaceWrite = () =>
+        {
+            east.Store.AfterNamespaceWrite = null;
+            east.LinkTo(west).Stall();
+        };
+        var handover = east.HandOverAsync(west, seconds: ending == "a failover is forced" ? 60 : 4);
+        await east.UntilStateAsync("handing over");
+        var held = east.Manual.StartAsync("held");
+        Clock.Advance(Seconds(5));
+        if (ending == "a failover is forced")
+        {
+            await west.ForceAsync(west);
+            east.LinkTo(west).Heal();
+        }
+
+        if (ending == "its node restarts")
+        {
+            await east.StopAsync();
+            await east.StartAsync();
+        }
+
+        await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => handover);
+        var version = ending == "a failover is forced" ? 2 : 1;
+        Assert.Equal(version, (await (await held).EventAsync(EventType.WorkflowExecutionStarted)).Version);
+        Assert.Equal(version, (await sleeper.EventAsync(EventType.TimerFired)).Version);
+    }
+
+    [ServerFact]
+    public async Task A_parent_hears_of_a_child_whose_report_went_to_the_branch_that_lost()
+    {
+        var (east, west) = await PairAsync();
+        var parent = await east.Manual.StartWithAsync("parent", Child("child"));
+        await east.Manual.CompleteAsync(await east.Manual.PollAsync());
+        await east.SentAsync(west);
+        await Site.PartitionAsync(east, west);
+        var children = new ManualWorker(east.Client, "children");
+        await children.CompleteAsync(await children.PollAsync(), ManualWorker.Finish());
+        await parent.EventAsync(EventType.ChildWorkflowExecutionCompleted);
+        await UntilAsync(() => east.Store.Number("SELECT count(*) FROM run_parts") == 0);
+        await west.ForceAsync(west);
+        await west.Client.GetWorkflowHandle("parent").SignalAsync("makes a branch", []);
+
+        Site.Heal(east, west);
+
+        var heard = await west.Client.GetWorkflowHandle("parent").EventAsync(EventType.ChildWorkflowExecutionCompleted);
+        Assert.Equal(2, heard.Version);
+    }
+
+    [ServerFact]
+    public async Task A_child_whose_start_never_arrived_is_started_again_after_a_forced_failover()
+    {
+        ExpectsErrorsInLog = true;
+        var (east, west) = await PairAsync();
+        west.Store.BeforeCommit = steps => Assert.DoesNotContain(steps, step => step.Workflow.WorkflowId == "child");
+        var parent = await east.Manual.StartWithAsync("parent", Child("child"));
+        var started = await parent.EventAsync(EventType.ChildWorkflowExecutionStarted);
+        await east.SentAsync(west);
+        await east.StopAsync();
+        west.Store.BeforeCommit = null;
+
+        await west.ForceAsync(west);
+
+        Assert.Equal(
+            started.ChildWorkflowExecutionStartedEventAttributes.WorkflowExecution,
+            (await new ManualWorker(west.Client, "children").PollAsync()).WorkflowExecution);
+    }
+
+    [ServerFact]
+    public async Task A_third_cluster_gets_from_the_new_active_one_what_the_dead_one_never_sent_it()
+    {
+        var (east, west, north) = (await NewAsync(), await NewAsync(), await NewAsync());
+        await ShareAsync(east, west, north);
+        await Site.PartitionAsync(north, east);
+        await east.Manual.StartAsync();
+        await east.SentAsync(west);
+        await east.StopAsync();
+
+        await north.ForceAsync(west);
+        await west.HandOverAsync(north);
+
+        Assert.Equal([1, 1, 3], (await north.Manual.PollAsync()).History.Events.Select(e => e.Version));
+    }
+}
