@@ -20,7 +20,7 @@ public sealed class SendingTests : SitesTest
 
         for (var n = 0; n < 5; n++) await east.Manual.StartWithAsync($"{n}", ManualWorker.Finish());
         await east.SentAsync(west);
-        await UntilAsync(() => east.Store.Number("SELECT count(*) FROM replication_acks WHERE level % 1024 > 0") == 5);
+        await UntilAsync(() => east.Store.Number("SELECT coalesce(sum(level % 1024), 0) FROM replication_acks") == 10);
 
         var status = await east.StatusOfAsync(west);
         Assert.Equal((10, 0, reads), (status.CacheHits, status.CacheMisses, east.Store.HistoryReads));
