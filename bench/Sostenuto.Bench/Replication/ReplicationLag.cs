@@ -1,20 +1,17 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Google.Protobuf;
+using Grpc.Core;
 using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.Replication.Failovers;
-using Sostenuto.Server.Remotes;
 using Sostenuto.Server.Rpc;
-using Temporalio.Api.Enums.V1;
 using Temporalio.Api.Replication.V1;
-using Temporalio.Exceptions;
-using Temporalio.Worker;
 
 namespace Sostenuto.Bench.Replication;
 
 /// <summary>How far a standby is behind under steady load, and for how long a graceful failover stops the work.</summary>
-internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
+internal sealed class ReplicationLag(BareDriver east, BareDriver west)
 {
+    private const string Quiet = "retry.standards: off";
     private const double Rate = 200;
     private const int WatchedOneIn = 4;
     private const int Failovers = 6;
@@ -28,22 +25,19 @@ internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
     public static async Task RunAsync()
     {
         // With forwarding on, the standby would ask the active cluster for a run that it has not heard of.
-        using var eastServer = BenchServer.OfCluster("east", 1, settings: "");
-        using var westServer = BenchServer.OfCluster("west", 2, "replication.forwarding: false");
-        var (east, west) = (await eastServer.ConnectAsync(), await westServer.ConnectAsync());
-        await ShareAsync(east, west);
-        using TemporalWorker eastWorker = Worker(east), westWorker = Worker(west);
+        using var eastServer = BenchServer.OfCluster("east", 1, Quiet);
+        using var westServer = BenchServer.OfCluster("west", 2, $"{Quiet}\nreplication.forwarding: false");
+        await ShareAsync(await eastServer.ConnectAsync(), await westServer.ConnectAsync());
+        using BareDriver east = new(eastServer.Address), west = new(westServer.Address);
+        using var over = new CancellationTokenSource();
+        var workers = Task.WhenAll(east.WorkAsync(over.Token), west.WorkAsync(over.Token));
         var bench = new ReplicationLag(east, west);
-        await eastWorker.ExecuteAsync(() => westWorker.ExecuteAsync(async () =>
-        {
-            var isCurrent = await bench.MeasureLagAsync();
-            westServer.SaveSettings("replication.forwarding: true");
-            Environment.ExitCode = await bench.MeasureFailoversAsync() && isCurrent ? 0 : 1;
-        }));
+        var isCurrent = await bench.MeasureLagAsync();
+        westServer.SaveSettings(Quiet);
+        Environment.ExitCode = await bench.MeasureFailoversAsync() && isCurrent ? 0 : 1;
+        await over.CancelAsync();
+        await workers;
     }
-
-    private static TemporalWorker Worker(TemporalClient client) =>
-        new(client, new TemporalWorkerOptions(Traffic.Queue).AddWorkflow<Doubling>().AddActivity(Doubling.Twice));
 
     private static async Task ShareAsync(TemporalClient east, TemporalClient west)
     {
@@ -58,15 +52,8 @@ internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
             new() { Namespace = "default", ReplicationConfig = new() { Clusters = { both } } });
     }
 
-    private async Task<TResponse> AdminAsync<TRequest, TResponse>(TRequest request)
-        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
-    {
-        using var channel = Channels.Open(east.Connection.Options.TargetHost ?? "") ?? throw new InvalidOperationException();
-        return await channel.CallAsync<TRequest, TResponse>(AdminService.Name, request, default);
-    }
-
     private async Task<RemoteStatus> StatusAsync() =>
-        (await AdminAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new())).Remotes.Single();
+        (await east.CallAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new(), AdminService.Name)).Remotes[0];
 
     private async Task<bool> MeasureLagAsync()
     {
@@ -95,8 +82,8 @@ internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
         {
             await Task.Delay(TimeSpan.FromSeconds(Math.Max((10 * number) - clock.Elapsed.TotalSeconds, 0)));
             var (to, began) = (number % 2 == 1 ? "west" : "east", Stopwatch.GetTimestamp());
-            await AdminAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
-                new() { Namespace = "default", To = to, TimeoutMicros = Failover.UsualTimeout });
+            await east.CallAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
+                new() { Namespace = "default", To = to, TimeoutMicros = Failover.UsualTimeout }, AdminService.Name);
             windows.Add((to, began, Stopwatch.GetElapsedTime(began)));
         }
 
@@ -120,9 +107,10 @@ internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
     private async Task RunOneAsync(bool watches)
     {
         var (number, began) = (Interlocked.Increment(ref _started), Stopwatch.GetTimestamp());
-        var run = await east.StartWorkflowAsync((Doubling e) => e.RunAsync(number), new($"run-{number}", Traffic.Queue));
-        var watch = watches && number % WatchedOneIn == 0 ? WatchAsync(run.Id) : Task.CompletedTask;
-        if (await run.GetResultAsync() != 2 * number) throw new InvalidOperationException($"{run.Id} has a wrong result.");
+        await east.StartAsync($"{number}");
+        var watch = watches && number % WatchedOneIn == 0 ? WatchAsync($"{number}") : Task.CompletedTask;
+        var result = (await east.LastEventAsync($"{number}")).WorkflowExecutionCompletedEventAttributes?.Result;
+        if (BareDriver.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} has gone wrong.");
         _workflows.Enqueue((began, Stopwatch.GetTimestamp()));
         await watch;
     }
@@ -134,13 +122,11 @@ internal sealed class ReplicationLag(TemporalClient east, TemporalClient west)
         {
             try
             {
-                var closing = await west.GetWorkflowHandle(workflowId)
-                    .FetchHistoryEventsAsync(new() { WaitNewEvent = true, EventFilterType = HistoryEventFilterType.CloseEvent })
-                    .FirstAsync();
+                var closing = await west.LastEventAsync(workflowId);
                 _lags.Enqueue((DateTime.UtcNow - closing.EventTime.ToDateTime()).TotalMilliseconds);
                 return;
             }
-            catch (RpcException unheard) when (unheard.Code == RpcException.StatusCode.NotFound)
+            catch (RpcException unheard) when (unheard.StatusCode == StatusCode.NotFound)
             {
                 await Task.Delay(10);
             }

@@ -35,6 +35,9 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
             .AddSingleton(reception)
             .Configure<ClusterOptions>(cluster => cluster.ClusterId = cluster.ServiceId = "sostenuto")
             .Configure<ConnectionOptions>(connections => connections.ConnectionRetryDelay = TimeSpan.FromMilliseconds(200))
+
+            // There are no grains to look up, and the cache would be made for a million.
+            .Configure<GrainDirectoryOptions>(directory => directory.CacheSize = 100)
             .Configure<SiloConnectionOptions>(connections =>
             {
                 connections.ConfigureSiloInboundConnection(connection => connection.Use(NoticeEnd));

@@ -12,6 +12,8 @@ internal sealed class Arrivals
 
     public int FetchCount => _fetched.Count;
 
+    public long FetchedBytes { get; private set; }
+
     public Arrival? Find(Guid runId) => _accepted.GetValueOrDefault(runId);
 
     /// <summary>Null if the sender has no such run.</summary>
@@ -33,6 +35,7 @@ internal sealed class Arrivals
         yield return Need.Remote(runId, ours, out var remote);
         if (remote.Image is not { } image) yield break;
 
+        FetchedBytes += image.CalculateSize();
         var head = RunHead.Parser.ParseFrom(image.Head);
         var theirs = VersionHistory.Of(head);
         var kinship = VersionHistory.Compare(theirs, ours);

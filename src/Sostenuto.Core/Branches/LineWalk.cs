@@ -9,8 +9,9 @@ namespace Sostenuto.Core.Branches;
 /// </summary>
 internal sealed class LineWalk(Arrivals arrivals, Run? current)
 {
-    // Those further back come with news of their own.
+    // All that is fetched goes into one commit. The runs further back come with news of their own.
     private const int MostFetches = 100;
+    private const int EnoughBytes = 4 * 1024 * 1024;
     private const int MostSteps = 10_000;
 
     private Run? _ours = current;
@@ -46,7 +47,7 @@ internal sealed class LineWalk(Arrivals arrivals, Run? current)
         {
             arrivals.Reject(stored.RunId);
         }
-        else if (stored.Run is not null || arrivals.FetchCount < MostFetches)
+        else if (stored.Run is not null || arrivals is { FetchCount: < MostFetches, FetchedBytes: < EnoughBytes })
         {
             foreach (var need in arrivals.Fetch(stored.RunId)) yield return need;
             if (arrivals.Fetched(stored.RunId) is { } theirs && Claims.LeadsTo(theirs.Head, successor)) arrivals.Accept(theirs);

@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Signals;
@@ -37,5 +38,14 @@ internal static class IncomingRequests
         WorkflowSignals.Deliver(step, request, sender: sender);
     }
 
-    public static string RequestId(string authorRunId, HistoryEvent initiated) => $"{authorRunId}/{initiated.EventId}";
+    /// <summary>
+    /// Two clusters may each write another signal under one event id. Both must arrive, unless they are the same.
+    /// </summary>
+    public static string RequestId(string authorRunId, HistoryEvent initiated)
+    {
+        var id = $"{authorRunId}/{initiated.EventId}";
+        if (initiated is not { Version: > 0, SignalExternalWorkflowExecutionInitiatedEventAttributes: { } signal }) return id;
+        var contents = new SignalWorkflowExecutionRequest { SignalName = signal.SignalName, Input = signal.Input };
+        return $"{id}/{Convert.ToHexStringLower(SHA256.HashData(contents.ToByteArray()), 0, 8)}";
+    }
 }

@@ -1,3 +1,5 @@
+using Sostenuto.Core.Branches;
+
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>How the clusters' records of a global namespace come to agree, in whatever order they meet.</summary>
@@ -27,6 +29,11 @@ internal static class Placements
             : theirVersion.Number > ourVersion.Number;
         var merged = new NamespaceRecord(theirsIsNewer ? theirs : ours) { Standing = ours.Standing.Clone() };
         (merged.FailoverVersion, merged.Placement.ActiveCluster) = (ours.FailoverVersion, ours.Placement.ActiveCluster);
+        merged.Placement.CopyRound = Math.Max(ours.Placement.CopyRound, theirs.Placement.CopyRound);
+        if (theirs.Placement.CopyRound > ours.Placement.CopyRound) merged.Standing.CopiesOwed++;
+
+        // This may undo our removal of a cluster, which would never know that we have written no tasks for it meanwhile.
+        if (ours.Placement.ActiveCluster == self && Members(merged).Except(Members(ours)).Any()) merged.Placement.CopyRound++;
         if (theirs.FailoverVersion > ours.FailoverVersion)
         {
             // A bystander may lack what the old active cluster sent to the new one, and the old one may never return.
@@ -50,6 +57,10 @@ internal static class Placements
     private static (long Number, string Author) VersionOf(NamespaceRecord record) =>
         (record.Placement.ConfigVersion, record.Placement.ConfigAuthor);
 
-    private static NamespaceRecord Config(NamespaceRecord record) =>
-        new(record) { FailoverVersion = 0, Standing = null, Placement = new(record.Placement) { ActiveCluster = "" } };
+    private static NamespaceRecord Config(NamespaceRecord record) => new(record)
+    {
+        FailoverVersion = 0,
+        Standing = null,
+        Placement = new(record.Placement) { ActiveCluster = "", CopyRound = 0 },
+    };
 }

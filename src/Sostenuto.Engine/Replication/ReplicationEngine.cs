@@ -62,7 +62,7 @@ internal sealed class ReplicationEngine : IDisposable
         var resumption = new Resumption(namespaces, runs, schedules, searches, router, logger);
         _fetchers = new(topology, shards, source => new(source, links, Sync, processor, shards, settings, logger));
         _trimmer = new(store.Replication, namespaces, topology, log, feeds, logger);
-        _chores = new(namespaces, new(topology, links, processor), resumption, shards, router, logger);
+        _chores = new(namespaces, new(topology, links, processor, logger), resumption, shards, router, logger);
         Status = new(topology, namespaces, log, feeds, _fetchers, store.Replication, router, clock);
         _meter = new(topology, Status);
 

@@ -11,6 +11,9 @@ internal static partial class ReplicationLog
     [LoggerMessage(LogLevel.Warning, "Tasks are fetched from cluster {Cluster} again.")]
     public static partial void FetchesRecovered(this ILogger logger, string cluster);
 
+    [LoggerMessage(LogLevel.Warning, "Tasks of cluster {Cluster} cannot be applied. It will be tried again. {Cause}")]
+    public static partial void TasksStalled(this ILogger logger, string cluster, string cause);
+
     [LoggerMessage(LogLevel.Error, "A namespace of cluster {Cluster} cannot be replicated to this one. {Cause}")]
     public static partial void NamespaceNotPlaced(this ILogger logger, string cluster, string cause);
 

@@ -68,6 +68,7 @@ internal readonly struct PeerLink(ICluster cluster, string node)
         { Refusal: { } refusal } => throw new RefusalException(
             (RefusalCode)refusal.Code, refusal.Message, refusal.HasDetail ? Any.Parser.ParseFrom(refusal.Detail) : null),
         { Moved: true } => throw new ShardLostException(shard ?? 0),
+        { IsRemote: true } reply => throw new RemoteUnavailableException(reply.Unavailable),
         { HasUnavailable: true } reply => throw new OwnerUnavailableException(reply.Unavailable),
         _ => throw new InvalidOperationException($"The call failed on node {node}, whose log has the cause."),
     };

@@ -38,7 +38,7 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
         }
         catch (StoreUnavailableException failure)
         {
-            reply = new() { Unavailable = failure.Message };
+            reply = new() { Unavailable = failure.Message, IsRemote = failure is RemoteUnavailableException };
         }
         catch (Exception failure)
         {

@@ -107,6 +107,34 @@ public sealed class ConflictTests : SitesTest
         Assert.Contains(west.Log.Lines, line => line.Text.Contains("cannot reach workflow workflow. Its status is Terminated"));
     }
 
+    [ServerTheory]
+    [InlineData("other", 2)]
+    [InlineData("same", 1)]
+    public async Task Signals_that_two_branches_send_under_one_event_id_both_arrive_unless_they_are_alike(string name, int count)
+    {
+        var (east, west) = await PairAsync();
+        await new ManualWorker(east.Client, "elsewhere").StartAsync("target");
+        await east.Manual.StartAsync("sender");
+        await east.SentAsync(west);
+        await Site.PartitionAsync(east, west);
+        await west.ForceAsync(west);
+        foreach (var (site, signal) in new[] { (east, "same"), (west, name) })
+        {
+            await site.Manual.CompleteAsync(await site.Manual.PollAsync(), new Temporalio.Api.Command.V1.Command
+            {
+                CommandType = CommandType.SignalExternalWorkflowExecution,
+                SignalExternalWorkflowExecutionCommandAttributes =
+                    new() { Execution = new() { WorkflowId = "target" }, SignalName = signal },
+            });
+            await site.Client.GetWorkflowHandle("sender").EventAsync(EventType.ExternalWorkflowExecutionSignaled);
+        }
+
+        await HealAsync(east, west);
+
+        var events = await west.Client.GetWorkflowHandle("target").EventTypesAsync();
+        Assert.Equal(count, events.Count(type => type == EventType.WorkflowExecutionSignaled));
+    }
+
     [ServerFact]
     public async Task A_schedule_that_the_winner_has_deleted_stays_deleted_though_the_loser_changed_it()
     {

@@ -132,18 +132,27 @@ public sealed class FailoverTests : SitesTest
     }
 
     [ServerFact]
-    public async Task A_third_cluster_gets_from_the_new_active_one_what_the_dead_one_never_sent_it()
+    public async Task The_clusters_that_survive_give_each_other_what_the_dead_one_sent_to_only_one()
     {
         var (east, west, north) = (await NewAsync(), await NewAsync(), await NewAsync());
         await ShareAsync(east, west, north);
         await Site.PartitionAsync(north, east);
-        await east.Manual.StartAsync();
+        await east.Manual.StartAsync("only west has");
         await east.SentAsync(west);
+        await Site.PartitionAsync(west, east);
+
+        // North gets both. It is made to fail the first, which leaves each with one.
+        ExpectsErrorsInLog = true;
+        north.Store.BeforeCommit = steps => Assert.DoesNotContain(steps, step => step.Workflow.WorkflowId == "only west has");
+        await east.Manual.StartAsync("only north has");
+        Site.Heal(north, east);
+        await east.SentAsync(north);
         await east.StopAsync();
+        north.Store.BeforeCommit = null;
 
         await north.ForceAsync(west);
-        await west.HandOverAsync(north);
 
-        Assert.Equal([1, 1, 3], (await north.Manual.PollAsync()).History.Events.Select(e => e.Version));
+        await UntilAsync(async () => (await west.HistoriesAsync()).Count + (await north.HistoriesAsync()).Count == 4);
+        Assert.Equal([1, 1, 2], (await west.Manual.PollAsync()).History.Events.Select(e => e.Version));
     }
 }

@@ -1,6 +1,7 @@
 using System.Diagnostics.Metrics;
 using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.Replication.Sending;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Tests.Replication.Sites;
 
 namespace Sostenuto.Tests.Replication;
@@ -135,6 +136,46 @@ public sealed class SendingTests : SitesTest
     }
 
     [ServerFact]
+    public async Task A_merge_brings_back_no_deleted_run_and_needs_no_source_that_is_gone()
+    {
+        ExpectsErrorsInLog = true;
+        var (east, west) = await PairAsync();
+        west.Store.BeforeCommit = _ => throw new InvalidOperationException("Not today.");
+        await east.Manual.StartAsync("deleted");
+        await east.SentAsync(west);
+        await east.Manual.StartAsync("kept");
+        await east.SentAsync(west);
+        west.Store.BeforeCommit = null;
+        await east.Client.WorkflowService.DeleteWorkflowExecutionAsync(
+            new() { Namespace = "default", WorkflowExecution = new() { WorkflowId = "deleted" } });
+        await east.SentAsync(west);
+
+        Assert.Equal(1, (await MergeAsync(throughId: 1)).Merged);
+        await east.StopAsync();
+        Assert.Equal(1, (await MergeAsync(throughId: 2)).Merged);
+
+        Assert.Equal("kept", (await west.Client.ListWorkflowsAsync("").SingleAsync()).Id);
+
+        Task<MergeDeadLettersResponse> MergeAsync(long throughId) =>
+            west.AdminAsync<MergeDeadLettersRequest, MergeDeadLettersResponse>(new() { Source = "east", ThroughId = throughId });
+    }
+
+    [ServerFact]
+    public async Task A_standby_whose_database_keeps_failing_says_so_and_makes_no_dead_letter()
+    {
+        ExpectsErrorsInLog = true;
+        var (east, west) = await PairAsync();
+        west.Store.BeforeCommit = _ => throw new StoreUnavailableException("The disk is full.");
+        await east.Manual.StartAsync();
+        await UntilAsync(async () => (await west.StatusOfAsync(east)).Problem.Contains("The disk is full."));
+
+        west.Store.BeforeCommit = null;
+
+        await AssertAlikeAsync<Collector>(east, west);
+        Assert.True(await west.StatusOfAsync(east) is { Problem: "", DeadLetters: 0 });
+    }
+
+    [ServerFact]
     public async Task A_task_that_is_damaged_in_the_store_becomes_a_dead_letter_and_stalls_nothing()
     {
         ExpectsErrorsInLog = true;
@@ -148,7 +189,8 @@ public sealed class SendingTests : SitesTest
         Site.Heal(east, west);
 
         await AssertAlikeAsync<Collector>(east, west);
-        Assert.Equal(1, (await west.StatusOfAsync(east)).DeadLetters);
+        var refusal = await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => east.HandOverAsync(west));
+        Assert.Contains("has dead letters of namespace default: 1.", refusal.Status.Detail);
     }
 
     private static Dictionary<string, double> Measure(string cluster)

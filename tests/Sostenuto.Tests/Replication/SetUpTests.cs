@@ -116,6 +116,23 @@ public sealed class SetUpTests : SitesTest
     }
 
     [ServerFact]
+    public async Task A_cluster_whose_removal_is_undone_by_a_change_that_crossed_it_copies_what_it_missed()
+    {
+        var (east, west) = await PairAsync();
+        await Site.PartitionAsync(east, west);
+        await east.PlaceAsync(east);
+        await east.Manual.StartAsync();
+        await west.Client.WorkflowService.UpdateNamespaceAsync(
+            new() { Namespace = "default", UpdateInfo = new() { Description = "changed" } });
+
+        Site.Heal(east, west);
+        await UntilAsync(async () => (await DescribeAsync(east)).ReplicationConfig.Clusters.Count == 2);
+        await east.HandOverAsync(west);
+
+        Assert.Single(await west.HistoriesAsync());
+    }
+
+    [ServerFact]
     public async Task A_bad_placement_is_refused_with_the_reason_and_changes_nothing()
     {
         var (east, west) = (await NewAsync(), await NewAsync());

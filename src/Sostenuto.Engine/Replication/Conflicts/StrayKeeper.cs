@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Branches;
 using Sostenuto.Core.Time;
@@ -6,11 +7,14 @@ using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Replication.Conflicts;
 
 /// <summary>Stores what was acknowledged on a branch that has lost, and takes it to whichever cluster is active.</summary>
+[SuppressMessage(
+    "Design", "CA1001", Justification = "A SemaphoreSlim holds nothing to dispose unless its wait handle is asked for.")]
 internal sealed class StrayKeeper(
     MachineSteps<StrayMachine> machines,
     HistoryReader history,
@@ -19,6 +23,11 @@ internal sealed class StrayKeeper(
     TimeProvider clock,
     ILogger logger)
 {
+    // A call to a cluster that has gone silent is long, and holds one of the places that all wake-ups share.
+    private static readonly TimeSpan LongestQueueing = TimeSpan.FromMilliseconds(100);
+
+    private readonly SemaphoreSlim _remoteCalls = new(32);
+
     public Task KeepAsync(Namespace space, string workflowId, IReadOnlyList<Stray> strays) => strays.Count == 0
         ? Task.CompletedTask
         : machines.ApplyAsync(space, workflowId, (machine, context) => machine.Add(strays, context.Now), creates: true);
@@ -59,7 +68,22 @@ internal sealed class StrayKeeper(
         return after.WakeAt;
     }
 
-    private Task<ReapplyResponse> SendAsync(Namespace space, ReapplyRequest request) => space.IsActive || space.IsHandingOver
-        ? router.CallAsync<ReapplyRequest, ReapplyResponse>(request.WorkflowId, request)
-        : links.CallAsync<ReapplyRequest, ReapplyResponse>(space.ActiveCluster, parties => new(request) { Parties = parties });
+    private async Task<ReapplyResponse> SendAsync(Namespace space, ReapplyRequest request)
+    {
+        if (space.IsActive || space.IsHandingOver)
+        {
+            return await router.CallAsync<ReapplyRequest, ReapplyResponse>(request.WorkflowId, request);
+        }
+
+        if (!await _remoteCalls.WaitAsync(LongestQueueing)) throw new RemoteUnavailableException("The active cluster is slow.");
+        try
+        {
+            return await links.CallAsync<ReapplyRequest, ReapplyResponse>(
+                space.ActiveCluster, parties => new(request) { Parties = parties });
+        }
+        finally
+        {
+            _remoteCalls.Release();
+        }
+    }
 }

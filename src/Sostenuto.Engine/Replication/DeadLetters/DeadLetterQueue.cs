@@ -64,7 +64,7 @@ internal sealed class DeadLetterQueue(
             try
             {
                 var task = ReplicationTask.Parser.ParseFrom(StoredDeadLetter.Parser.ParseFrom(row.Data).Task);
-                await router.CallAsync(task.WorkflowId, new ApplyTask { Source = request.Source, Task = task });
+                await ApplyAsync(request.Source, task);
                 response.Merged += await store.DeleteDeadLettersAsync(request.Source, row.Id, row.Id);
             }
             catch (Exception failure) when (failure is RemoteUnavailableException || !Processor.Passes(failure))
@@ -80,6 +80,24 @@ internal sealed class DeadLetterQueue(
 
     private static long RequireEnd(long throughId) =>
         throughId > 0 ? throughId : throw RefusalException.Invalid("through_id must be the id of the last dead letter to take.");
+
+    /// <summary>
+    /// The run may since have ended and been deleted, and its old start would bring it back. So the source is asked for the run,
+    /// and the letter's own contents serve only if that cluster is gone.
+    /// </summary>
+    private async Task ApplyAsync(string source, ReplicationTask task)
+    {
+        var asking = task.Clone();
+        foreach (var run in asking.Runs) run.ClearExtent();
+        try
+        {
+            await router.CallAsync(task.WorkflowId, new ApplyTask { Source = source, Task = asking });
+        }
+        catch (Exception failure) when (failure is RemoteUnavailableException || topology.Find(source) is null)
+        {
+            await router.CallAsync(task.WorkflowId, new ApplyTask { Source = source, Task = task });
+        }
+    }
 
     /// <summary>The letters of a cluster that has been removed can still be dealt with.</summary>
     private Task<CountDeadLettersResponse> RequireSourceAsync(string source) =>

@@ -67,8 +67,13 @@ internal sealed class Failover(
     }
 
     /// <summary>The version rises even if this cluster is active, so that it wins over one that also thinks it is.</summary>
-    private Task<Namespace> ForceAsync(Namespace space) => namespaces.WriteAsync(space.Name, record => Placements.FailOver(
-        record ?? throw NamespaceRegistry.NotFound(space.Name),
-        topology.Name,
-        ClusterIdentity.NextVersion(record.FailoverVersion, topology.InitialFailoverVersion)));
+    private Task<Namespace> ForceAsync(Namespace space) => namespaces.WriteAsync(space.Name, record =>
+    {
+        if (record is null) throw NamespaceRegistry.NotFound(space.Name);
+
+        // A third cluster may have more of the old one's work than this one has.
+        if (Placements.Members(record).Count > 2 && record.Placement.ActiveCluster != topology.Name) record.Standing.CopiesOwed++;
+        var version = ClusterIdentity.NextVersion(record.FailoverVersion, topology.InitialFailoverVersion);
+        return Placements.FailOver(record, topology.Name, version);
+    });
 }

@@ -14,25 +14,37 @@ namespace Sostenuto.Engine.Replication.Failovers;
 internal sealed class Handover(
     Topology topology, NamespaceRegistry namespaces, NamespaceSync sync, Drains drains, CancellationToken stopping)
 {
+    // However long the other cluster may take to catch up, writes are not held back for longer than this.
+    private const long LongestHold = 10 * Micros.Second;
+
     private static readonly TimeProvider Clock = TimeProvider.System;
     private static readonly TimeSpan CaughtUp = TimeSpan.FromMilliseconds(500);
     private static readonly TimeSpan CopyPause = TimeSpan.FromMilliseconds(100);
 
+    private static long Now => Micros.Of(Clock.GetUtcNow());
+
     public async Task<Namespace> RunAsync(Namespace space, string to, long timeoutMicros)
     {
         RequireUndisturbed(space.Record, space, handoverUntil: 0);
-        var (target, until) = (topology.Require(to), Micros.Of(Clock.GetUtcNow()) + timeoutMicros);
+        var (target, limit) = (topology.Require(to), timeoutMicros);
+        var until = Now + limit;
         using var patience = CancellationTokenSource.CreateLinkedTokenSource(stopping);
         patience.CancelAfter(TimeSpan.FromMicroseconds(timeoutMicros));
         try
         {
             await CatchUpAsync(space, target, patience.Token);
+            if (until - Now > LongestHold)
+            {
+                (limit, until) = (LongestHold, Now + LongestHold);
+                patience.CancelAfter(TimeSpan.FromMicroseconds(LongestHold));
+            }
+
             return await SwitchAsync(space, target, until, patience.Token);
         }
         catch (Exception failure) when (failure is OperationCanceledException or RemoteUnavailableException)
         {
             var cause = patience.IsCancellationRequested
-                ? $"Cluster {to} did not catch up within {DurationText.Print(timeoutMicros)}."
+                ? $"Cluster {to} did not catch up within {DurationText.Print(limit)}."
                 : failure.Message;
             throw RefusalException.Unmet($"The graceful failover was given up, and nothing has changed. {cause}");
         }
@@ -79,7 +91,8 @@ internal sealed class Handover(
         {
             { Record: null } => throw RefusalException.Unmet($"Cluster {target.Name} has deleted namespace {space.Name}."),
             { DeadLetters: > 0 and var count } => throw RefusalException.Unmet(
-                $"Cluster {target.Name} has dead letters of namespace {space.Name}: {count}. Merge or purge them first."),
+                $"Cluster {target.Name} has dead letters of namespace {space.Name}: {count}. "
+                + "Merge them first, or purge them to give up what they hold."),
             var state => state.IsCopying,
         };
 

@@ -70,7 +70,11 @@ internal sealed class NamespaceChores(
     private IEnumerable<Chore> ChoresOf(Namespace space)
     {
         if (space is not { IsDeleted: false, Record.Standing: { } standing } || !router.Owns($"{space.Id}")) yield break;
-        if (standing.CopiesOwed > 0) yield return new(space.Id, Kind.Copy, standing.CopiesOwed);
+        if (standing.CopiesOwed > 0)
+        {
+            yield return new(space.Id, Kind.Copy, standing.CopiesOwed, string.Join(' ', copier.SourcesOf(space)));
+        }
+
         if (standing.HandoverUntil > 0) yield return new(space.Id, Kind.EndHandover, standing.HandoverUntil);
         if (space.IsActive && standing.ResumedVersion < space.FailoverVersion)
         {
@@ -104,11 +108,11 @@ internal sealed class NamespaceChores(
 
     private Task DoAsync(Namespace space, Chore chore, CancellationToken stop) => chore.Kind switch
     {
-        Kind.Copy => space.IsReplicated ? copier.CopyAsync(space, stop) : Task.CompletedTask,
+        Kind.Copy => copier.CopyAsync(space, stop),
         Kind.Resume => resumption.ResumeAsync(space, stop),
         _ => Task.Delay(TimeSpan.FromMicroseconds(Math.Max(chore.Number - Micros.Of(TimeProvider.System.GetUtcNow()), 0)), stop),
     };
 
-    /// <summary>The number is that of the record's field which asks for it.</summary>
-    private sealed record Chore(Guid NamespaceId, Kind Kind, long Number);
+    /// <summary>The number is that of the record's field which asks for it. A copy begins anew if its sources change.</summary>
+    private sealed record Chore(Guid NamespaceId, Kind Kind, long Number, string Sources = "");
 }

@@ -73,11 +73,14 @@ internal sealed class NamespaceSync(
         var id = Ids.Parse(request.NamespaceId, "namespace_id");
         await router.LookAgainAsync();
         if (request.Record is not null) await MergeAsync(request.Record);
+
+        // A task that could not be read may have been of any namespace.
+        var deadLetters = (await store.CountDeadLettersAsync(id)).Concat(await store.CountDeadLettersAsync(Guid.Empty));
         return namespaces.Find(id) is not { IsGlobal: true, IsDeleted: false } space ? new() : new()
         {
             Record = Placements.Shared(space.Record),
             IsCopying = space.Record.Standing.CopiesOwed > 0,
-            DeadLetters = (await store.CountDeadLettersAsync(id)).Sum(source => source.Count),
+            DeadLetters = deadLetters.Sum(source => source.Count),
         };
     }
 }

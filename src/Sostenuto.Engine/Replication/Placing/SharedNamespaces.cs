@@ -33,7 +33,7 @@ internal sealed class SharedNamespaces(NamespaceRegistry namespaces)
         var outdated = namespaces.News.Next;
         var records = namespaces.All.Where(space => space is { IsGlobal: true, IsDeleted: false }).Select(space => space.Record);
         List<NamespaceRecord> shared = [.. records.Select(Placements.Shared)];
-        var versions = shared.Select(r => $"{r.Id} {r.FailoverVersion} {r.Placement.ConfigVersion} {r.Placement.ConfigAuthor}");
+        var versions = shared.Select(r => $"{r.Id} {r.FailoverVersion} {r.Placement}");
         return new(outdated, XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(string.Join(' ', versions))), shared);
     }
 

@@ -32,12 +32,15 @@ internal sealed class Fetcher(
 
     private readonly long[] _levels = new long[ShardLeases.ShardCount];
     private readonly Task?[] _processing = new Task?[ShardLeases.ShardCount];
+    private readonly string?[] _stalls = new string?[ShardLeases.ShardCount];
     private readonly Beacon _interrupted = new();
     private ulong _namespacesDigest;
     private string _unplaced = "";
     private volatile string _failure = "";
 
-    public string Problem => _failure is "" ? _unplaced : _failure;
+    public string Problem => _failure is not ""
+        ? _failure
+        : shards.Held.Select(lease => _stalls[lease.Shard]).FirstOrDefault(stall => stall is not null) ?? _unplaced;
 
     /// <summary>Begins the poll anew, for shards that have come since it began.</summary>
     public void Interrupt() => _interrupted.Flash();
@@ -125,11 +128,13 @@ internal sealed class Fetcher(
         try
         {
             await processor.ProcessAsync(source, tasks.Tasks, stop);
-            _levels[tasks.Shard] = tasks.Level;
+            (_levels[tasks.Shard], _stalls[tasks.Shard]) = (tasks.Level, null);
         }
-        catch (Exception)
+        catch (Exception failure)
         {
             // No task is to blame, but a database or a link. They are fetched again.
+            if (Problem is "" && !stop.IsCancellationRequested) logger.TasksStalled(source, Printable.Of(failure.Message));
+            _stalls[tasks.Shard] = $"The tasks of shard {tasks.Shard} cannot be applied for now: {failure.Message}";
             await PauseAsync(LongestPause / 2, stop);
         }
     }

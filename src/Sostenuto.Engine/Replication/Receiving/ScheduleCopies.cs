@@ -14,11 +14,11 @@ internal sealed class ScheduleCopies(MachineSteps<ScheduleMachine> schedules, Ru
     public async Task ApplyAsync(Namespace space, string source, ReplicationTask task)
     {
         var key = new WorkflowKey(space.Id, task.WorkflowId, MachineKind.Schedule);
-        var image = task.Runs.LastOrDefault();
-        if (image is { IsWhole: false }) image = await fetcher.FetchAsync(source, key, Guid.Parse(image.RunId), known: new());
-        await schedules.InTurnAsync(space, task.WorkflowId, async (_, lease, stored) =>
+        var hasComeLate = await schedules.InTurnAsync(space, task.WorkflowId, async (current, lease, stored) =>
         {
             var ours = stored is null ? null : schedules.Load(space, task.WorkflowId, stored);
+            var image = task.Runs.LastOrDefault();
+            if (image is { IsWhole: false }) image = await fetcher.FetchAsync(source, key, Guid.Parse(image.RunId), known: new());
             if (task.Deletion is not null && ours is not null && Deletions.Holds(task, ours.Branch) && !IsLater(ours, task))
             {
                 await committer.CommitAsync(key, lease, [Delete(ours)], Deletions.Echo(space, task, ours.Branch));
@@ -26,10 +26,14 @@ internal sealed class ScheduleCopies(MachineSteps<ScheduleMachine> schedules, Ru
             else if (image is not null && Replace(space, key, ours, stored?.Revision ?? 0, image) is { } writes)
             {
                 await committer.CommitAsync(key, lease, writes, task: null);
+                return current.IsActive;
             }
 
-            return true;
+            return false;
         });
+
+        // Its runs may have reported before it knew of them.
+        if (hasComeLate) await schedules.ApplyAsync(space, task.WorkflowId, (s, c) => Takeover.AskAfterRuns(s, c.Now));
     }
 
     /// <summary>Whether it was made under the same name after the one that was deleted.</summary>
