@@ -110,7 +110,7 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         await east.StartAsync($"{number}");
         var watch = watches && number % WatchedOneIn == 0 ? WatchAsync($"{number}") : Task.CompletedTask;
         var result = (await east.LastEventAsync($"{number}")).WorkflowExecutionCompletedEventAttributes?.Result;
-        if (BareDriver.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} has gone wrong.");
+        if (BareDriver.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} is wrong.");
         _workflows.Enqueue((began, Stopwatch.GetTimestamp()));
         await watch;
     }

@@ -33,7 +33,11 @@ internal static class RunImages
     public static List<PartChange> Changes(this RunImage image, IEnumerable<(PartKind Kind, string Key)> stored)
     {
         var changes = image.IsWhole ? stored.ToDictionary(part => part, byte[]? (_) => null) : [];
-        foreach (var part in image.Parts) changes[((PartKind)part.Kind, part.Key)] = part.HasData ? part.Data.ToByteArray() : null;
+        foreach (var part in image.Parts)
+        {
+            changes[((PartKind)part.Kind, part.Key)] = part.HasData ? part.Data.ToByteArray() : null;
+        }
+
         return [.. changes.Select(change => new PartChange(change.Key.Kind, change.Key.Key, change.Value))];
     }
 }

@@ -96,7 +96,8 @@ internal sealed class NamespaceCalls(
     {
         if (request.Namespace.Length > 0 || request.Id.Length == 0)
         {
-            return Task.FromResult(NamespaceDescription.Of(registry.Find(request.Namespace) ?? registry.Require(request.Namespace)));
+            var space = registry.Find(request.Namespace) ?? registry.Require(request.Namespace);
+            return Task.FromResult(NamespaceDescription.Of(space));
         }
 
         return Guid.TryParse(request.Id, out var id)

@@ -1,5 +1,3 @@
-using Sostenuto.Core.Branches;
-
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>How the clusters' records of a global namespace come to agree, in whatever order they meet.</summary>

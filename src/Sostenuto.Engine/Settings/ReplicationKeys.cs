@@ -22,5 +22,6 @@ internal static class ReplicationKeys
         Grain grain = Grain.Server)
         where T : struct =>
         Setting.Of(
-            $"replication.{name}", grain, form, s => get(s.Replication), (s, v) => s with { Replication = set(s.Replication, v) });
+            $"replication.{name}", grain, form,
+            s => get(s.Replication), (s, v) => s with { Replication = set(s.Replication, v) });
 }

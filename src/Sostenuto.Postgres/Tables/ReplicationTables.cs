@@ -14,7 +14,8 @@ internal sealed class ReplicationTables(Database database) : IReplicationStore
 
     private const string Measure = """
         SELECT coalesce(sum((SELECT count(*) FROM replication_tasks WHERE shard = a.shard AND id > a.level)), 0)::bigint,
-            coalesce(min((SELECT created_at FROM replication_tasks WHERE shard = a.shard AND id > a.level ORDER BY id LIMIT 1)), 0)
+            coalesce(min((
+                SELECT created_at FROM replication_tasks WHERE shard = a.shard AND id > a.level ORDER BY id LIMIT 1)), 0)
         FROM unnest($1, $2) a (shard, level)
         """;
 
@@ -46,8 +47,8 @@ internal sealed class ReplicationTables(Database database) : IReplicationStore
     public async ValueTask<(long Count, long OldestAt)> MeasureTasksAsync(IReadOnlyList<ShardLevel> after) =>
         (await ReadAsync(database.Scans, new(Measure, [.. ColumnsOf(after)]), row => (row.GetInt64(0), row.GetInt64(1))))[0];
 
-    public ValueTask<int> DeleteTasksAsync(IReadOnlyList<ShardLevel> through, int limit) => new(
-        database.Steps.WriteAsync(new Sql("SELECT delete_tasks($1, $2, $3)", [.. ColumnsOf(through), limit]).ReadValueAsync<int>));
+    public ValueTask<int> DeleteTasksAsync(IReadOnlyList<ShardLevel> through, int limit) => new(database.Steps.WriteAsync(
+        new Sql("SELECT delete_tasks($1, $2, $3)", [.. ColumnsOf(through), limit]).ReadValueAsync<int>));
 
     public ValueTask<IReadOnlyList<AckRow>> ReadAcksAsync() => ReadAsync(
         database.Steps,

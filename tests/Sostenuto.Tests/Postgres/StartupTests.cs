@@ -36,6 +36,23 @@ public sealed class StartupTests : PostgresTest
     }
 
     [ServerFact]
+    public async Task A_database_of_format_1_keeps_its_runs_and_gains_what_replication_needs()
+    {
+        var runId = Guid.NewGuid();
+        Commit(Run(runId));
+        Database.Run("""
+            DROP TABLE topology, replication_tasks, replication_acks, dead_letters;
+            DROP FUNCTION before_steps, after_steps, delete_tasks;
+            UPDATE cluster SET format = 1
+            """);
+
+        var migrated = OpenAnother();
+        migrated.Commit([Step(Run(runId, revision: 2)) with { ReplicationTask = new(1, 1, [1]) }]);
+
+        Assert.Equal((2, 1), ((await migrated.ReadCurrentRunAsync(Workflow)).Revision, Rows("replication_tasks")));
+    }
+
+    [ServerFact]
     public void A_newer_format_is_refused_untouched()
     {
         const string Writer = "SELECT xmin::text::bigint FROM cluster";

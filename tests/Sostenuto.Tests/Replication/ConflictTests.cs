@@ -81,6 +81,25 @@ public sealed class ConflictTests : SitesTest
     }
 
     [ServerFact]
+    public async Task Chains_that_continued_as_new_on_both_sides_leave_one_run_with_every_input_once()
+    {
+        var (east, west) = await SplitAsync();
+        foreach (var (site, tip) in new[] { (east, 1), (west, 2), (east, 4), (west, 8), (east, 16) })
+        {
+            var run = site.Client.GetWorkflowHandle("workflow", (await On(site).DescribeAsync()).RunId);
+            await On(site).SignalAsync(a => a.TipAsync(tip));
+            await run.SignalAsync("End", ["renew"]);
+            await run.EventAsync(EventType.WorkflowExecutionContinuedAsNew);
+        }
+
+        await HealAsync(east, west);
+
+        await UntilAsync(async () => (await east.Client.CountWorkflowsAsync("ExecutionStatus = 'Running'")).Count == 1);
+        await UntilAsync(async () => await On(east).QueryAsync(a => a.Balance()) >= 131);
+        Assert.Equal(131, await On(west).QueryAsync(a => a.Balance()));
+    }
+
+    [ServerFact]
     public async Task A_winner_that_has_completed_takes_its_last_task_again_to_see_a_signal_from_the_other_side()
     {
         var (east, west) = await SplitAsync();

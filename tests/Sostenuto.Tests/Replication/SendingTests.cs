@@ -39,6 +39,24 @@ public sealed class SendingTests : SitesTest
     }
 
     [ServerFact]
+    public async Task Tasks_of_earlier_owners_are_sent_between_two_clusters_of_three_nodes()
+    {
+        var (east, west) = await PairAsync(Deployments.ThreeNodes, Deployments.ThreeNodes);
+        await Site.PartitionAsync(west, east);
+        var workflows = await Task.WhenAll(Enumerable.Range(0, 20).Select(n => east.Manual.StartAsync($"{n}")));
+
+        // Each shard changes hands as the nodes stop and as they join.
+        await east.StopAsync();
+        await east.StartAsync();
+        await Task.WhenAll(workflows.Select(workflow => workflow.SignalAsync("later", [])));
+        Assert.Equal(40, (await east.StatusOfAsync(west)).LagTasks);
+        Site.Heal(east, west);
+
+        await AssertAlikeAsync<Collector>(east, west);
+        await UntilAsync(() => east.Store.Number(Tasks) == 0);
+    }
+
+    [ServerFact]
     public async Task Tasks_and_runs_that_are_larger_than_a_batch_or_a_request_are_sent()
     {
         var (east, west) = (await NewAsync(), await NewAsync());

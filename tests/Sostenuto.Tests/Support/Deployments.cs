@@ -1,6 +1,6 @@
 namespace Sostenuto.Tests.Support;
 
-/// <summary>The ways in which a <see cref="ServerTest"/> is run. <see cref="Deployment.NewAsync(Deployments)"/> makes each.</summary>
+/// <summary>The ways to run a <see cref="ServerTest"/>. <see cref="Deployment.NewAsync(Deployments)"/> makes each.</summary>
 [Flags]
 public enum Deployments
 {

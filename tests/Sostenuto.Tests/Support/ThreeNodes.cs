@@ -52,7 +52,8 @@ internal sealed class ThreeNodes(PostgresDatabase database) : Deployment
 
     public override async ValueTask DisposeAsync()
     {
-        await StopAsync();
+        // One by one, because a silo whose neighbours stop with it waits seconds for them.
+        foreach (var node in _nodes) await node.DisposeAsync();
         database.Dispose();
     }
 }

@@ -8,12 +8,8 @@ namespace Sostenuto.Engine.Replication.Remotes;
 /// <summary>The calls with which an operator tells a cluster of the others.</summary>
 internal sealed class RemoteClusterCalls(Topology topology, NamespaceRegistry namespaces, IDialer dialer)
 {
-    public Task<IntroduceClusterResponse> IntroduceAsync(IntroduceClusterRequest _) => Task.FromResult(new IntroduceClusterResponse
-    {
-        Name = topology.Name,
-        Id = topology.Id,
-        InitialFailoverVersion = topology.InitialFailoverVersion,
-    });
+    public Task<IntroduceClusterResponse> IntroduceAsync(IntroduceClusterRequest _) => Task.FromResult<IntroduceClusterResponse>(
+        new() { Name = topology.Name, Id = topology.Id, InitialFailoverVersion = topology.InitialFailoverVersion });
 
     public async Task<AddOrUpdateRemoteClusterResponse> AddOrUpdateAsync(AddOrUpdateRemoteClusterRequest request)
     {

@@ -18,8 +18,8 @@ internal sealed class InnerSite(string name, int initialVersion, Deployment depl
 
     public override async ValueTask DisposeAsync()
     {
-        await base.DisposeAsync();
         await deployment.DisposeAsync();
+        await base.DisposeAsync();
     }
 
     protected override Task LaunchAsync(string[] settings) => deployment.StartAsync(new()

@@ -27,6 +27,7 @@ internal sealed class ProcessSite(string name, int initialVersion, PostgresDatab
 
     public override async ValueTask DisposeAsync()
     {
+        await StopAsync();
         await base.DisposeAsync();
         postgres?.Dispose();
         _folder.Dispose();

@@ -114,10 +114,10 @@ internal abstract class Site(string name, int initialVersion) : IAsyncDisposable
         return histories;
     }
 
-    public virtual async ValueTask DisposeAsync()
+    public virtual ValueTask DisposeAsync()
     {
-        await StopAsync();
         foreach (var link in _links.Values) link.Dispose();
+        return ValueTask.CompletedTask;
     }
 
     protected abstract Task LaunchAsync(string[] settings);
