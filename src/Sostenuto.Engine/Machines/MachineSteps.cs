@@ -62,7 +62,7 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
         try
         {
             var lease = services.Shards.Require(slot.Shard);
-            return await work(services.Namespaces.Find(space.Id) ?? space, lease, await ReadStoredAsync(space, id));
+            return await work(services.Namespaces.Latest(space), lease, await ReadStoredAsync(space, id));
         }
         finally
         {

@@ -50,6 +50,9 @@ internal sealed class NamespaceRegistry(IStore store, Router router, Topology to
 
     public Namespace? Find(Guid id) => _known.ById.GetValueOrDefault(id);
 
+    /// <summary>The namespace as it is now. One that has been deleted keeps the name that its caller knows.</summary>
+    public Namespace Latest(Namespace space) => Find(space.Id) is { IsDeleted: false } latest ? latest : space;
+
     public bool IsLive(Guid id) => Find(id) is { IsDeleted: false };
 
     public Namespace Require(string name) =>

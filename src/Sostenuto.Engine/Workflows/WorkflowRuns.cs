@@ -70,7 +70,7 @@ internal readonly struct WorkflowVisit(WorkflowSlots slots, WorkflowSlot slot, N
     public async ValueTask<Turn> TakeTurnAsync()
     {
         await slot.Gate.WaitAsync();
-        return new(slot, services.Shards.Find(slot.Shard), services.Namespaces.Find(space.Id) ?? space, services);
+        return new(slot, services.Shards.Find(slot.Shard), services.Namespaces.Latest(space), services);
     }
 
     public void Dispose() => slots.Unpin(slot);

@@ -106,13 +106,13 @@ public sealed class PriorityTests : QueueTest
     public async Task A_backlog_of_format_2_is_served_after_the_upgrade()
     {
         await Manual.StartWithAsync("workflow", Activities(3));
-        Store.Run("""
+        Store.Run($"""
             CREATE TABLE old AS
             SELECT namespace_id, kind, queue, offered_at, run_id, offer_number, shard, workflow_id, scheduled_event_id
             FROM backlog;
             DROP TABLE backlog;
             ALTER TABLE old RENAME TO backlog;
-            DROP TABLE activity_tallies;
+            {SqliteDatabase.DropLaterTables}
             PRAGMA user_version = 2;
             """);
         await RestartAsync();

@@ -206,7 +206,7 @@ public sealed class AuditTests : RetryTest
         await ScheduleAsync(Activity("Charge", Sound()));
         await AttemptAsync("Busy");
         await AuditAsync();
-        Store.Run("DROP TABLE activity_tallies; PRAGMA user_version = 3;");
+        Store.Run($"{SqliteDatabase.DropLaterTables} PRAGMA user_version = 3;");
 
         await RestartAsync(downtime: Seconds(1));
         Assert.Equal(2, (await AttemptAsync(error: null)).Attempt);

@@ -6,6 +6,12 @@ namespace Sostenuto.Tests.Support;
 /// <summary>A test's SQL runs on the writing connection of the store that was opened last.</summary>
 internal sealed class SqliteDatabase(bool inMemory = false) : TestDatabase
 {
+    /// <summary>Leaves the tables that format 3 had.</summary>
+    public const string DropLaterTables = """
+        DROP TABLE activity_tallies;
+        DROP TABLE topology; DROP TABLE replication_tasks; DROP TABLE replication_acks; DROP TABLE dead_letters;
+        """;
+
     private readonly TempFolder _folder = new();
     private SqliteStore _store;
 
