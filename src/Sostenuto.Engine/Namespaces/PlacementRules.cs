@@ -13,7 +13,7 @@ internal sealed class PlacementRules(Topology topology, Limits limits)
         var active = request.ActiveClusterName is "" ? topology.Name : request.ActiveClusterName;
         if (!request.IsGlobalNamespace)
         {
-            return Names(request.Clusters).Append(active).All(name => name == topology.Name)
+            return Names(request.Clusters).Append(active).All(IsLocal)
                 ? record
                 : throw RefusalException.Invalid(
                     $"A namespace with other clusters than this one, {topology.Name}, needs is_global_namespace.");
@@ -28,7 +28,7 @@ internal sealed class PlacementRules(Topology topology, Limits limits)
     public NamespaceRecord Update(NamespaceRecord record, UpdateNamespaceRequest request)
     {
         var clusters = Names(request.ReplicationConfig?.Clusters ?? []);
-        var promotes = record.Placement is null && (request.PromoteNamespace || clusters.Exists(name => name != topology.Name));
+        var promotes = record.Placement is null && (request.PromoteNamespace || !clusters.TrueForAll(IsLocal));
         if (promotes) MakeGlobal(record, topology.Name);
         if (record.Placement is null) return record;
         if (clusters.Count > 0) SetClusters(record, clusters);
@@ -36,7 +36,9 @@ internal sealed class PlacementRules(Topology topology, Limits limits)
     }
 
     private static List<string> Names(IEnumerable<ClusterReplicationConfig> clusters) =>
-        [.. clusters.Select(cluster => cluster.ClusterName).Where(name => name is not "").Distinct()];
+        [.. clusters.Select(cluster => cluster.ClusterName).Distinct()];
+
+    private bool IsLocal(string cluster) => cluster is "" || cluster == topology.Name;
 
     private void MakeGlobal(NamespaceRecord record, string active)
     {

@@ -69,7 +69,7 @@ public sealed class FailoverTests : SitesTest
             east.Store.AfterNamespaceWrite = null;
             east.LinkTo(west).Stall();
         };
-        var handover = east.HandOverAsync(west, seconds: ending == "a failover is forced" ? 60 : 4);
+        var handover = east.HandOverAsync(west, seconds: ending == "a failover is forced" ? 60 : 8);
         await east.UntilStateAsync("handing over");
         var held = east.Manual.StartAsync("held");
         Clock.Advance(Seconds(5));

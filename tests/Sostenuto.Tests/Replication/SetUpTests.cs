@@ -4,6 +4,7 @@ using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Server.Hosting;
 using Sostenuto.Sqlite;
 using Sostenuto.Tests.Replication.Sites;
+using Temporalio.Api.Replication.V1;
 
 namespace Sostenuto.Tests.Replication;
 
@@ -157,6 +158,11 @@ public sealed class SetUpTests : SitesTest
         Assert.Single(await west.HistoriesAsync());
 
         await RegisterAsync(Global(east, east, west));
+        await RefusedAsync(Code.InvalidArgument, "unknown cluster, ''", () => service.UpdateNamespaceAsync(new()
+        {
+            Namespace = "shop",
+            ReplicationConfig = new() { Clusters = { Site.Named(east), new ClusterReplicationConfig() } },
+        }));
         await RefusedAsync(Code.InvalidArgument, "cannot be combined", () => service.UpdateNamespaceAsync(new()
         {
             Namespace = "shop",
