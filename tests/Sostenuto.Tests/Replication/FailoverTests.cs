@@ -1,3 +1,5 @@
+using Sostenuto.Core.Time;
+using Sostenuto.Engine.Namespaces;
 using Sostenuto.Tests.Replication.Sites;
 using Temporalio.Api.Command.V1;
 
@@ -55,7 +57,6 @@ public sealed class FailoverTests : SitesTest
 
     [ServerTheory]
     [InlineData("its time is up")]
-    [InlineData("its node restarts")]
     [InlineData("a failover is forced")]
     public async Task Calls_and_timers_that_a_handover_holds_go_on_when(string ending)
     {
@@ -79,16 +80,28 @@ public sealed class FailoverTests : SitesTest
             east.LinkTo(west).Heal();
         }
 
-        if (ending == "its node restarts")
-        {
-            await east.StopAsync();
-            await east.StartAsync();
-        }
-
         await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => handover);
         var version = ending == "a failover is forced" ? 2 : 1;
         Assert.Equal(version, (await (await held).EventAsync(EventType.WorkflowExecutionStarted)).Version);
         Assert.Equal(version, (await sleeper.EventAsync(EventType.TimerFired)).Version);
+    }
+
+    [ServerFact]
+    public async Task A_handover_that_a_crash_has_left_behind_ends_by_itself()
+    {
+        var (east, _) = await PairAsync();
+        var sleeper = await east.Manual.StartWithAsync("sleeper", ManualWorker.Timer(Seconds(5)));
+        var stored = (await east.Store.ReadNamespacesAsync()).Single();
+        var record = NamespaceRecord.Parser.ParseFrom(stored);
+        record.Standing.HandoverUntil = Micros.Of(DateTimeOffset.UtcNow + Seconds(2));
+        Assert.True(await east.Store.WriteNamespaceAsync(Guid.Parse(record.Id), record.Name, record.ToByteArray(), stored));
+        await east.StopAsync();
+        Clock.Advance(Seconds(5));
+
+        await east.StartAsync();
+
+        await sleeper.EventAsync(EventType.TimerFired);
+        Assert.Equal(("active", 1), (await east.StatusAsync()).Namespaces.Select(n => (n.State, n.FailoverVersion)).Single());
     }
 
     [ServerFact]
