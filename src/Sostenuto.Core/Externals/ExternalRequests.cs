@@ -117,6 +117,6 @@ internal static class ExternalRequests
     public static void RequireTarget(string? workflowId, string? runId, Limits limits)
     {
         Require.Name(workflowId, "workflow_id", limits);
-        if (runId?.Length > 0 && !Guid.TryParse(runId, out _)) throw RefusalException.Invalid("run_id is not a UUID.");
+        if (runId?.Length > 0) Require.Uuid(runId, "run_id");
     }
 }

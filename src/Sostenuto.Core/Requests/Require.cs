@@ -22,6 +22,9 @@ internal static class Require
 
     public static void OptionalName(string value, string field, Limits limits) => Key(value, field, limits.NameBytes);
 
+    public static Guid Uuid(string text, string field) =>
+        Guid.TryParse(text, out var id) ? id : throw RefusalException.Invalid($"{field} is not a UUID.");
+
     public static void Size(IMessage? value, int limitBytes, string field) =>
         Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
 

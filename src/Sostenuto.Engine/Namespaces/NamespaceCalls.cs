@@ -73,8 +73,7 @@ internal sealed class NamespaceCalls(
         var space = (request.Namespace, request.NamespaceId) switch
         {
             (var name, "") => registry.Require(name),
-            ("", var id) when Guid.TryParse(id, out var parsed) => registry.Require(parsed),
-            ("", _) => throw RefusalException.Invalid("namespace_id is not a UUID."),
+            ("", var id) => registry.Require(Require.Uuid(id, "namespace_id")),
             _ => throw RefusalException.Invalid("namespace and namespace_id cannot both be set."),
         };
 
@@ -100,9 +99,8 @@ internal sealed class NamespaceCalls(
             return Task.FromResult(NamespaceDescription.Of(space));
         }
 
-        return Guid.TryParse(request.Id, out var id)
-            ? Task.FromResult(NamespaceDescription.Of(registry.Find(id) ?? registry.Require(id)))
-            : throw RefusalException.Invalid("id is not a UUID.");
+        var id = Require.Uuid(request.Id, "id");
+        return Task.FromResult(NamespaceDescription.Of(registry.Find(id) ?? registry.Require(id)));
     }
 
     /// <summary>The page token is the last name of the page before.</summary>

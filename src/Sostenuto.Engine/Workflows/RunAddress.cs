@@ -13,9 +13,6 @@ internal readonly record struct RunAddress(Namespace Namespace, string WorkflowI
     public static RunAddress Of(Namespace space, string? workflowId, string? runId)
     {
         var id = Require.Name(workflowId, "workflow_id", space.Limits);
-        if (string.IsNullOrEmpty(runId)) return new(space, id, null);
-        return Guid.TryParse(runId, out var parsed)
-            ? new(space, id, parsed)
-            : throw RefusalException.Invalid("run_id is not a UUID.");
+        return new(space, id, string.IsNullOrEmpty(runId) ? null : Require.Uuid(runId, "run_id"));
     }
 }

@@ -7,9 +7,9 @@ internal static class Expect
     public static TimeSpan Seconds(double seconds) => TimeSpan.FromSeconds(seconds);
 
     /// <summary>Waits for a change that the API gives no way to wait for.</summary>
-    public static async Task UntilAsync(Func<Task<bool>> condition)
+    public static async Task UntilAsync(Func<Task<bool>> condition, int pauseMilliseconds = 5)
     {
-        while (!await condition()) await Task.Delay(5, TestContext.Current.CancellationToken);
+        while (!await condition()) await Task.Delay(pauseMilliseconds, TestContext.Current.CancellationToken);
     }
 
     public static Task UntilAsync(Func<bool> condition) => UntilAsync(() => Task.FromResult(condition()));

@@ -52,7 +52,7 @@ internal sealed class Handover(
 
     private async Task CatchUpAsync(Namespace space, RemoteCluster target, CancellationToken patience)
     {
-        while (await IsCopyingAsync(space, target, patience)) await Task.Delay(CopyPause, patience);
+        await WaitForCopyAsync(space, target, patience);
         long began;
         do
         {
@@ -68,7 +68,7 @@ internal sealed class Handover(
         {
             await ChangeAsync(space, handoverUntil: 0, record => record.Standing.HandoverUntil = until);
             await DrainAsync(space, target, patience);
-            while (await IsCopyingAsync(space, target, patience)) await Task.Delay(CopyPause, patience);
+            await WaitForCopyAsync(space, target, patience);
             var version = ClusterIdentity.NextVersion(space.FailoverVersion, target.InitialFailoverVersion);
             return await ChangeAsync(space, until, record => Placements.FailOver(record, target.Name, version));
         }
@@ -83,6 +83,11 @@ internal sealed class Handover(
     private async Task DrainAsync(Namespace space, RemoteCluster target, CancellationToken patience)
     {
         if (!await drains.DrainAsync(space, target, patience)) throw new OperationCanceledException(patience);
+    }
+
+    private async Task WaitForCopyAsync(Namespace space, RemoteCluster target, CancellationToken patience)
+    {
+        while (await IsCopyingAsync(space, target, patience)) await Task.Delay(CopyPause, patience);
     }
 
     /// <summary>An acknowledged task may have become a dead letter, so the other cluster is asked about those too.</summary>

@@ -31,32 +31,13 @@ internal sealed class NamespaceChores(
         EndHandover,
     }
 
-    public async Task RunAsync(CancellationToken stop)
+    public Task RunAsync(CancellationToken stop)
     {
-        var (bell, running) = (new Bell(), new Dictionary<Chore, (CancellationTokenSource Stop, Task Work)>());
+        var bell = new Bell();
         namespaces.Changed += _ => bell.Ring();
         shards.Gained += bell.Ring;
         shards.Lost += bell.Ring;
-        do
-        {
-            var owed = stop.IsCancellationRequested ? [] : namespaces.All.SelectMany(ChoresOf).ToList();
-            foreach (var chore in running.Keys.Except(owed).ToList())
-            {
-                running.Remove(chore, out var ended);
-                await ended.Stop.CancelAsync();
-                await ended.Work;
-                ended.Stop.Dispose();
-            }
-
-            foreach (var chore in owed.Except(running.Keys).ToList())
-            {
-                var own = new CancellationTokenSource();
-                running[chore] = (own, Task.Run(() => InsistAsync(chore, own.Token), CancellationToken.None));
-            }
-
-            await bell.WaitAsync(Timeout.InfiniteTimeSpan, stop);
-        }
-        while (!stop.IsCancellationRequested || running.Count > 0);
+        return Crew.RunAsync(bell, () => namespaces.All.SelectMany(ChoresOf), InsistAsync, stop);
     }
 
     private static Standing StruckOff(Standing standing, Chore chore) => chore.Kind switch

@@ -20,7 +20,7 @@ internal sealed class NamespaceSync(
     public async Task<Namespace?> MergeAsync(NamespaceRecord? theirs)
     {
         if (theirs?.Placement is null) throw RefusalException.Invalid("record is not that of a global namespace.");
-        var known = namespaces.Find(Ids.Parse(theirs.Id, "record.id"));
+        var known = namespaces.Find(Require.Uuid(theirs.Id, "record.id"));
         if (known is null ? !Placements.Members(theirs).Contains(topology.Name) : known.IsDeleted) return null;
         if (known is { IsGlobal: true } && Placements.Merge(known.Record, theirs, topology.Name) is null) return known;
         if (known is null) await newcomers.MakeWayAsync(theirs);
@@ -70,7 +70,7 @@ internal sealed class NamespaceSync(
     public async Task<SyncNamespaceResponse> AnswerAsync(SyncNamespaceRequest request)
     {
         topology.Recognise(request.Parties);
-        var id = Ids.Parse(request.NamespaceId, "namespace_id");
+        var id = Require.Uuid(request.NamespaceId, "namespace_id");
         await router.LookAgainAsync();
         if (request.Record is not null) await MergeAsync(request.Record);
 

@@ -15,7 +15,7 @@ internal sealed class Newcomers(
         topology.Recognise(request.Parties);
         if (request.Record is not { Placement: not null } record) throw RefusalException.Invalid("record is not set.");
         foreach (var cluster in Placements.Members(record).Except([topology.Name])) topology.Require(cluster);
-        if (namespaces.Find(Ids.Parse(record.Id, "record.id")) is { } earlier)
+        if (namespaces.Find(Require.Uuid(record.Id, "record.id")) is { } earlier)
         {
             // It has missed the deletions since it was taken off, and would bring those runs back to life.
             throw RefusalException.Unmet(earlier.IsDeleted
@@ -49,10 +49,11 @@ internal sealed class Newcomers(
     private async Task<Namespace?> FindPlaceholderAsync(NamespaceRecord newcomer)
     {
         if (namespaces.Find(newcomer.Name) is not { } other || other.Record.Id == newcomer.Id) return null;
+        if (other.IsGlobal) throw Clash(other.Name);
         foreach (var kind in new[] { MachineKind.Workflow, MachineKind.Schedule })
         {
             var page = await searches.WalkAsync(other, query: "", pageSize: 1, ByteString.Empty, kind);
-            if (other.IsGlobal || page.Hits.Count > 0) throw Clash(other.Name);
+            if (page.Hits.Count > 0) throw Clash(other.Name);
         }
 
         return other;

@@ -23,7 +23,7 @@ internal sealed class Executor(
     private async Task ApplyAsync(ApplyTask request)
     {
         var (source, task) = (request.Source, request.Task);
-        var namespaceId = Ids.Parse(task.NamespaceId, "The task's namespace id");
+        var namespaceId = Require.Uuid(task.NamespaceId, "The task's namespace id");
         if (await sync.CatchUpAsync(source, namespaceId, task.FailoverVersion) is not { IsReplicated: true } space) return;
         await ((MachineKind)task.Kind switch
         {

@@ -8,45 +8,27 @@ namespace Sostenuto.Engine.Replication.Receiving;
 /// <summary>Keeps one fetcher running for each remote cluster that is connected.</summary>
 internal sealed class Fetchers(Topology topology, ShardLeases shards, Func<string, Fetcher> create)
 {
-    private readonly ConcurrentDictionary<RemoteCluster, Running> _running = new();
+    private readonly ConcurrentDictionary<RemoteCluster, Fetcher> _running = new();
 
     /// <summary>Why this node is not getting the cluster's tasks. Empty if it is.</summary>
     public string ProblemWith(RemoteCluster remote) =>
-        remote.IsConnected ? _running.GetValueOrDefault(remote)?.Fetcher.Problem ?? "" : "Its connection is not enabled.";
+        remote.IsConnected ? _running.GetValueOrDefault(remote)?.Problem ?? "" : "Its connection is not enabled.";
 
-    public async Task RunAsync(CancellationToken stop)
+    public Task RunAsync(CancellationToken stop)
     {
         var bell = new Bell();
         topology.Changed += bell.Ring;
         shards.Gained += () =>
         {
-            foreach (var running in _running.Values) running.Fetcher.Interrupt();
+            foreach (var fetcher in _running.Values) fetcher.Interrupt();
         };
-        while (!stop.IsCancellationRequested)
-        {
-            await FollowAsync([.. topology.Remotes.Where(remote => remote.IsConnected)]);
-            await bell.WaitAsync(Timeout.InfiniteTimeSpan, stop);
-        }
-
-        await FollowAsync([]);
+        return Crew.RunAsync(bell, () => topology.Remotes.Where(remote => remote.IsConnected), FetchAsync, stop);
     }
 
-    private async Task FollowAsync(List<RemoteCluster> wanted)
+    private async Task FetchAsync(RemoteCluster remote, CancellationToken stop)
     {
-        foreach (var (remote, running) in _running.Where(entry => !wanted.Contains(entry.Key)))
-        {
-            _running.TryRemove(remote, out _);
-            await running.Stop.CancelAsync();
-            await running.Loop;
-            running.Stop.Dispose();
-        }
-
-        foreach (var remote in wanted.Except(_running.Keys))
-        {
-            var (fetcher, stop) = (create(remote.Name), new CancellationTokenSource());
-            _running[remote] = new(fetcher, stop, Task.Run(() => fetcher.RunAsync(stop.Token)));
-        }
+        var fetcher = _running[remote] = create(remote.Name);
+        await fetcher.RunAsync(stop);
+        _running.TryRemove(remote, out _);
     }
-
-    private sealed record Running(Fetcher Fetcher, CancellationTokenSource Stop, Task Loop);
 }

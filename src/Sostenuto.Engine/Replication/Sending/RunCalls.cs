@@ -26,13 +26,9 @@ internal sealed class RunCalls(
     public async Task<FetchRunResponse> FetchAsync(FetchRunRequest request)
     {
         feeds.Require(topology.Recognise(request.Parties).Id).CountResend();
-        var space = await namespaces.RequireKnownAsync(Ids.Parse(request.NamespaceId, "namespace_id"));
+        var space = await namespaces.RequireKnownAsync(Require.Uuid(request.NamespaceId, "namespace_id"));
         var key = new WorkflowKey(space.Id, request.WorkflowId, (MachineKind)request.Kind);
-        var response = request.RunId is ""
-            ? new() { Image = await store.ReadCurrentRunAsync(key) is { } current ? new() { RunId = $"{current.RunId}" } : null }
-            : await store.ReadRunAsync(key, Ids.Parse(request.RunId, "run_id")) is not { } run ? new()
-            : key.Kind == MachineKind.Workflow ? await ReadPageAsync(key, run, request.Known ?? new(), request.KnownEventId)
-            : new() { Image = StoredImages.Whole(run) };
+        var response = await ReadAsync(key, request);
         response.FailoverVersion = Math.Max(space.FailoverVersion, response.Branch?.End().Version ?? 0);
         return response;
     }
@@ -55,15 +51,33 @@ internal sealed class RunCalls(
         var page = await searches.WalkAsync(space, query: "", IdsPerPage, request.PageToken, kind);
         return new()
         {
-            Tasks = { page.Hits.Select(hit => Name(OutgoingTask.Begin(space, new(space.Id, hit.WorkflowId, kind), 0), hit)) },
+            Tasks = { page.Hits.Select(TaskOf) },
             NextPageToken = page.NextPageToken,
         };
 
-        static ReplicationTask Name(ReplicationTask task, SearchHit hit) =>
-            new(task) { Runs = { new RunImage { RunId = $"{hit.RunId}" } } };
+        ReplicationTask TaskOf(SearchHit hit)
+        {
+            var task = OutgoingTask.Begin(space, new(space.Id, hit.WorkflowId, kind), 0);
+            task.Runs.Add(new RunImage { RunId = $"{hit.RunId}" });
+            return task;
+        }
     }
 
     private static Branch BranchOf(StoredRun? run) => VersionHistory.Of(run is null ? null : RunHead.Parser.ParseFrom(run.Head));
+
+    private async Task<FetchRunResponse> ReadAsync(WorkflowKey key, FetchRunRequest request)
+    {
+        if (request.RunId is "")
+        {
+            var current = await store.ReadCurrentRunAsync(key);
+            return new() { Image = current is null ? null : new() { RunId = $"{current.RunId}" } };
+        }
+
+        if (await store.ReadRunAsync(key, Require.Uuid(request.RunId, "run_id")) is not { } run) return new();
+        return key.Kind == MachineKind.Workflow
+            ? await ReadPageAsync(key, run, request.Known ?? new(), request.KnownEventId)
+            : new() { Image = StoredImages.Whole(run) };
+    }
 
     private async Task<FetchRunResponse> ReadPageAsync(WorkflowKey key, StoredRun run, Branch known, long knownEventId)
     {

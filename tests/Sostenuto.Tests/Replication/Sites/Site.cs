@@ -122,8 +122,5 @@ internal abstract class Site(string name, int initialVersion) : IAsyncDisposable
 
     protected abstract Task LaunchAsync(string[] settings);
 
-    private static async Task SlowlyUntilAsync(Func<Task<bool>> condition)
-    {
-        while (!await condition()) await Task.Delay(50, TestContext.Current.CancellationToken);
-    }
+    private static Task SlowlyUntilAsync(Func<Task<bool>> condition) => UntilAsync(condition, pauseMilliseconds: 50);
 }
