@@ -2,6 +2,7 @@ using Sostenuto.Bench.Cluster;
 using Sostenuto.Bench.FlowControl;
 using Sostenuto.Bench.Replication;
 using Sostenuto.Bench.Retries;
+using Sostenuto.Bench.Web;
 
 var benchmarks = new Dictionary<string, Func<Task>>
 {
@@ -14,6 +15,7 @@ var benchmarks = new Dictionary<string, Func<Task>>
     ["takeover"] = Takeover.RunAsync,
     ["rolling"] = RollingRestart.RunAsync,
     ["replication"] = ReplicationLag.RunAsync,
+    ["console"] = LongHistory.RunAsync,
 };
 
 if (args is [NamespaceFlood.FlooderCommand, var address]) return await NamespaceFlood.FloodAsync(address);

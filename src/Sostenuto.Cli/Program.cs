@@ -1,23 +1,39 @@
-using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Text.RegularExpressions;
 using Sostenuto.Cli.Clusters;
+using Sostenuto.Cli.Databases;
+using Sostenuto.Cli.Keys;
 using Sostenuto.Cli.Namespaces;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
 using Sostenuto.Cli.Replication;
 using Sostenuto.Cli.Retries;
+using Sostenuto.Cli.Schedules;
 using Sostenuto.Cli.Serving;
 using Sostenuto.Cli.Settings;
+using Sostenuto.Cli.TaskQueues;
+using Sostenuto.Cli.Workflows;
 using Sostenuto.Engine;
+using Sostenuto.Engine.Access;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Postgres;
 
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
     new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
-    ClusterCommand.Create(),
-    ConfigCommand.Create(),
+    WorkflowCommand.Create(),
+    ScheduleCommand.Create(),
+    TaskQueueCommand.Create(),
     NamespaceCommand.Create(),
-    ReplicationCommand.Create(),
+    new Command("operator", "Manage namespaces and search attributes, as Temporal's command line spells it.")
+    {
+        NamespaceCommand.Create(), SearchAttributeCommand.Create(),
+    },
+    KeyCommand.Create(),
     RetryCommand.Create(),
+    ClusterCommand.Create(),
+    ReplicationCommand.Create(),
+    ConfigCommand.Create(),
+    BackupCommand.Create(),
+    VerifyCommand.Create(),
 };
 
 // With response files on, a value that begins with @ would be read as the name of a file.
@@ -27,28 +43,34 @@ if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is n
     // A database's address may hold a password.
     var message = parsed.Tokens.Select(token => token.Value).Concat(args).Where(PostgresAddress.Recognises)
         .Aggregate(error.Message, (text, address) => text.Replace(address, "(a database's address)"));
+    message = Regex.Replace(message, $"{ApiKeys.Prefix}[0-9a-f]+", "(an API key)");
     Terminal.Error($"{message} See --help.");
     return 2;
 }
 
+var group = (parsed.CommandResult.Parent as CommandResult)?.Command.Name;
 try
 {
     var exitCode = await parsed.InvokeAsync(new()
     {
         EnableDefaultExceptionHandler = false,
-        ProcessTerminationTimeout = TimeSpan.FromSeconds(30),
+
+        // A server needs time to drain. Any other command may be waiting at a prompt, and has little to clean up.
+        ProcessTerminationTimeout = TimeSpan.FromSeconds(group == "server" ? 30 : 1),
     });
 
     // A missing or mistyped command has been answered with the help.
     return parsed.Errors.Count > 0 ? 2 : exitCode;
 }
-catch (StartupException failure)
+catch (Exception failure)
+    when (failure is StartupException or RefusalException or StoreUnavailableException or InvalidDataException)
 {
     Terminal.Error(failure.Message);
-    return 1;
+
+    // For these two, a server that cannot start is the outcome. For the rest, 1 is a finding.
+    return group is "server" or "config" ? 1 : 2;
 }
-catch (RemoteException failure)
+catch (OperationCanceledException)
 {
-    Terminal.Error(failure.Message);
-    return 2;
+    return 130;
 }

@@ -154,6 +154,7 @@ internal sealed class ClusterNode : ICluster
         var version = _watch.NamespacesVersion;
         if (version == _loadedNamespacesVersion || _engine is null) return;
         await _engine.Registry.LoadAsync();
+        await _engine.Keys.LoadAsync();
         Volatile.Write(ref _loadedNamespacesVersion, version);
     }
 

@@ -51,13 +51,19 @@ internal static partial class EngineLog
     public static partial void SettingsBroken(this ILogger logger, string cause);
 
     [LoggerMessage(LogLevel.Warning, "{Warning}")]
-    public static partial void UnknownSetting(this ILogger logger, string warning);
+    public static partial void Warn(this ILogger logger, string warning);
 
     [LoggerMessage(LogLevel.Warning, "Namespace {Namespace}, run {RunId}: {Violation}")]
     public static partial void RetryStandardBroken(this ILogger logger, string @namespace, Guid runId, string violation);
 
     [LoggerMessage(LogLevel.Error, "The counts for the retry audit could not be stored. It will be tried again.")]
     public static partial void TalliesNotSaved(this ILogger logger, Exception failure);
+
+    [LoggerMessage(LogLevel.Information, "API key {Name} was created.")]
+    public static partial void KeyCreated(this ILogger logger, string name);
+
+    [LoggerMessage(LogLevel.Information, "API key {Name} was revoked.")]
+    public static partial void KeyRevoked(this ILogger logger, string name);
 
     [LoggerMessage(LogLevel.Error, "The poller autoscaler failed. Polls are answered without its advice.")]
     public static partial void AutoscalerFailed(this ILogger logger, Exception failure);

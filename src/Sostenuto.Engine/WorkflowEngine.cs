@@ -1,6 +1,7 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Batches;
 using Sostenuto.Core.Schedules;
+using Sostenuto.Engine.Access;
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.Batches;
@@ -26,6 +27,7 @@ using Sostenuto.Engine.Search;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Telemetry;
 using Sostenuto.Engine.TimeSkipping;
 using Sostenuto.Engine.Updates;
 using Sostenuto.Engine.Wakeups;
@@ -44,6 +46,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private readonly PollerAutoscaler _autoscaler;
     private readonly TallyBook _tallies;
     private readonly RetryLines _retryLines;
+    private readonly NodeGauges _gauges;
     private readonly CancellationTokenSource _stopping = new();
     private Task _loops = Task.CompletedTask;
 
@@ -69,8 +72,9 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var steps = new StepCommitter(_committer, log, shards, claims, offers, _wakeups, new(logger), workload, logger);
         var cache = new RunCache(() => settings.Server.RunCacheBytes);
 
-        // The audit of a test run must cover all of it, however many weeks its workflows have skipped.
-        _tallies = new(store, clock is SkippingClock ? TimeProvider.System : clock, logger);
+        // The audit of a test run must cover all of it, and a key last for it, however many weeks its workflows have skipped.
+        var realClock = SkippingClock.Unskipped(clock);
+        _tallies = new(store, realClock, logger);
         var slots = new WorkflowSlots();
         var runs =
             new WorkflowRuns(store, slots, registry, history, cache, shards, steps, undelivered, _tallies, settings, clock);
@@ -90,6 +94,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
             _stopping.Token);
         var mail = new RunMail(runs, Replication.Strays, errands, machines.Courier, clock);
 
+        Keys = new(store.Keys, () => router.TellPeersAsync(new LookAgain()), realClock, logger);
         Admission = new(registry, router, settings, clock);
         Namespaces = new(registry, topology, Replication.Sync, Replication.Failover, settings, clock);
         Starts = new(registry, runs, history);
@@ -109,6 +114,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Schedules = new(registry, schedules, scheduleRunner, searches, clock);
         Batches = new(registry, batches, searches);
         TaskQueues = new(registry, queues, store, clock);
+        QueueDirectory = new(registry, queues, store, router);
+        _gauges = new(registry, queues, store, router, shards, cache, clock);
         RetryAudit = new(registry, _tallies, store, router);
 
         new ErrandDesk(registry, runs, schedules, history).Open(router);
@@ -137,6 +144,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     public ReplicationEngine Replication { get; }
 
     public TaskQueues Queues { get; }
+
+    public ApiKeys Keys { get; }
 
     public Admission Admission { get; }
 
@@ -176,6 +185,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
 
     public TaskQueueCalls TaskQueues { get; }
 
+    public QueueDirectory QueueDirectory { get; }
+
     public RetryAuditCalls RetryAudit { get; }
 
     /// <summary>Null unless the engine's clock is one that skips.</summary>
@@ -201,6 +212,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         {
             // Read before anything is written, so that a file which proves damaged is left as it is.
             await engine.Registry.LoadAsync();
+            await engine.Keys.LoadAsync();
             await engine.Topology.AssumeAsync(identity, hasGlobalNamespaces: engine.Registry.All.Any(space => space.IsGlobal));
             if (cluster is null)
             {
@@ -233,6 +245,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
+        _gauges.Dispose();
         await _stopping.CancelAsync();
         await _loops;
         await _wakeups.DisposeAsync();

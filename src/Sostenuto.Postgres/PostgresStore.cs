@@ -30,24 +30,11 @@ internal sealed class PostgresStore : IStore, IClusterStore
 
     public IReplicationStore Replication => field ??= new ReplicationTables(Database);
 
+    public IKeyStore Keys => new KeyTable(Database);
+
     /// <exception cref="StartupException">The database cannot or must not be used.</exception>
-    public static PostgresStore Open(PostgresAddress address)
-    {
-        Database? database = null;
-        try
-        {
-            database = new(address);
-            return new(database, Task.Run(() => PrepareAsync(database)).GetAwaiter().GetResult());
-        }
-        catch (Exception failure) when (failure
-            is StoreUnavailableException or NotSupportedException or InvalidOperationException or ArgumentException
-            or InvalidDataException)
-        {
-            database?.Dispose();
-            var cause = Failures.Cause(failure is StoreUnavailableException { InnerException: { } inner } ? inner : failure);
-            throw new StartupException($"The database {address} cannot be used: {cause}.", failure);
-        }
-    }
+    public static PostgresStore Open(PostgresAddress address) =>
+        Opening.Open<PostgresStore>(address, async database => new(database, await PrepareAsync(database)));
 
     public ValueTask<long[]> TakeShardsAsync() => new(Database.Cluster.WriteAsync(ShardTable.TakeAllAsync, TakeLimit));
 
@@ -75,6 +62,9 @@ internal sealed class PostgresStore : IStore, IClusterStore
 
     public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         Database.Scans.ReadAsync(session => BacklogTable.MeasureAsync(session, queue, recentSince));
+
+    public ValueTask<IReadOnlyList<string>> ReadQueueNamesAsync(Guid namespaceId, TaskKind kind, int limit) =>
+        Database.Scans.ReadAsync(session => BacklogTable.ReadQueueNamesAsync(session, namespaceId, kind, limit));
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
         Database.Scans.ReadAsync(session => SearchReads.SearchAsync(session, scope, pageSize, pageToken));

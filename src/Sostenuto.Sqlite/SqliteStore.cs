@@ -51,6 +51,8 @@ internal sealed class SqliteStore : IStore
 
     public IReplicationStore Replication { get; }
 
+    public IKeyStore Keys => new KeyTable(Database);
+
     public static SqliteStore InMemory() => new(null, new(":memory:", SqliteOpenMode.ReadWriteCreate));
 
     /// <exception cref="StartupException">The file cannot or must not be used.</exception>
@@ -123,6 +125,9 @@ internal sealed class SqliteStore : IStore
 
     public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         Database.ScanAsync(db => BacklogTable.Measure(db, queue, recentSince));
+
+    public ValueTask<IReadOnlyList<string>> ReadQueueNamesAsync(Guid namespaceId, TaskKind kind, int limit) =>
+        Database.ScanAsync(db => BacklogTable.ReadQueueNames(db, namespaceId, kind, limit));
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
         Database.ScanAsync(db => SearchReads.Search(db, scope, pageSize, pageToken));

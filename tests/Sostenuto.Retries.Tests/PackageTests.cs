@@ -1,5 +1,3 @@
-using System.Diagnostics;
-using System.Reflection;
 using System.Text.RegularExpressions;
 
 namespace Sostenuto.Retries.Tests;
@@ -8,57 +6,34 @@ namespace Sostenuto.Retries.Tests;
 [Collection(nameof(RunsAlone))]
 public sealed class PackageTests : IDisposable
 {
-    // No cache can hold this version, and stand in for what was just packed.
-    private readonly string _version = $"0.0.0-t{Guid.NewGuid():N}";
-    private readonly TempFolder _folder = new();
+    private readonly OutsideFolder _folder = new();
 
     public void Dispose() => _folder.Dispose();
 
     [ServerFact]
     public async Task A_project_that_references_it_gets_the_warnings_and_dotnet_format_mends_them()
     {
-        // Without building, and with the manifest elsewhere, packing writes nothing into the checkout.
-        await DotnetAsync(
-            "pack", Metadata("PackageProject"), "--no-build", "-c", Metadata("Configuration"), "-o", _folder.File("feed"),
-            $"-p:PackageVersion={_version}", $"-p:NuspecOutputPath={_folder.File("manifest")}");
+        await _folder.PackAsync("src/Sostenuto.Retries");
         WriteProject();
 
-        var built = await DotnetAsync("build", "--disable-build-servers");
+        var built = await _folder.DotnetAsync("build", "--disable-build-servers");
         var warnings = Regex.Matches(built, @"(\w+\.cs\(\d+),\d+\): warning (\w+)")
             .Select(match => $"{match.Groups[1]}) {match.Groups[2]}");
         Assert.Equal(
             ["Bad.cs(7) SOST001", "Bad.cs(8) SOST002", "Bad.cs(8) SOST003", "Bad.cs(8) SOST004"], warnings.Distinct().Order());
 
-        await DotnetAsync("format", "analyzers", "--no-restore", "--diagnostics", "SOST001", "SOST002", "SOST003", "SOST004");
+        await _folder.DotnetAsync(
+            "format", "analyzers", "--no-restore", "--diagnostics", "SOST001", "SOST002", "SOST003", "SOST004");
         var mended = await File.ReadAllTextAsync(_folder.File("Bad.cs"));
         Assert.All(
             ["= RetryPolicies.Default", "MaximumAttempts = 5", "BackoffCoefficient = 2", "= ErrorTypes.All"],
             setting => Assert.Contains(setting, mended));
-        await DotnetAsync("build", "--no-restore", "--disable-build-servers", "-warnaserror");
+        await _folder.DotnetAsync("build", "--no-restore", "--disable-build-servers", "-warnaserror");
     }
 
     private void WriteProject()
     {
-        // The only source is the folder with our package. The rest is read where this build restored it.
-        File.WriteAllText(_folder.File("nuget.config"), $"""
-            <configuration>
-              <packageSources><clear /><add key="packed" value="feed" /></packageSources>
-              <packageSourceMapping><clear /></packageSourceMapping>
-              <fallbackPackageFolders><add key="restored" value="{Metadata("RestoredPackages")}" /></fallbackPackageFolders>
-            </configuration>
-            """);
-        File.WriteAllText(_folder.File("Worker.csproj"), $"""
-            <Project Sdk="Microsoft.NET.Sdk">
-              <PropertyGroup>
-                <TargetFramework>net10.0</TargetFramework>
-                <RestorePackagesPath>{_folder.File("packages")}</RestorePackagesPath>
-                <NuGetAudit>false</NuGetAudit>
-              </PropertyGroup>
-              <ItemGroup>
-                <PackageReference Include="Sostenuto.Retries" Version="{_version}" />
-              </ItemGroup>
-            </Project>
-            """);
+        _folder.WriteProject("Worker", "Microsoft.NET.Sdk", ("Sostenuto.Retries", _folder.Version));
         File.WriteAllText(_folder.File("Bad.cs"), """
             using Temporalio.Workflows;
 
@@ -87,28 +62,4 @@ public sealed class PackageTests : IDisposable
             }
             """);
     }
-
-    private async Task<string> DotnetAsync(params string[] arguments)
-    {
-        var start = new ProcessStartInfo("dotnet", arguments)
-        {
-            WorkingDirectory = _folder.Path,
-            Environment =
-            {
-                ["MSBUILDDISABLENODEREUSE"] = "1",
-                ["DOTNET_CLI_USE_MSBUILD_SERVER"] = "0",
-                ["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1",
-                ["DOTNET_CLI_WORKLOAD_UPDATE_NOTIFY_DISABLE"] = "true",
-                ["DOTNET_CLI_UI_LANGUAGE"] = "en",
-            },
-        };
-        using var dotnet = new ChildProcess(start);
-        var exitCode = await dotnet.ExitCodeAsync();
-        var output = $"{dotnet.Output}\n{dotnet.Errors}";
-        Assert.True(exitCode == 0, $"dotnet {arguments[0]} failed:\n{output}");
-        return output;
-    }
-
-    private static string Metadata(string key) =>
-        Assembly.GetExecutingAssembly().GetCustomAttributes<AssemblyMetadataAttribute>().Single(each => each.Key == key).Value;
 }

@@ -25,13 +25,18 @@ internal sealed class BenchServer : IDisposable
         _process = Process.Start(
             new ProcessStartInfo(Program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
             ?? throw new InvalidOperationException($"{Program} did not start.");
-        Address = _process.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException("The server ended.");
+        (Address, ConsoleUrl) = (LastWord(), LastWord());
+
+        string LastWord() =>
+            _process.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException("The server ended.");
     }
 
     public static string Program { get; } = Path.Combine(
         AppContext.BaseDirectory, "..", "..", "Sostenuto.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "sostenuto");
 
     public string Address { get; }
+
+    public string ConsoleUrl { get; }
 
     private string SettingsFile => Path.Combine(_folder.FullName, "settings.yaml");
 

@@ -1,8 +1,4 @@
-using System.CommandLine;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
 using Sostenuto.Engine.Routing;
-using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Cli.Clusters;
 
@@ -14,15 +10,12 @@ internal static class ClusterCommand
     {
         var command = new Command(
             "status", "Show the nodes and their shards. Exits with 1 if a shard is not served, and with 2 if it could not look.");
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
-            var status = await remote.Server(parsed)
-                .CallAsync<GetClusterStatusRequest, GetClusterStatusResponse>(AdminService.Name, new(), stop);
-            output.Print(parsed, status, Print);
+            var status = await call.Api.CallAsync<GetClusterStatusRequest, GetClusterStatusResponse>(new());
+            call.Output.Print(status, Print);
             return status.UnservedShards.Count > 0 ? 1 : 0;
         });
-        return command;
     }
 
     private static void Print(GetClusterStatusResponse status)

@@ -1,82 +1,120 @@
-using System.CommandLine;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
-using Sostenuto.Engine.Replication;
-using Sostenuto.Engine.Replication.Failovers;
-using Sostenuto.Engine.Settings;
-using Sostenuto.Server.Rpc;
-using Temporalio.Api.Replication.V1;
-using Temporalio.Api.WorkflowService.V1;
+using Temporalio.Api.OperatorService.V1;
 
 namespace Sostenuto.Cli.Namespaces;
 
 internal static class NamespaceCommand
 {
-    public static Command Create() => new("namespace", "Place a namespace among clusters.") { Replicate(), FailOver() };
-
-    private static Command Replicate()
+    public static Command Create() => new("namespace", "Manage namespaces.")
     {
-        var clusters = new Option<string[]>("--cluster")
+        Register(), Describe(), List(), Update(), Delete(), PlacementCommands.Replicate(), PlacementCommands.FailOver(),
+    };
+
+    private static Command Register()
+    {
+        var command = new Command("create", "Register a namespace.");
+        var flags = new Properties(command);
+        return ForOne(command, async (call, name) =>
         {
-            Description = "Each cluster that is to have the namespace, the active one included. Repeatable.",
-            HelpName = "name",
-            Required = true,
-        };
-        var command = new Command("replicate", "Set a namespace's clusters. One that is added copies its runs.") { clusters };
-        var remote = new RemoteFlags(command);
-        command.SetAction(async (parsed, stop) =>
-        {
-            var names = parsed.GetRequiredValue(clusters).Select(name => new ClusterReplicationConfig { ClusterName = name });
-            var updated = await remote.Server(parsed).CallAsync<UpdateNamespaceRequest, UpdateNamespaceResponse>(
-                WorkflowService.Name,
-                new() { Namespace = remote.Namespace(parsed), ReplicationConfig = new() { Clusters = { names } } },
-                stop);
-            var config = updated.ReplicationConfig;
-            Terminal.Say(
-                $"Namespace {updated.NamespaceInfo.Name} is in {string.Join(", ", config.Clusters.Select(c => c.ClusterName))}, "
-                + $"and active in {config.ActiveClusterName}.");
+            await call.Api.CallAsync<RegisterNamespaceRequest, RegisterNamespaceResponse>(new()
+            {
+                Namespace = name,
+                Description = call.Text(flags.Description),
+                OwnerEmail = call.Text(flags.Email),
+                Data = { call.Parsed.Pairs(flags.Data).ToDictionary() },
+                WorkflowExecutionRetentionPeriod = call.Get(flags.Retention),
+            });
+            call.Output.Say(new { Namespace = name }, $"Created namespace {name}.");
         });
-        return command;
     }
 
-    private static Command FailOver()
+    private static Command Update()
     {
-        var to = new Option<string>("--to") { Description = "The cluster to make active.", HelpName = "name", Required = true };
-        var force = new Option<bool>("--force")
+        var command = new Command("update", "Change a namespace. What is not given stays.");
+        var flags = new Properties(command);
+        return ForOne(command, async (call, name) =>
         {
-            Description = "Switch at once, even if the active cluster is dead. What it has not yet sent can be lost or repeated.",
-        };
-        var timeout = new Option<long>("--timeout")
-        {
-            Description = "How long a graceful failover may take before it is given up. The default is 30s.",
-            HelpName = "duration",
-            CustomParser = argument =>
+            var updated = await call.Api.CallAsync<UpdateNamespaceRequest, UpdateNamespaceResponse>(new()
             {
-                var micros = ValueForms.PositiveDuration.Parse(argument.Tokens[0].Value);
-                if (micros is null) argument.AddError($"--timeout must be {ValueForms.PositiveDuration.Expects}.");
-                return micros ?? 0;
-            },
-        };
-        var command = new Command("failover", "Make another cluster active: gracefully, unless forced.") { to, force, timeout };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command));
-        command.Validators.Add(given =>
-        {
-            if (given.GetValue(force) && given.GetResult(timeout) is not null) given.AddError("--force has no --timeout.");
+                Namespace = name,
+                UpdateInfo = new()
+                {
+                    Description = call.Text(flags.Description),
+                    OwnerEmail = call.Text(flags.Email),
+                    Data = { call.Parsed.Pairs(flags.Data).ToDictionary() },
+                },
+                Config = new() { WorkflowExecutionRetentionTtl = call.Get(flags.Retention) },
+            });
+            call.Output.Say(updated, $"Updated namespace {name}.");
         });
-        command.SetAction(async (parsed, stop) =>
+    }
+
+    private static Command Describe() => ForOne(new("describe", "Show a namespace."), async (call, name) => call.Output.Print(
+        await call.Api.CallAsync<DescribeNamespaceRequest, DescribeNamespaceResponse>(new() { Namespace = name }),
+        space => Terminal.Facts(
+        [
+            ("Name", space.NamespaceInfo.Name),
+            ("Id", space.NamespaceInfo.Id),
+            ("State", Words.Of(space.NamespaceInfo.State)),
+            ("Description", space.NamespaceInfo.Description),
+            ("Owner", space.NamespaceInfo.OwnerEmail),
+            ("Retention", RetentionOf(space)),
+            ("Active in", space.ReplicationConfig.ActiveClusterName),
+            ("Clusters", string.Join(", ", space.ReplicationConfig.Clusters.Select(cluster => cluster.ClusterName))),
+            .. space.NamespaceInfo.Data.Select(entry => ($"Data {entry.Key}", (string?)entry.Value)),
+        ])));
+
+    private static Command List() => new Command("list", "List the namespaces.").CallsServer(call => call.Output.ListAsync(
+        Invocation.PagesAsync<DescribeNamespaceResponse>(async token =>
         {
-            var timeoutMicros = parsed.GetResult(timeout) is null ? Failover.UsualTimeout : parsed.GetValue(timeout);
-            var request = new FailoverNamespaceRequest
-            {
-                Namespace = remote.Namespace(parsed),
-                To = parsed.GetRequiredValue(to),
-                TimeoutMicros = parsed.GetValue(force) ? 0 : timeoutMicros,
-            };
-            var done = await remote.Server(parsed).CallAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
-                AdminService.Name, request, stop, longerBy: TimeSpan.FromMicroseconds(request.TimeoutMicros));
-            output.Print(parsed, done, _ => Terminal.Say(
-                $"Namespace {request.Namespace} is active in {done.ActiveCluster}, with version {done.FailoverVersion}."));
+            var page = await call.Api.CallAsync<ListNamespacesRequest, ListNamespacesResponse>(new() { NextPageToken = token });
+            return (page.Namespaces, page.NextPageToken);
+        }),
+        "There are no namespaces.",
+        ["NAME", "RETENTION", "ACTIVE IN", "DESCRIPTION"],
+        space =>
+        [
+            space.NamespaceInfo.Name, RetentionOf(space), space.ReplicationConfig.ActiveClusterName,
+            space.NamespaceInfo.Description,
+        ]));
+
+    private static Command Delete()
+    {
+        var command = new Command("delete", "Delete a namespace, with all of its workflows.");
+        var yes = command.Takes<bool>("--yes -y", "Do not ask first.");
+        return ForOne(command, async (call, name) =>
+        {
+            if (!call.Get(yes)) Terminal.Confirm($"Delete namespace {name}, and all of its workflows?");
+            var done = await call.Api.CallAsync<DeleteNamespaceRequest, DeleteNamespaceResponse>(new() { Namespace = name });
+            call.Output.Say(done, $"Deleted namespace {name}.");
         });
-        return command;
+    }
+
+    /// <summary>Temporal's command line takes the name as a bare argument too.</summary>
+    private static Command ForOne(Command command, Func<Invocation, string, Task> action)
+    {
+        var bare = new Argument<string>("name") { Description = "In place of --namespace.", Arity = ArgumentArity.ZeroOrOne };
+        command.Add(bare);
+        return command.Calls(call => call.Parsed.GetValue(bare) switch
+        {
+            null => action(call, call.Namespace),
+            ['-', ..] flag => throw RefusalException.Invalid($"There is no flag {flag}. See --help."),
+            _ when call.Parsed.GetResult("--namespace") is not null => throw RefusalException.Invalid("Name the namespace once."),
+            var name => action(call, name),
+        });
+    }
+
+    private static string RetentionOf(DescribeNamespaceResponse space) =>
+        DurationText.Print(Micros.Of(space.Config.WorkflowExecutionRetentionTtl));
+
+    private sealed class Properties(Command command)
+    {
+        public Option<string> Description { get; } = command.Takes<string>("--description", "What it is for.", "text");
+
+        public Option<string> Email { get; } = command.Takes<string>("--email", "Its owner's address.", "address");
+
+        public Option<string[]> Data { get; } = command.Takes<string[]>("--data", "Anything else. Repeatable.", "KEY=VALUE");
+
+        public Option<Google.Protobuf.WellKnownTypes.Duration?> Retention { get; } =
+            command.TakesDuration("--retention", "How long closed runs are kept.");
     }
 }

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Microsoft.Extensions.Logging;
 
 namespace Sostenuto.Cli.Output;
@@ -35,12 +34,14 @@ internal sealed class LogFlags
         command.Add(_format.AcceptOnlyFromAmong("text", "pretty", "json"));
     }
 
+    public bool IsJson(ParseResult parsed) => parsed.GetValue(_format) == "json";
+
     public ILoggerFactory CreateLogging(ParseResult parsed) => LoggerFactory.Create(logging =>
     {
         logging
             .SetMinimumLevel(Levels[parsed.GetRequiredValue(_level)])
             .AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace);
-        if (parsed.GetValue(_format) == "json")
+        if (IsJson(parsed))
         {
             logging.AddJsonConsole(json => (json.TimestampFormat, json.UseUtcTimestamp) = ("O", true));
         }

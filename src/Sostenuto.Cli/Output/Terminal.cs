@@ -1,5 +1,4 @@
-using System.Text.Json;
-using System.Text.Json.Serialization;
+using Google.Protobuf.WellKnownTypes;
 using Sostenuto.Engine;
 
 namespace Sostenuto.Cli.Output;
@@ -9,26 +8,56 @@ namespace Sostenuto.Cli.Output;
 /// </summary>
 internal static class Terminal
 {
-    // The default encoder escapes all but printable ASCII.
-    private static readonly JsonSerializerOptions JsonForm = new()
-    {
-        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
-        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
-        WriteIndented = true,
-    };
+    // One long cell must not push every row off the screen.
+    private const int WidestPadding = 80;
 
     public static void Say(string line) => Console.Out.WriteLine(Printable.Of(line));
 
-    public static void Table(string[] headings, IEnumerable<string[]> rows)
+    /// <summary>For people, beside an output that a script may be reading.</summary>
+    public static void Aside(string line) => Console.Error.WriteLine(Printable.Of(line));
+
+    /// <summary>Without headings, the rows go on a table that has begun.</summary>
+    public static void Table(string[]? headings, IEnumerable<string[]> rows)
     {
-        var lines = rows.Prepend(headings).Select(row => Array.ConvertAll(row, Printable.Of)).ToList();
-        var widths = headings.Select((_, column) => lines.Max(line => line[column].Length)).ToList();
+        if (headings is not null) rows = rows.Prepend(headings);
+        var lines = rows.Select(row => Array.ConvertAll(row, Printable.Of)).ToList();
+        var widths = (lines.FirstOrDefault() ?? [])
+            .Select((_, column) => Math.Min(lines.Max(line => line[column].Length), WidestPadding)).ToList();
         foreach (var line in lines) Say(string.Join("  ", line.Zip(widths, (cell, width) => cell.PadRight(width))).TrimEnd());
     }
 
-    public static void Json<T>(T value) => Console.Out.WriteLine(JsonSerializer.Serialize(value, JsonForm));
+    /// <summary>Names beside their values. One that has none is left out.</summary>
+    public static void Facts(params IEnumerable<(string Name, string? Value)> facts) =>
+        Table(headings: null, facts.Where(fact => fact.Value is [_, ..]).Select(fact => new[] { fact.Name, $"{fact.Value}" }));
 
-    public static void Warn(string line) => Console.Error.WriteLine($"sostenuto: warning: {Printable.Of(line)}");
+    /// <summary>Prints nothing if there are no lines.</summary>
+    public static void Section(string title, IEnumerable<string> lines)
+    {
+        foreach (var (index, line) in lines.Index())
+        {
+            if (index == 0)
+            {
+                Say("");
+                Say(title);
+            }
 
-    public static void Error(string line) => Console.Error.WriteLine($"sostenuto: {Printable.Of(line)}");
+            Say($"  {line}");
+        }
+    }
+
+    /// <summary>Empty for no time.</summary>
+    public static string Time(Timestamp? time) => time is null ? "" : Micros.ToText(Micros.Of(time));
+
+    /// <exception cref="RefusalException">The answer is not yes, or there is nobody to give one.</exception>
+    public static void Confirm(string question)
+    {
+        Console.Error.Write($"{Printable.Of(question)} [y/N] ");
+        var answer = Console.In.ReadLine()?.Trim().ToLowerInvariant();
+        if (answer is null || Console.IsInputRedirected) Console.Error.WriteLine();
+        if (answer is not ("y" or "yes")) throw RefusalException.Unmet("Nothing was done. To go ahead unasked, add --yes.");
+    }
+
+    public static void Warn(string line) => Aside($"sostenuto: warning: {line}");
+
+    public static void Error(string line) => Aside($"sostenuto: {line}");
 }

@@ -1,8 +1,4 @@
-using System.CommandLine;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
 using Sostenuto.Engine.Replication;
-using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Cli.Replication;
 
@@ -21,15 +17,13 @@ internal static class DeadLetterCommand
     {
         var source = Source(required: false);
         var command = new Command("count", "Count the dead letters, by source.") { source };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
-            var found = await remote.Server(parsed).CallAsync<CountDeadLettersRequest, CountDeadLettersResponse>(
-                AdminService.Name, new() { Source = parsed.GetValue(source) ?? "" }, stop);
-            output.Print(parsed, found, _ => Terminal.Table(
+            var found = await call.Api.CallAsync<CountDeadLettersRequest, CountDeadLettersResponse>(
+                new() { Source = call.Get(source) ?? "" });
+            call.Output.Print(found, _ => Terminal.Table(
                 ["SOURCE", "DEAD LETTERS"], found.Counts.Select(count => new[] { count.Key, $"{count.Value}" })));
         });
-        return command;
     }
 
     private static Command Read()
@@ -38,70 +32,60 @@ internal static class DeadLetterCommand
         var after = new Option<long>("--after") { Description = "The last dead letter of the page before.", HelpName = "id" };
         var pageSize = new Option<int>("--page-size") { Description = "At most 1,000.", DefaultValueFactory = _ => 100 };
         var command = new Command("read", "Show a page of dead letters, oldest first.") { source, after, pageSize };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
             var request = new ListDeadLettersRequest
             {
-                Source = parsed.GetRequiredValue(source),
-                AfterId = parsed.GetValue(after),
-                PageSize = parsed.GetValue(pageSize),
+                Source = call.Parsed.GetRequiredValue(source),
+                AfterId = call.Get(after),
+                PageSize = call.Get(pageSize),
             };
-            var page = await remote.Server(parsed)
-                .CallAsync<ListDeadLettersRequest, ListDeadLettersResponse>(AdminService.Name, request, stop);
-            output.Print(parsed, page, _ =>
+            var page = await call.Api.CallAsync<ListDeadLettersRequest, ListDeadLettersResponse>(request);
+            call.Output.Print(page, _ =>
             {
                 if (page.Letters.Count == 0) Terminal.Say("There are no dead letters.");
                 else Print(page.Letters);
                 if (page.NextAfterId > 0) Terminal.Say($"There are more: add --after {page.NextAfterId}");
             });
         });
-        return command;
     }
 
     private static Command Purge()
     {
         var (source, through) = (Source(), Through());
         var command = new Command("purge", "Delete dead letters without applying them.") { source, through };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
-            var done = await remote.Server(parsed).CallAsync<PurgeDeadLettersRequest, PurgeDeadLettersResponse>(
-                AdminService.Name,
-                new() { Source = parsed.GetRequiredValue(source), ThroughId = parsed.GetValue(through) },
-                stop);
-            output.Print(parsed, done, _ => Terminal.Say($"Purged: {done.Purged}."));
+            var done = await call.Api.CallAsync<PurgeDeadLettersRequest, PurgeDeadLettersResponse>(
+                new() { Source = call.Parsed.GetRequiredValue(source), ThroughId = call.Get(through) });
+            call.Output.Print(done, _ => Terminal.Say($"Purged: {done.Purged}."));
         });
-        return command;
     }
 
     private static Command Merge()
     {
         var (source, through) = (Source(), Through());
         var command = new Command("merge", "Apply dead letters. Exits with 1 if any fails again, and stays.") { source, through };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
             var request =
-                new MergeDeadLettersRequest { Source = parsed.GetRequiredValue(source), ThroughId = parsed.GetValue(through) };
+                new MergeDeadLettersRequest { Source = call.Parsed.GetRequiredValue(source), ThroughId = call.Get(through) };
             var total = new MergeDeadLettersResponse();
             do
             {
-                var page = await remote.Server(parsed)
-                    .CallAsync<MergeDeadLettersRequest, MergeDeadLettersResponse>(AdminService.Name, request, stop);
+                var page = await call.Api.CallAsync<MergeDeadLettersRequest, MergeDeadLettersResponse>(request);
                 (total.Merged, request.AfterId) = (total.Merged + page.Merged, page.NextAfterId);
                 total.Failed.Add(page.Failed);
             }
             while (request.AfterId > 0);
 
-            output.Print(parsed, total, _ =>
+            call.Output.Print(total, _ =>
             {
                 Terminal.Say($"Merged: {total.Merged}. Failed again: {total.Failed.Count}.");
                 if (total.Failed.Count > 0) Print(total.Failed);
             });
             return total.Failed.Count > 0 ? 1 : 0;
         });
-        return command;
     }
 
     private static void Print(IEnumerable<DeadLetter> letters) => Terminal.Table(

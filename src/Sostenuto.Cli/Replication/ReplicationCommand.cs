@@ -1,8 +1,4 @@
-using System.CommandLine;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
 using Sostenuto.Engine.Replication;
-using Sostenuto.Server.Rpc;
 using Temporalio.Api.OperatorService.V1;
 
 namespace Sostenuto.Cli.Replication;
@@ -14,32 +10,30 @@ internal static class ReplicationCommand
 
     private static Command Add()
     {
-        var address = new Argument<string>("remote-address") { Description = "Where the server reaches the other cluster." };
-        var command = new Command("add-cluster", "Tell a cluster of another, or of its new address. Do so on both.") { address };
-        var remote = new RemoteFlags(command, forNamespace: false);
-        command.SetAction(async (parsed, stop) =>
+        var address = new Argument<string>("remote-address")
         {
-            await remote.Server(parsed).CallAsync<AddOrUpdateRemoteClusterRequest, AddOrUpdateRemoteClusterResponse>(
-                OperatorService.Name,
-                new() { FrontendAddress = parsed.GetRequiredValue(address), EnableRemoteClusterConnection = true },
-                stop);
-            Terminal.Say($"Added the cluster at {parsed.GetValue(address)}.");
+            Description = "Where the server reaches the other cluster: HOST:PORT, or https://HOST:PORT for TLS.",
+        };
+        var command = new Command("add-cluster", "Tell a cluster of another, or of its new address. Do so on both.") { address };
+        return command.CallsServer(async call =>
+        {
+            var given = call.Parsed.GetRequiredValue(address);
+            await call.Api.CallAsync<AddOrUpdateRemoteClusterRequest, AddOrUpdateRemoteClusterResponse>(
+                new() { FrontendAddress = given, EnableRemoteClusterConnection = true });
+            call.Output.Say(new { Address = given }, $"Added the cluster at {given}.");
         });
-        return command;
     }
 
     private static Command Remove()
     {
         var name = new Argument<string>("name") { Description = "The other cluster." };
         var command = new Command("remove-cluster", "Make a cluster forget another that shares no namespace with it.") { name };
-        var remote = new RemoteFlags(command, forNamespace: false);
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
-            await remote.Server(parsed).CallAsync<RemoveRemoteClusterRequest, RemoveRemoteClusterResponse>(
-                OperatorService.Name, new() { ClusterName = parsed.GetRequiredValue(name) }, stop);
-            Terminal.Say($"Removed cluster {parsed.GetValue(name)}.");
+            var given = call.Parsed.GetRequiredValue(name);
+            await call.Api.CallAsync<RemoveRemoteClusterRequest, RemoveRemoteClusterResponse>(new() { ClusterName = given });
+            call.Output.Say(new { Name = given }, $"Removed cluster {given}.");
         });
-        return command;
     }
 
     private static Command Status()
@@ -47,15 +41,12 @@ internal static class ReplicationCommand
         var command = new Command(
             "status",
             "Show the lag and the namespaces. Exits with 1 on a problem or a dead letter, and with 2 if it could not look.");
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command, forNamespace: false));
-        command.SetAction(async (parsed, stop) =>
+        return command.CallsServer(async call =>
         {
-            var status = await remote.Server(parsed)
-                .CallAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(AdminService.Name, new(), stop);
-            output.Print(parsed, status, Print);
+            var status = await call.Api.CallAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new());
+            call.Output.Print(status, Print);
             return status.Remotes.Any(other => other is not { Problem: "", DeadLetters: 0 }) ? 1 : 0;
         });
-        return command;
     }
 
     private static void Print(GetReplicationStatusResponse status)

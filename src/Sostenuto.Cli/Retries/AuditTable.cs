@@ -1,4 +1,3 @@
-using Sostenuto.Cli.Output;
 using Sostenuto.Core.Search;
 using Sostenuto.Engine.RetryAudit;
 
@@ -7,8 +6,6 @@ namespace Sostenuto.Cli.Retries;
 /// <summary>The audit for people: a row for each activity type and policy, and below it what to mend.</summary>
 internal static class AuditTable
 {
-    private const int ErrorsShown = 3;
-
     public static void Print(GetRetryAuditResponse audit)
     {
         Terminal.Say($"Namespace {audit.Namespace}, since {audit.Since}. retry.standards is {audit.Standards}.");
@@ -22,9 +19,9 @@ internal static class AuditTable
         Terminal.Table(
             ["ACTIVITY", "KIND", "POLICY", "STANDARD", "ATTEMPTS", "RETRIES", "HELD", "FAILED", "COMMONEST ERRORS"],
             audit.Activities.SelectMany(Rows));
-        Section("Violations", OfEachPolicy(audit, policy => policy.Violations.Select(violation => violation.Message)));
-        Section("Budget advice", OfEachPolicy(audit, policy => policy.Advice));
-        Section("Findings", audit.Findings.Select(finding => finding.Message));
+        Terminal.Section("Violations", OfEachPolicy(audit, policy => policy.Violations.Select(violation => violation.Message)));
+        Terminal.Section("Budget advice", OfEachPolicy(audit, policy => policy.Advice));
+        Terminal.Section("Findings", audit.Findings.Select(finding => finding.Message));
         Terminal.Say("");
         Terminal.Say(audit.ViolationCount switch { 0 => "No violations.", 1 => "1 violation.", var n => $"{n} violations." });
     }
@@ -32,13 +29,11 @@ internal static class AuditTable
     private static IEnumerable<string[]> Rows(AuditedActivity activity)
     {
         var latest = activity.Policies.FirstOrDefault();
-        var errors = activity.Errors.Where(error => error.Attempts > 0).Take(ErrorsShown)
-            .Select(error => $"{(error.ErrorType is "" ? "no type" : error.ErrorType)} ({error.Attempts})");
         yield return
         [
             Excerpt.Of(activity.ActivityType), activity.Kind is "" ? "-" : activity.Kind, latest?.Summary ?? "-", Verdict(latest),
             $"{activity.Attempts}", $"{activity.Retries}", $"{activity.HeldRetries}", $"{activity.Failed}",
-            string.Join(", ", errors),
+            activity.CommonestErrors(),
         ];
         foreach (var policy in activity.Policies.Skip(1))
         {
@@ -66,18 +61,4 @@ internal static class AuditTable
     private static string Heading(AuditedActivity activity, AuditedPolicy policy) =>
         $"{activity.ActivityType}: {policy.Scheduled} scheduled{(policy.Refused > 0 ? $", {policy.Refused} refused" : "")}, "
         + $"last by workflow {policy.LastWorkflowType} at {policy.LastUsed}";
-
-    private static void Section(string title, IEnumerable<string> lines)
-    {
-        foreach (var (index, line) in lines.Index())
-        {
-            if (index == 0)
-            {
-                Terminal.Say("");
-                Terminal.Say(title);
-            }
-
-            Terminal.Say($"  {line}");
-        }
-    }
 }

@@ -1,11 +1,6 @@
-using System.CommandLine;
 using System.CommandLine.Parsing;
-using Sostenuto.Cli.Output;
-using Sostenuto.Cli.Remote;
 using Sostenuto.Core.Search;
-using Sostenuto.Core.Time;
 using Sostenuto.Engine.RetryAudit;
-using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Cli.Retries;
 
@@ -28,24 +23,21 @@ internal static class RetryCommand
         {
             since,
         };
-        var (output, remote) = (new OutputFlag(command), new RemoteFlags(command));
-        command.SetAction(async (parsed, stop) =>
+        return command.Calls(async call =>
         {
-            var request = parsed.GetValue(since) ?? new();
-            request.Namespace = remote.Namespace(parsed);
-            var audit = await remote.Server(parsed)
-                .CallAsync<GetRetryAuditRequest, GetRetryAuditResponse>(AdminService.Name, request, stop);
+            var request = call.Get(since) ?? new();
+            request.Namespace = call.Namespace;
+            var audit = await call.Api.CallAsync<GetRetryAuditRequest, GetRetryAuditResponse>(request);
 
             // A check that could never fail must not pass.
             if (audit is { Standards: "off", ViolationCount: 0 })
             {
-                throw new RemoteException($"retry.standards is off for namespace {audit.Namespace}, so nothing is recorded.");
+                throw RefusalException.Unmet($"retry.standards is off for namespace {audit.Namespace}, so nothing is recorded.");
             }
 
-            output.Print(parsed, audit, AuditTable.Print);
+            call.Output.Print(audit, AuditTable.Print);
             return audit.ViolationCount > 0 ? 1 : 0;
         });
-        return command;
     }
 
     private static GetRetryAuditRequest? ParseSince(ArgumentResult argument)

@@ -1,4 +1,3 @@
-using System.CommandLine;
 using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
@@ -49,7 +48,7 @@ internal sealed class ClusterFlags
 
     public void Forbid(ParseResult parsed)
     {
-        if (Array.Find(All, option => parsed.GetResult(option) is { Implicit: false }) is not { } given) return;
+        if (Array.Find(All, parsed.Has) is not { } given) return;
         throw new StartupException($"{given.Name} needs a PostgreSQL database in --db. A SQLite file has only one server.");
     }
 

@@ -14,6 +14,13 @@ internal sealed record Database(Func<ServerPlan, ServerPlan> Complete, string De
 
     public static Database OnFile(string name)
     {
+        var path = PathOf(name);
+        return new(plan => plan with { OpenStore = () => SqliteStore.Open(path) }, $"It stores in {path}");
+    }
+
+    /// <exception cref="StartupException">The name is not that of a file.</exception>
+    public static string PathOf(string name)
+    {
         if (string.IsNullOrWhiteSpace(name)) throw new StartupException("The name of the database file is empty.");
 
         // Not repeated in the messages: it may hold a password.
@@ -28,8 +35,7 @@ internal sealed record Database(Func<ServerPlan, ServerPlan> Complete, string De
             throw new StartupException("For a server in memory, run 'sostenuto server start-dev' without a file.");
         }
 
-        var path = Path.GetFullPath(name);
-        return new(plan => plan with { OpenStore = () => SqliteStore.Open(path) }, $"It stores in {path}");
+        return Path.GetFullPath(name);
     }
 
     public static Database OnPostgres(PostgresAddress address, ClusterPlan cluster) => new(

@@ -1,15 +1,12 @@
-using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Net;
-using Microsoft.Extensions.Logging;
-using Sostenuto.Cli.Output;
+using Sostenuto.Cli.Namespaces;
 using Sostenuto.Cli.Settings;
 using Sostenuto.Server.Hosting;
-using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Cli.Serving;
 
-/// <summary>The flags that both ways of starting a server have.</summary>
+/// <summary>The flags that every way of starting a server has.</summary>
 internal sealed class ServerFlags
 {
     private readonly Option<int> _port = new("--port", "-p")
@@ -21,7 +18,7 @@ internal sealed class ServerFlags
 
     private readonly Option<IPAddress> _ip = new("--ip")
     {
-        Description = "The address to listen on. Whoever can reach it can do anything.",
+        Description = "The address to listen on.",
         DefaultValueFactory = _ => IPAddress.Loopback,
         CustomParser = EndpointText.ParseIp,
     };
@@ -32,7 +29,16 @@ internal sealed class ServerFlags
         HelpName = "name",
     };
 
+    private readonly Option<int> _metricsPort = new("--metrics-port")
+    {
+        Description = "A port for Prometheus metrics at /metrics, on the same address. The default is none.",
+        HelpName = "port",
+        CustomParser = EndpointText.ParsePort,
+    };
+
     private readonly SettingFlags _settings;
+    private readonly AccessFlags _access;
+    private readonly LogFlags _log;
 
     private readonly Option<Dictionary<string, IndexedValueType>> _searchAttributes = new("--search-attribute")
     {
@@ -63,40 +69,46 @@ internal sealed class ServerFlags
         command.Add(_clusterName);
         command.Add(_initialFailoverVersion);
         _settings = new(command);
-        command.Add(new Option<bool>("--headless") { Description = "Serve no web console. This version has none either way." });
-        Log = new(command);
+        Console = new(command);
+        command.Add(_metricsPort);
+        _access = new(command);
+        _log = new(command);
     }
 
-    public LogFlags Log { get; }
+    public ConsoleFlags Console { get; }
 
-    public (ServerPlan Plan, List<string> SettingWarnings) Read(ParseResult parsed, ILoggerFactory logging)
+    public ServerRun Read(ParseResult parsed)
     {
         var (settings, warnings) = _settings.Values(parsed);
         var endpoint = new IPEndPoint(parsed.GetRequiredValue(_ip), parsed.GetValue(_port));
         var plan = new ServerPlan
         {
             Endpoint = endpoint,
+            Console = Console.Read(parsed, endpoint),
+            Access = _access.Read(parsed),
             Identity = new(parsed.GetValue(_clusterName), parsed.GetValue(_initialFailoverVersion)),
             Namespaces = parsed.GetValue(_namespaces) ?? [],
             SearchAttributes = parsed.GetValue(_searchAttributes) ?? [],
             Settings = settings,
             SettingsFile = _settings.File(parsed),
-            Logging = logging,
         };
-        return (plan, warnings);
+        return new(plan, warnings, () => _log.CreateLogging(parsed))
+        {
+            LogsJson = _log.IsJson(parsed),
+            MetricsEndpoint = parsed.Has(_metricsPort) ? new(endpoint.Address, parsed.GetValue(_metricsPort)) : null,
+        };
     }
 
     private static Dictionary<string, IndexedValueType> ParseSearchAttributes(ArgumentResult argument)
     {
-        var types = Enum.GetValues<IndexedValueType>()[1..].ToDictionary(type => $"{type}", StringComparer.OrdinalIgnoreCase);
         var attributes = new Dictionary<string, IndexedValueType>();
         foreach (var text in argument.Tokens.Select(token => token.Value))
         {
             if (text.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var typeName]
-                || !types.TryGetValue(typeName.Replace("_", ""), out var type))
+                || SearchAttributeCommand.TypeNamed(typeName) is not { } type)
             {
                 argument.AddError(
-                    $"--search-attribute must be NAME=TYPE, with one of {string.Join(", ", types.Keys)}, but is '{text}'.");
+                    $"--search-attribute must be NAME=TYPE, with one of {SearchAttributeCommand.TypeNames}, but is '{text}'.");
             }
             else if (!attributes.TryAdd(name, type) && attributes[name] != type)
             {

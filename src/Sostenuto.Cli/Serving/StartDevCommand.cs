@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Sostenuto.Cli.Serving;
 
 /// <summary>Takes every flag of Temporal's dev server, so that whatever launches that can launch this.</summary>
@@ -7,9 +5,8 @@ internal static class StartDevCommand
 {
     private static readonly string[] IgnoredValues =
     [
-        "--http-port", "--metrics-port", "--ui-port", "--ui-ip", "--ui-public-path", "--ui-asset-path", "--ui-codec-endpoint",
-        "--sqlite-pragma", "--env", "--env-file", "--config-file", "--profile", "--time-format", "--color",
-        "--command-timeout", "--client-connect-timeout",
+        "--http-port", "--ui-asset-path", "--ui-codec-endpoint", "--sqlite-pragma", "--env", "--env-file", "--config-file",
+        "--profile", "--time-format", "--color", "--command-timeout", "--client-connect-timeout",
     ];
 
     private static readonly string[] IgnoredSwitches =
@@ -38,20 +35,19 @@ internal static class StartDevCommand
         ];
         foreach (var option in ignored) command.Add(option);
 
-        command.SetAction(async (parsed, stop) =>
+        command.SetAction((parsed, stop) =>
         {
-            using var logging = flags.Log.CreateLogging(parsed);
             // SDKs pass settings of Temporal's own on every launch, so unknown ones are not worth a warning here.
-            var (plan, _) = flags.Read(parsed, logging);
-            var given = ignored
-                .Where(option => parsed.GetResult(option) is { Implicit: false })
-                .Select(option => option.Name)
-                .ToList();
-            string[] warnings = given.Count == 0
-                ? []
-                : [$"these flags have no effect on this server: {string.Join(", ", given)}"];
+            var run = flags.Read(parsed) with { Warnings = [] };
+            if (ignored.Where(parsed.Has).Select(option => option.Name).ToList() is [_, ..] given)
+            {
+                run.Warnings.Add($"these flags have no effect on this server: {string.Join(", ", given)}");
+            }
+
+            // They also name the console's port without knowing that it is free.
+            var console = run.Plan.Console is { } asked ? asked with { MayTakeAnotherPort = true } : null;
             var store = parsed.GetValue(database) is { Length: > 0 } file ? Database.OnFile(file) : Database.InMemory;
-            return await ServerRun.ServeAsync(plan, store, warnings, stop);
+            return (run with { Plan = run.Plan with { Console = console } }).ServeAsync(store, stop);
         });
         return command;
     }

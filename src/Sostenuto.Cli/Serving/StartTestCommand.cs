@@ -1,5 +1,3 @@
-using System.CommandLine;
-
 namespace Sostenuto.Cli.Serving;
 
 internal static class StartTestCommand
@@ -16,11 +14,11 @@ internal static class StartTestCommand
     {
         var command = new Command(Name, "Run a server for tests, in memory, that can skip time. 'sostenuto PORT' does the same.");
         var flags = new ServerFlags(command);
-        command.SetAction(async (parsed, stop) =>
+        command.SetAction((parsed, stop) =>
         {
-            using var logging = flags.Log.CreateLogging(parsed);
-            return await ServerRun.ServeAsync(
-                flags.Read(parsed, logging).Plan.SkippingTime(), Database.InMemory, warnings: [], stop);
+            var run = flags.Read(parsed);
+            var plan = run.Plan.SkippingTime() with { Console = flags.Console.HasPort(parsed) ? run.Plan.Console : null };
+            return (run with { Plan = plan, Warnings = [] }).ServeAsync(Database.InMemory, stop);
         });
         return command;
     }

@@ -1,5 +1,3 @@
-using System.CommandLine;
-using Sostenuto.Cli.Output;
 using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Cli.Settings;

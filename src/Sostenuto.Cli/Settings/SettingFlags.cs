@@ -1,4 +1,3 @@
-using System.CommandLine;
 using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Cli.Settings;

@@ -1,8 +1,8 @@
 using System.Net.Security;
-using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Orleans.Connections.Security;
 using Sostenuto.Engine;
+using Sostenuto.Engine.Access;
 
 namespace Sostenuto.Cluster.Transport;
 
@@ -26,13 +26,8 @@ internal sealed class MutualTls
     /// <exception cref="StartupException">A file is unreadable, or the other nodes would refuse the certificate.</exception>
     public static MutualTls Load(string certificateFile, string keyFile, string authorityFile)
     {
-        var (chain, authorities) = (ReadCertificates(certificateFile), ReadCertificates(authorityFile));
-        var own = Reading(keyFile, $"the key of the certificate in {certificateFile}", () =>
-        {
-            // Windows cannot use a key for TLS as it comes from PEM.
-            using var ephemeral = X509Certificate2.CreateFromPemFile(certificateFile, keyFile);
-            return X509CertificateLoader.LoadPkcs12(ephemeral.Export(X509ContentType.Pkcs12), password: null);
-        });
+        var (chain, authorities) = (Certificates.Read(certificateFile), Certificates.Read(authorityFile));
+        var own = Certificates.ReadWithKey(certificateFile, keyFile);
         var tls = new MutualTls(own, chain, authorities);
         return tls.Objection(own, sent: []) is not { } objection
             ? tls
@@ -51,36 +46,10 @@ internal sealed class MutualTls
         tls.OnAuthenticateAsClient = (_, client) => client.TargetHost = "sostenuto";
     }
 
-    private static X509Certificate2Collection ReadCertificates(string file) => Reading(file, "a certificate", () =>
-    {
-        var certificates = new X509Certificate2Collection();
-        certificates.ImportFromPemFile(file);
-        return certificates.Count > 0 ? certificates : throw new CryptographicException();
-    });
-
-    private static T Reading<T>(string file, string contents, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            throw new StartupException($"{file} cannot be read: {failure.Message}", failure);
-        }
-        catch (Exception failure) when (failure is CryptographicException or ArgumentException)
-        {
-            throw new StartupException($"'{file}' does not hold {contents}, in PEM form and not encrypted.", failure);
-        }
-    }
-
     private string? Objection(X509Certificate2 certificate, X509Certificate2Collection sent)
     {
-        using var chain = new X509Chain();
-        var policy = chain.ChainPolicy;
-        (policy.TrustMode, policy.RevocationMode) = (X509ChainTrustMode.CustomRootTrust, X509RevocationMode.NoCheck);
-        policy.DisableCertificateDownloads = true;
-        policy.CustomTrustStore.AddRange(_authorities);
+        var policy = Certificates.Trusting(_authorities);
+        using var chain = new X509Chain { ChainPolicy = policy };
         policy.ExtraStore.AddRange(_intermediates);
         policy.ExtraStore.AddRange(sent);
         policy.ApplicationPolicy.Add(new(ServerAuthentication));

@@ -10,11 +10,14 @@ internal enum RefusalCode
     DeadlineExceeded = 4,
     NotFound = 5,
     AlreadyExists = 6,
+    PermissionDenied = 7,
     ResourceExhausted = 8,
     FailedPrecondition = 9,
     Aborted = 10,
     Unimplemented = 12,
+    Internal = 13,
     Unavailable = 14,
+    Unauthenticated = 16,
 }
 
 /// <summary>An answer to the caller, not a fault. The core throws it only before it has changed anything.</summary>

@@ -6,6 +6,7 @@ using Sostenuto.Core.Time;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Telemetry;
 using Temporalio.Api.TaskQueue.V1;
 
 namespace Sostenuto.Engine.Autoscaling;
@@ -15,6 +16,9 @@ namespace Sostenuto.Engine.Autoscaling;
 /// </summary>
 internal sealed class PollerAutoscaler : IDisposable
 {
+    /// <summary>It has a series for each worker, and so no bound.</summary>
+    public const string QuotaGauge = "sostenuto.pollers.quota";
+
     private const int MostPools = 50_000;
     private const long IdleMemoryMicros = 2 * Micros.Minute;
 
@@ -22,7 +26,7 @@ internal sealed class PollerAutoscaler : IDisposable
     private const long HoldAfterThrottleMicros = Micros.Second;
 
     private readonly ConcurrentLru<(QueueKey Queue, string Worker), Tracked> _pools = new(MostPools);
-    private readonly Meter _meter = new("Sostenuto");
+    private readonly Meter _meter = new(Instruments.Name);
     private readonly DynamicRateLimiter _faultReports = new(() => 1.0 / 60, new());
     private readonly DynamicRateLimiter _cleanups;
     private readonly LiveSettings _settings;
@@ -34,7 +38,9 @@ internal sealed class PollerAutoscaler : IDisposable
         (_settings, _clock, _logger) = (settings, clock, logger);
         _cleanups = new(() => 1.0 / 60, new() { Clock = clock });
         _meter.CreateObservableGauge(
-            "sostenuto.pollers.quota", MeasureQuotas, "{poller}", "How many pollers a worker should have on a task queue.");
+            QuotaGauge, MeasureQuotas, "{poller}", "How many pollers a worker should have on a task queue.");
+        _meter.CreateObservableGauge(
+            "sostenuto.pollers.wanted", MeasureTotals, "{poller}", "How many pollers all workers should have on a task queue.");
         settings.Changed += () => Forget((_, pool) => !pool.Settings.Enabled);
     }
 
@@ -121,6 +127,13 @@ internal sealed class PollerAutoscaler : IDisposable
         return [.. _pools.Select(pool => pool.Value.Measure(pool.Key.Worker))];
     }
 
+    private IEnumerable<Measurement<double>> MeasureTotals()
+    {
+        ForgetUnused();
+        return _pools.AggregateBy(pool => pool.Value.Labels, 0, (sum, pool) => sum + pool.Value.Measure("").Value)
+            .Select(queue => queue.Key.Measure(queue.Value));
+    }
+
     internal readonly record struct Arrival(Tracked Tracked, long AtMicros);
 
     internal sealed class Tracked(SettingScope scope, bool isSticky, LiveSettings settings)
@@ -131,16 +144,19 @@ internal sealed class PollerAutoscaler : IDisposable
 
         public AutoscalerSettings Settings => _settings.Current.Autoscaler;
 
+        public QueueLabels Labels => new(scope.Namespace ?? "", scope.TaskQueue ?? "", Kind, isSticky);
+
+        private TaskKind Kind => scope.Kind ?? TaskKind.Workflow;
+
         public Measurement<int> Measure(string worker)
         {
-            var kind = scope.Kind == TaskKind.Activity ? "activity" : isSticky ? "sticky" : "workflow";
             lock (Pool)
             {
                 return new(
                     Pool.Quota,
                     new("namespace", scope.Namespace),
                     new("task_queue", scope.TaskQueue),
-                    new("task_kind", kind),
+                    new("task_kind", QueueLabels.KindName(Kind, isSticky)),
                     new("worker", worker));
             }
         }

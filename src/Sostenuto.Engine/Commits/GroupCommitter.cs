@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Telemetry;
 
 namespace Sostenuto.Engine.Commits;
 
@@ -72,10 +73,13 @@ internal sealed class GroupCommitter : IDisposable
     {
         try
         {
+            var began = TimeProvider.System.GetTimestamp();
             _store.Commit(batch.ConvertAll(pending => pending.Step));
+            Instruments.Committed(batch.Count, TimeProvider.System.GetElapsedTime(began));
         }
         catch (Exception failure) when (failure is StoreUnavailableException || batch.Count == 1)
         {
+            Instruments.CommitFailed();
             if (failure is StoreUnavailableException && !_storeIsFailing)
             {
                 _storeIsFailing = true;

@@ -1,9 +1,11 @@
+using System.Diagnostics;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Replication.Sending;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Telemetry;
 using Sostenuto.Engine.TimeSkipping;
 using Sostenuto.Engine.Wakeups;
 using Sostenuto.Engine.Workflows;
@@ -45,7 +47,11 @@ internal sealed class StepCommitter(
         }
 
         handoffs.Deliver();
-        foreach (var step in steps) warnings.Check(step.Core, writes);
+        foreach (var step in steps)
+        {
+            warnings.Check(step.Core, writes);
+            Instruments.StepStored(space.Name, step.Core);
+        }
     }
 
     /// <summary>Commits a change that is not the step of a run.</summary>
@@ -55,6 +61,8 @@ internal sealed class StepCommitter(
 
     private async Task StoreAsync(ShardLease lease, StepWrite step, OutgoingTask? task, IReadOnlyList<RunStep> steps)
     {
+        // What the server does by itself, such as firing a timer, makes no trace.
+        using var span = Activity.Current is null ? null : Instruments.Traces.StartActivity("commit");
         workload?.BeginCommit(steps);
         try
         {

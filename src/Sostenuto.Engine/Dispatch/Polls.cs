@@ -75,7 +75,7 @@ internal sealed class Polls(TaskQueues queues, OfferingRuns runs, PollerAutoscal
         {
             var started = await runs.StartAsync(poll, task);
             queue.Settle(task, wasStarted: started is not null);
-            if (started is not null) queue.Traffic.Started(task.Offer);
+            if (started is not null) queue.Traffic.Started(poll, task.Offer);
             return started;
         }
         catch (RefusalException refusal) when (refusal.Code == RefusalCode.NotFound)

@@ -1,10 +1,11 @@
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Telemetry;
 using Temporalio.Api.TaskQueue.V1;
 
 namespace Sostenuto.Engine.Dispatch;
 
-/// <summary>Who has polled a queue lately, and how many tasks it has handed out. Only DescribeTaskQueue reads it.</summary>
+/// <summary>Who has polled a queue lately, and how many tasks it has handed out. It is kept only to be shown.</summary>
 internal sealed class QueueTraffic(TimeProvider clock)
 {
     public const int WindowSeconds = 30;
@@ -16,8 +17,11 @@ internal sealed class QueueTraffic(TimeProvider clock)
     private readonly Dictionary<string, (DateTimeOffset At, double Rate)> _lastPolls = [];
     private readonly Dictionary<int, (long Second, int Offered, int Started)[]> _secondsByPriority = [];
 
+    public bool IsSticky { get; private set; }
+
     public void Polled(Poll poll)
     {
+        IsSticky = poll.NormalName is not null;
         lock (_lock)
         {
             if (_lastPolls.Count >= MostWorkers && !_lastPolls.ContainsKey(poll.Identity))
@@ -29,8 +33,9 @@ internal sealed class QueueTraffic(TimeProvider clock)
         }
     }
 
-    public void Started(TaskOffer task)
+    public void Started(Poll poll, TaskOffer task)
     {
+        Instruments.TaskStarted(poll, Micros.Of(clock.GetUtcNow()) - task.OfferedAt);
         var (now, offered) = (clock.GetUtcNow().ToUnixTimeSeconds(), task.OfferedAt / Micros.Second);
         lock (_lock)
         {

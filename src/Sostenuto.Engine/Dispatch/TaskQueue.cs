@@ -16,7 +16,6 @@ internal sealed class TaskQueue
     private readonly Lock _lock = new();
     private readonly LinkedList<Poller> _pollers = [];
     private readonly LinkedList<Assignment> _unstored = [];
-    private readonly QueueKey _key;
     private readonly IStore _store;
     private readonly TimeProvider _clock;
     private readonly Throttle _throttle;
@@ -28,13 +27,23 @@ internal sealed class TaskQueue
 
     public TaskQueue(QueueKey key, QueuePolicy policy, IStore store, TimeProvider clock)
     {
-        (_key, _store, _clock, Traffic) = (key, store, clock, new(clock));
+        (Key, _store, _clock, Traffic) = (key, store, clock, new(clock));
         var reported = new ReportedRates(clock, () => _pollers.Min(poller => (double?)poller.Poll.Rate));
         _throttle = new(policy, reported, clock, () => Task.Run(TryAgain));
         _backlog = new(new(), rank => _throttle.Policy.WeightOf(rank));
     }
 
+    public QueueKey Key { get; }
+
     public QueueTraffic Traffic { get; }
+
+    public int OpenPolls
+    {
+        get
+        {
+            lock (_lock) return _pollers.Count;
+        }
+    }
 
     public double WorkersRate
     {
@@ -240,12 +249,12 @@ internal sealed class TaskQueue
         {
             if (read is LanesRead sweep)
             {
-                var lanes = await _store.ReadLanesAsync(_key, read.Priority, sweep.AfterKey, read.Limit);
+                var lanes = await _store.ReadLanesAsync(Key, read.Priority, sweep.AfterKey, read.Limit);
                 Update(() => _backlog.EndRead(sweep, lanes));
             }
             else if (read is TasksRead page)
             {
-                var tasks = await _store.ReadBacklogAsync(_key, read.Priority, page.Lane.Rank.FairnessKey, read.Limit);
+                var tasks = await _store.ReadBacklogAsync(Key, read.Priority, page.Lane.Rank.FairnessKey, read.Limit);
                 Update(() => _backlog.EndRead(page, tasks));
             }
         }

@@ -38,6 +38,8 @@ internal sealed class TaskQueues
 
     public TaskQueue? Find(QueueKey key) => _queues.GetValueOrDefault(key);
 
+    public IEnumerable<TaskQueue> All => _queues.Select(entry => entry.Value);
+
     public IEnumerable<TaskQueue> InNamespace(Guid namespaceId) =>
         _queues.Where(q => q.Key.NamespaceId == namespaceId).Select(q => q.Value);
 

@@ -30,7 +30,7 @@ internal sealed class ClaimDesk
         foreach (var (index, offer) in offers.Index())
         {
             if (queue.Claim(offer.Rank) is not { } poller) continue;
-            queue.Traffic.Started(offer);
+            queue.Traffic.Started(poller.Poll, offer);
             pollers.Add(new(index, poller.Poll.Identity, poller.SetResult));
         }
 

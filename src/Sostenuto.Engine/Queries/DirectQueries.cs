@@ -12,13 +12,14 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, QueryPosts pos
 {
     private static readonly TimeSpan LongestStickyWait = TimeSpan.FromSeconds(5);
 
-    private readonly ConcurrentDictionary<string, PendingQuery> _asked = new();
+    private readonly ConcurrentDictionary<(Guid NamespaceId, string Id), PendingQuery> _asked = new();
 
     /// <summary>Returns once the query has its answer.</summary>
     public async Task AskAsync(DirectQuery direct, CancellationToken patience)
     {
         var query = direct.Query;
-        _asked[query.Id] = query;
+        var key = (direct.Normal.Queue.NamespaceId, query.Id);
+        _asked[key] = query;
         try
         {
             if (direct.Sticky is { } sticky && await claims.IsAttendedAsync(sticky.Queue))
@@ -35,14 +36,14 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, QueryPosts pos
         }
         finally
         {
-            _asked.TryRemove(query.Id, out _);
+            _asked.TryRemove(key, out _);
         }
     }
 
     public Task<RespondQueryTaskCompletedResponse> AnswerAsync(RespondQueryTaskCompletedRequest request)
     {
         var (_, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.QueryTask);
-        if (!_asked.TryGetValue(claim.Ticket, out var query))
+        if (!_asked.TryGetValue((claim.Workflow.NamespaceId, claim.Ticket), out var query))
         {
             throw RefusalException.NotFound("Query task not found: it was answered, or its caller has gone.");
         }

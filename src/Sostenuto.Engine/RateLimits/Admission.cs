@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Diagnostics.CodeAnalysis;
-using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
@@ -10,7 +9,6 @@ namespace Sostenuto.Engine.RateLimits;
 /// <summary>Decides whether a call is served: by the load and the rate, of its namespace and of the whole server.</summary>
 internal sealed class Admission
 {
-    private readonly NamespaceRegistry _registry;
     private readonly LiveSettings _settings;
     private readonly RateLimiterOptions _options;
     private readonly Stage _server;
@@ -22,7 +20,7 @@ internal sealed class Admission
 
     public Admission(NamespaceRegistry registry, Router router, LiveSettings settings, TimeProvider clock)
     {
-        (_registry, _settings, _options) = (registry, settings, new() { Clock = clock });
+        (_settings, _options) = (settings, new() { Clock = clock });
         _server = new("The server", ResourceExhaustedScope.System, new(() => settings.Server.ServerRate, _options), new());
         _wire = _server with { Load = new() };
         _rates = new(registry, StageOf, router, clock);
@@ -30,15 +28,6 @@ internal sealed class Admission
         {
             if (!registry.IsLive(id)) _namespaces.TryRemove(id, out _);
         };
-    }
-
-    /// <summary>A call for which this finds no namespace meets only the server's limits.</summary>
-    public Namespace? NamespaceOf(string? name, ByteString? taskToken)
-    {
-        var space = string.IsNullOrEmpty(name) && taskToken is not null
-            ? _registry.Find(TaskTokens.NamespaceOf(taskToken))
-            : _registry.Find(name ?? "");
-        return space is { IsDeleted: false } ? space : null;
     }
 
     /// <summary>Makes room for a request that has yet to be read, or refuses it before it takes any memory.</summary>
@@ -50,6 +39,7 @@ internal sealed class Admission
             : new(footprint, _wire.Load, space: null);
     }
 
+    /// <summary>A call without a namespace meets only the server's limits.</summary>
     public async ValueTask<Seat> AdmitAsync(
         CallClass call, Namespace? space, int bytes, TimeSpan untilDeadline, CancellationToken patience)
     {

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Sostenuto.Engine.Settings;
 
 /// <summary>The settings file at one moment: what it held, or why it could not be read. Equal if nothing has changed.</summary>
@@ -17,7 +15,8 @@ internal sealed record SettingsFile(string Path, string Text, string? Fault)
             if (!file.CanSeek) return new(path, "", "It is not a regular file.");
             if (file.Length > MostBytes) return new(path, "", $"It is larger than {MostBytes} bytes.");
             var bytes = new byte[file.Length];
-            return new(path, Decode(bytes, file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false)), Fault: null);
+            var length = file.ReadAtLeast(bytes, bytes.Length, throwOnEndOfStream: false);
+            return new(path, TextFiles.Decode(new(bytes, 0, length), isStrict: false), Fault: null);
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException or ArgumentException)
         {
@@ -40,18 +39,5 @@ internal sealed record SettingsFile(string Path, string Text, string? Fault)
         {
             throw new StartupException($"{Path}, line {bad.Line}: {bad.Message}", bad);
         }
-    }
-
-    /// <summary>A byte-order mark decides. Without one, UTF-16 shows by the zero byte in its first character.</summary>
-    private static string Decode(byte[] bytes, int length)
-    {
-        var unmarked = bytes switch
-        {
-            [0, not 0, ..] => Encoding.BigEndianUnicode,
-            [not 0, 0, ..] => Encoding.Unicode,
-            _ => Encoding.UTF8,
-        };
-        using var reader = new StreamReader(new MemoryStream(bytes, 0, length), unmarked, detectEncodingFromByteOrderMarks: true);
-        return reader.ReadToEnd();
     }
 }

@@ -59,6 +59,6 @@ internal sealed class SettingsWatcher
     private void Apply(GivenSettings given)
     {
         _settings.ReplaceFileValues(given.Values);
-        foreach (var warning in given.Warnings.Select(Printable.Of)) _logger.UnknownSetting(warning);
+        foreach (var warning in given.Warnings.Select(Printable.Of)) _logger.Warn(warning);
     }
 }

@@ -2,7 +2,7 @@ namespace Sostenuto.Engine.Storage;
 
 /// <param name="Time">By the database's clock.</param>
 /// <param name="MembersVersion">Begins at zero.</param>
-/// <param name="NamespacesVersion">Rises in the transaction that stores or removes a namespace.</param>
+/// <param name="NamespacesVersion">Rises in the transaction that stores or removes a namespace or an API key.</param>
 /// <param name="Members">In no order.</param>
 /// <param name="Shards">By shard.</param>
 internal sealed record ClusterRecord(

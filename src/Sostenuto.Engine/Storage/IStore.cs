@@ -17,6 +17,8 @@ internal interface IStore : IDisposable
 
     IReplicationStore Replication { get; }
 
+    IKeyStore Keys { get; }
+
     /// <summary>Raises the epoch of every shard, which fences off any earlier owner, and returns the epochs by shard.</summary>
     ValueTask<long[]> TakeShardsAsync();
 
@@ -53,6 +55,12 @@ internal interface IStore : IDisposable
     ValueTask<IReadOnlyList<BacklogTask>> ReadBacklogAsync(QueueKey queue, int priority, string fairnessKey, int limit);
 
     ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince);
+
+    /// <summary>
+    /// Reads the names of the first queues that have a backlog. The cost does not grow with the tasks that a queue has. A store
+    /// may leave out names of more than 256 bytes.
+    /// </summary>
+    ValueTask<IReadOnlyList<string>> ReadQueueNamesAsync(Guid namespaceId, TaskKind kind, int limit);
 
     ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken);
 

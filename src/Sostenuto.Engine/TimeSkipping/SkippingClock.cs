@@ -11,6 +11,8 @@ internal sealed class SkippingClock : TimeProvider
 
     public override long TimestampFrequency => TimeSpan.TicksPerSecond;
 
+    public static TimeProvider Unskipped(TimeProvider clock) => clock is SkippingClock ? System : clock;
+
     public override long GetTimestamp() => System.GetElapsedTime(0).Ticks + Interlocked.Read(ref _skippedTicks);
 
     public override DateTimeOffset GetUtcNow() => System.GetUtcNow().AddTicks(Interlocked.Read(ref _skippedTicks));

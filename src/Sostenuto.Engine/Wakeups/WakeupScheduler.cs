@@ -2,6 +2,7 @@ using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Shards;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Telemetry;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Wakeups;
@@ -94,6 +95,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     {
         while (_inFlight < MostInFlight && (_window.TakeDue(now) ?? TakeRetry(now)) is { } wakeup)
         {
+            Instruments.Woken(wakeup.Key.DueAt, now);
             Launch(() => WakeAsync(wake, wakeup));
         }
 

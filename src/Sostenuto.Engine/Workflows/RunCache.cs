@@ -11,6 +11,8 @@ internal sealed class RunCache(Func<long> readBudgetBytes)
     private readonly LinkedList<(LoadedRun Run, long Bytes)> _oldestFirst = [];
     private long _bytes;
 
+    public long Bytes => Volatile.Read(ref _bytes);
+
     public LoadedRun? Take(WorkflowKey workflow)
     {
         lock (_lock) return Remove(workflow);

@@ -1,5 +1,6 @@
 using Sostenuto.Core.Signals;
 using Sostenuto.Engine.Histories;
+using Sostenuto.Engine.Inspection;
 using Sostenuto.Engine.Namespaces;
 
 namespace Sostenuto.Engine.Workflows;
@@ -7,6 +8,8 @@ namespace Sostenuto.Engine.Workflows;
 /// <summary>The calls that a client makes on a run that exists.</summary>
 internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns runs, HistoryReader history)
 {
+    private const int MostTimers = 100;
+
     public async Task<SignalWorkflowExecutionResponse> SignalAsync(SignalWorkflowExecutionRequest request)
     {
         var address = namespaces.Locate(request.Namespace, request.WorkflowExecution);
@@ -43,5 +46,18 @@ internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns r
         }
 
         return description;
+    }
+
+    /// <summary>Temporal's description of a run lacks these.</summary>
+    public async Task<ListTimersResponse> ListTimersAsync(ListTimersRequest request)
+    {
+        var address = namespaces.Locate(request.Namespace, new() { WorkflowId = request.WorkflowId, RunId = request.RunId });
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        var waiting = (await turn.RequireAsync(address.RunId)).Run.Timers.Values.Where(timer => !timer.Fired).ToList();
+        var first = waiting.OrderBy(timer => (timer.FireAt, timer.StartedEventId)).Take(MostTimers).Select(timer =>
+            new WaitingTimer { TimerId = timer.TimerId, StartedEventId = timer.StartedEventId, FireAt = timer.FireAt });
+        var elsewhere = address.Namespace is { IsActive: false, IsHandingOver: false } standby ? standby.ActiveCluster : "";
+        return new() { Timers = { first }, Count = waiting.Count, ActiveElsewhere = elsewhere };
     }
 }

@@ -12,7 +12,8 @@ internal static class Schema
         FROM pg_namespace schema WHERE nspname = 'sostenuto'
         """;
 
-    private static readonly string[][] Migrations = [["Tables.sql", "Locks.sql", "Writes.sql"], ["Replication.sql"]];
+    private static readonly string[][] Migrations =
+        [["Tables.sql", "Locks.sql", "Writes.sql"], ["Replication.sql"], ["Keys.sql"]];
 
     public static int Version => Migrations.Length;
 
@@ -39,7 +40,7 @@ internal static class Schema
     }
 
     /// <summary>Null if there is no schema, and zero if it is empty.</summary>
-    private static async Task<int?> StoredVersionAsync(Session session)
+    public static async Task<int?> StoredVersionAsync(Session session)
     {
         var found = await new Sql(Contents) { IsPrepared = false }.ReadAsync(session, row => row.GetFieldValue<string[]>(0));
         if (found is not [var tables]) return null;

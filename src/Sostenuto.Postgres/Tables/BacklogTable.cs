@@ -19,6 +19,16 @@ internal static class BacklogTable
         SELECT * FROM lanes LIMIT $6
         """;
 
+    private const string QueueHead = "SELECT queue FROM backlog WHERE namespace_id = $1 AND kind = $2";
+
+    private const string Queues = $"""
+        WITH RECURSIVE queues AS (
+            ({QueueHead} ORDER BY queue LIMIT 1)
+            UNION ALL
+            SELECT next.* FROM queues, LATERAL ({QueueHead} AND queue > queues.queue ORDER BY queue LIMIT 1) next)
+        SELECT * FROM queues LIMIT $3
+        """;
+
     private const string ByPriority = $"""
         SELECT priority, count(*), min(offered_at), count(*) FILTER (WHERE offered_at >= $4)
         {InQueue} GROUP BY priority ORDER BY priority
@@ -29,6 +39,12 @@ internal static class BacklogTable
         // The least key after another is that one with a NUL added.
         Of(Lanes, queue, priority, StoredText.Bytes(afterKey is null ? "" : $"{afterKey}\0"), limit)
             .ReadAsync(session, row => new TaskRank(priority, row.Text(0), row.GetFloat(1)));
+
+    public static async Task<IReadOnlyList<string>> ReadQueueNamesAsync(Session session, Guid space, TaskKind kind, int limit) =>
+    [
+        .. (await new Sql(Queues, space, (int)kind, limit).ReadAsync(session, row => row.GetFieldValue<byte[]>(0)))
+            .Where(key => !StoredText.IsShortened(key)).Select(StoredText.Text),
+    ];
 
     public static Task<IReadOnlyList<BacklogSize>> MeasureAsync(Session session, QueueKey queue, long recentSince) =>
         Of(ByPriority, queue, recentSince)

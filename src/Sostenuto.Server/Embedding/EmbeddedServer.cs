@@ -1,9 +1,11 @@
+using System.Net;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 using Microsoft.Extensions.Options;
 using Sostenuto.Server.Hosting;
 using Sostenuto.Sqlite;
+using Sostenuto.Web.Serving;
 using Temporalio.Client;
 
 namespace Sostenuto.Server.Embedding;
@@ -42,11 +44,14 @@ internal sealed partial class EmbeddedServer : IHostedLifecycleService, IAsyncDi
 
     public ITemporalClient Client { get; }
 
+    public ConsoleBackend Console => _node.Console ?? throw new InvalidOperationException("Sostenuto has not started.");
+
     public async Task StartingAsync(CancellationToken cancellationToken)
     {
         await _node.StartAsync();
         await Client.Connection.ConnectAsync();
         LogStarted(_logger, _node.Endpoint, _database);
+        if (!IPAddress.IsLoopback(_node.Endpoint.Address)) LogExposed(_logger, _node.Endpoint);
     }
 
     public Task StartAsync(CancellationToken cancellationToken) => Task.CompletedTask;
@@ -63,6 +68,9 @@ internal sealed partial class EmbeddedServer : IHostedLifecycleService, IAsyncDi
 
     public void Dispose() => Task.Run(() => DisposeAsync().AsTask()).GetAwaiter().GetResult();
 
+    [LoggerMessage(LogLevel.Warning, "An embedded server has no authentication: whoever can reach {Endpoint} can do anything.")]
+    private static partial void LogExposed(ILogger logger, IPEndPoint endpoint);
+
     [LoggerMessage(LogLevel.Information, "Sostenuto listens on {Endpoint} and stores in {Database}.")]
-    private static partial void LogStarted(ILogger logger, System.Net.IPEndPoint endpoint, string database);
+    private static partial void LogStarted(ILogger logger, IPEndPoint endpoint, string database);
 }

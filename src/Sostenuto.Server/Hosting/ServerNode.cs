@@ -1,8 +1,6 @@
 using System.Net;
-using System.Net.Sockets;
 using System.Reflection;
 using Google.Protobuf;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Search;
@@ -13,19 +11,21 @@ using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
+using Sostenuto.Server.Access;
 using Sostenuto.Server.Remotes;
 using Sostenuto.Server.Rpc;
+using Sostenuto.Web.Serving;
 
 namespace Sostenuto.Server.Hosting;
 
-/// <summary>One server: a port, a store, the engine between them, and the order in which they start and stop.</summary>
+/// <summary>One server: its ports, a store, the engine between them, and the order in which they start and stop.</summary>
 internal sealed class ServerNode : IAsyncDisposable
 {
     private readonly ServerPlan _plan;
-    private readonly Socket _listener;
     private readonly CancellationTokenSource _leaving = new();
     private readonly CancellationTokenSource _draining = new();
-    private readonly Dialer _dialer = new();
+    private readonly Dialer _dialer;
+    private readonly JwtReader? _tokens;
     private readonly Lazy<Task> _stopped;
     private readonly ILogger _logger;
     private readonly SettingsWatcher? _settingsWatcher;
@@ -33,10 +33,9 @@ internal sealed class ServerNode : IAsyncDisposable
     private IStore? _store;
     private ICluster? _cluster;
     private WorkflowEngine? _engine;
-    private WebApplication? _web;
 
     /// <summary>
-    /// Takes the port at once: the address is then known, and a port in use is found before any file is touched.
+    /// Takes the ports at once: the address is then known, and a port in use is found before any file is touched.
     /// </summary>
     public ServerNode(ServerPlan plan)
     {
@@ -56,11 +55,20 @@ internal sealed class ServerNode : IAsyncDisposable
         }
 
         if (plan.Identity.Fault() is { } fault) throw new StartupException(fault);
-        _listener = Listening.On(plan.Endpoint);
-        Endpoint = (IPEndPoint?)_listener.LocalEndPoint ?? plan.Endpoint;
+        var access = plan.Access;
+        _dialer = new(new(PeerCredentials.Files(access), () => PeerCredentials.Load(access), plan.RealClock, _logger));
+        _tokens = access.Jwt is null ? null : new(access.Jwt, plan.RealClock, _logger);
+        Ports = new(plan, _logger);
     }
 
-    public IPEndPoint Endpoint { get; }
+    public ServerPorts Ports { get; }
+
+    public IPEndPoint Endpoint => Ports.Api.Endpoint;
+
+    /// <summary>Null until the server has started.</summary>
+    public ConsoleBackend? Console { get; private set; }
+
+    public bool HasApiKeys => _engine?.Keys.Count > 0;
 
     public LiveSettings Settings { get; }
 
@@ -68,9 +76,7 @@ internal sealed class ServerNode : IAsyncDisposable
     public TimeSkipper? TimeSkipper => _engine?.TimeSkipper;
 
     /// <summary>Where a client on this machine connects.</summary>
-    public string LocalAddress => (Endpoint.Address.Equals(IPAddress.Any) || Endpoint.Address.Equals(IPAddress.IPv6Any)
-        ? new IPEndPoint(IPAddress.Loopback, Endpoint.Port)
-        : Endpoint).ToString();
+    public string LocalAddress => $"{Ports.Api.LocalEndpoint}";
 
     /// <summary>
     /// The first call is answered only when the namespaces exist. If this throws, the port and the file are free again.
@@ -92,14 +98,7 @@ internal sealed class ServerNode : IAsyncDisposable
                 Settings,
                 _plan.Clock,
                 _logger);
-            var system = new SystemCalls(_store, _cluster, _engine.Topology, self);
-            var api = new TemporalApi(_engine, system, _dialer, Settings, new(_draining.Token), _logger);
-            _web = GrpcHost.Build(
-                _listener, Endpoint, Settings, new(Settings, _engine.Admission), api, new(_cluster, _leaving.Token));
-
-            // Building the host has bound the calls, so those of other nodes can now be served.
-            if (_cluster is not null) await _cluster.JoinAsync(_engine);
-            await _web.StartAsync();
+            await ServeAsync(_engine, new(_store, _cluster, _engine.Topology, self));
             _watching = _settingsWatcher?.RunAsync(_plan.Clock, _draining.Token) ?? Task.CompletedTask;
         }
         catch (Exception failure)
@@ -118,6 +117,29 @@ internal sealed class ServerNode : IAsyncDisposable
     /// <summary>Hands over the shards, ends the long polls, lets the other calls finish, and closes the store.</summary>
     public ValueTask DisposeAsync() => new(_stopped.Value);
 
+    private async Task ServeAsync(WorkflowEngine engine, SystemCalls system)
+    {
+        var authenticator = new Authenticator(_plan.Access.TakesApiKeys ? engine.Keys : null, _tokens);
+        var api = new TemporalApi(engine, system, _dialer, Settings, new(_draining.Token), _logger);
+        var gate = new RequestGate(Settings, engine.Admission, authenticator);
+        var grpc = GrpcHost.Build(Ports.Api, Settings, gate, api, new(_cluster, _leaving.Token));
+
+        // Building the host has bound the calls, so those of other nodes can now be served.
+        if (_cluster is not null) await _cluster.JoinAsync(engine);
+        await grpc.StartAsync();
+
+        Console = new(authenticator.IdentifyAsync, api.For, engine.Topology.Name, _plan.Clock, _logger);
+        if ((Ports.Console, _plan.Console) is ({ } consolePort, { } console))
+        {
+            await ConsoleHost.Build(consolePort, console, Console).StartAsync();
+        }
+
+        if ((Ports.Metrics, _plan.Metrics) is ({ } metricsPort, { } metrics))
+        {
+            await MetricsHost.Build(metricsPort, metrics, authenticator).StartAsync();
+        }
+    }
+
     private NodeStatus Introduce() => new()
     {
         ApiAddress = $"{Endpoint}",
@@ -132,17 +154,12 @@ internal sealed class ServerNode : IAsyncDisposable
         if (_cluster is not null) await _cluster.HandOverAsync();
         await _draining.CancelAsync();
         await _watching;
-        if (_web is not null)
-        {
-            await _web.StopAsync();
-            await _web.DisposeAsync();
-        }
-
-        _listener.Dispose();
+        await Ports.DisposeAsync();
         if (_cluster is not null) await _cluster.DisposeAsync();
         if (_engine is not null) await _engine.DisposeAsync();
         _store?.Dispose();
         _dialer.Dispose();
+        _tokens?.Dispose();
         _draining.Dispose();
         _leaving.Dispose();
     }

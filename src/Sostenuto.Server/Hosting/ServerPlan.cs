@@ -7,6 +7,7 @@ using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.TimeSkipping;
+using Sostenuto.Server.Access;
 using Sostenuto.Sqlite;
 using Temporalio.Api.Enums.V1;
 
@@ -16,6 +17,14 @@ namespace Sostenuto.Server.Hosting;
 internal sealed record ServerPlan
 {
     public IPEndPoint Endpoint { get; init; } = new(IPAddress.Loopback, 0);
+
+    /// <summary>Null for none.</summary>
+    public ConsolePlan? Console { get; init; }
+
+    /// <inheritdoc cref="Console"/>
+    public MetricsPlan? Metrics { get; init; }
+
+    public AccessPlan Access { get; init; } = new();
 
     public Func<IStore> OpenStore { get; init; } = SqliteStore.InMemory;
 
@@ -39,6 +48,9 @@ internal sealed record ServerPlan
     public string? SettingsFile { get; init; }
 
     public TimeProvider Clock { get; init; } = TimeProvider.System;
+
+    /// <summary>Credentials expire by this, however far a test has skipped.</summary>
+    public TimeProvider RealClock => SkippingClock.Unskipped(Clock);
 
     public ILoggerFactory Logging { get; init; } = NullLoggerFactory.Instance;
 

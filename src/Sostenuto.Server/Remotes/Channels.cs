@@ -1,3 +1,4 @@
+using System.Net.Security;
 using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
@@ -9,10 +10,10 @@ internal static class Channels
 {
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
 
-    /// <summary>Null unless the address is HOST:PORT.</summary>
-    public static GrpcChannel? Open(string address)
+    /// <summary>Null unless the address is HOST:PORT. The server's name stands in for the host in its certificate.</summary>
+    public static GrpcChannel? Open(string address, SslClientAuthenticationOptions? tls = null, string? serverName = null)
     {
-        if (!Uri.TryCreate($"http://{address}", UriKind.Absolute, out var url)
+        if (!Uri.TryCreate($"{(tls is null ? "http" : "https")}://{address}", UriKind.Absolute, out var url)
             || url is not { PathAndQuery: "/", UserInfo: "", Fragment: "" }
             || !address.EndsWith($":{url.Port}", StringComparison.Ordinal))
         {
@@ -25,6 +26,7 @@ internal static class Channels
             // A proxy for the web cannot carry gRPC in the clear.
             UseProxy = false,
             AllowAutoRedirect = false,
+            SslOptions = tls ?? new(),
             ConnectTimeout = ConnectTimeout,
             EnableMultipleHttp2Connections = true,
 
@@ -35,7 +37,7 @@ internal static class Channels
         };
         return GrpcChannel.ForAddress(url, new()
         {
-            HttpClient = new(handler) { Timeout = Timeout.InfiniteTimeSpan },
+            HttpClient = new(handler) { Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Host = serverName } },
             DisposeHttpClient = true,
             MaxReceiveMessageSize = null,
         });
@@ -50,6 +52,13 @@ internal static class Channels
         using var call = channel.CreateCallInvoker().AsyncUnaryCall(method, host: null, options, request);
         return await call;
     }
+
+    /// <summary>Whether the text can go in a header as a bearer token.</summary>
+    public static bool IsCredential(string text) => text.Length > 0 && text.All(c => c is > ' ' and <= '~');
+
+    public static CallOptions WithCredential(this CallOptions options, string? credential) => credential is null
+        ? options
+        : options.WithHeaders([.. options.Headers ?? [], new("authorization", $"Bearer {credential}")]);
 
     private static class Wire<T> where T : IMessage<T>, new()
     {

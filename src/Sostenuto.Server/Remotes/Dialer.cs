@@ -6,17 +6,26 @@ using Sostenuto.Core.Requests;
 using Sostenuto.Core.Search;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Storage;
+using Sostenuto.Server.Access;
 using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Remotes;
 
 /// <summary>Keeps a connection to each other cluster.</summary>
-internal sealed class Dialer : IDialer, IDisposable
+internal sealed class Dialer(Reloading<PeerCredentials> credentials) : IDialer, IDisposable
 {
+    private const string Secure = "https://";
+
     // Far more than there can be clusters. An operator's mistyped addresses must not pile up.
     private const int MostChannels = 256;
 
-    private readonly ConcurrentDictionary<string, GrpcChannel> _channels = new();
+    private readonly ConcurrentDictionary<(string Address, TlsIdentity Tls), GrpcChannel> _channels = new();
+
+    public static bool IsAddress(string address)
+    {
+        using var channel = Open(address, new(Own: null, Authorities: null));
+        return channel is not null;
+    }
 
     public async Task<TResponse> CallAsync<TRequest, TResponse>(
         string address, TRequest request, TimeSpan timeout, CancellationToken stop)
@@ -24,8 +33,8 @@ internal sealed class Dialer : IDialer, IDisposable
     {
         try
         {
-            return await ChannelTo(address).CallAsync<TRequest, TResponse>(
-                ReplicationService.Name, request, new(deadline: DateTime.UtcNow + timeout, cancellationToken: stop));
+            return await SendAsync<TRequest, TResponse>(
+                address, ReplicationService.Name, request, new(deadline: DateTime.UtcNow + timeout, cancellationToken: stop));
         }
         catch (RpcException failure)
         {
@@ -33,30 +42,43 @@ internal sealed class Dialer : IDialer, IDisposable
         }
     }
 
-    /// <summary>Null if the status is the other cluster's own answer.</summary>
+    /// <summary>Null if the status is the other cluster's answer to the request itself.</summary>
     public static Exception? Unreachable(string address, RpcException failure) => failure.Status switch
     {
         { StatusCode: StatusCode.Cancelled } or { StatusCode: StatusCode.DeadlineExceeded, Detail: "" or "Deadline Exceeded" } =>
             new RemoteUnavailableException($"The cluster at {address} did not answer in time.", failure),
+
+        // This passes once an operator has mended the key. It says nothing of the request, nor of a client's own credential.
+        { StatusCode: StatusCode.Unauthenticated or StatusCode.PermissionDenied } => new RemoteUnavailableException(
+            $"The cluster at {address} refuses this one's key from --peer-keys, or the lack of one. {failure.Status.Detail}",
+            failure),
         { DebugException: { } cause } => new RemoteUnavailableException(
             $"The cluster at {address} cannot be reached: {cause.GetBaseException().Message.TrimEnd('.')}.", failure),
         _ => null,
     };
 
-    public GrpcChannel ChannelTo(string address)
+    public Task<TResponse> SendAsync<TRequest, TResponse>(string address, string service, TRequest request, CallOptions options)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         if (_channels.Count > MostChannels) Dispose();
-        return _channels.GetOrAdd(address, _ => Channels.Open(address)
-            ?? throw RefusalException.Invalid($"A cluster's address must be HOST:PORT, but is '{Excerpt.Of(address)}'."));
+        var (tls, keys) = credentials.Value;
+        var channel = _channels.GetOrAdd((address, tls), _ => Open(address, tls) ?? throw RefusalException.Invalid(
+            $"A cluster's address must be HOST:PORT or https://HOST:PORT, but is '{Excerpt.Of(address)}'."));
+        return channel.CallAsync<TRequest, TResponse>(service, request, options.WithCredential(keys.GetValueOrDefault(address)));
     }
 
     public void Dispose()
     {
-        foreach (var address in _channels.Keys)
+        foreach (var key in _channels.Keys)
         {
-            if (_channels.TryRemove(address, out var channel)) channel.Dispose();
+            if (_channels.TryRemove(key, out var channel)) channel.Dispose();
         }
     }
+
+    private static GrpcChannel? Open(string address, TlsIdentity tls) =>
+        address.StartsWith(Secure, StringComparison.OrdinalIgnoreCase)
+            ? Channels.Open(address[Secure.Length..], tls.AsClient())
+            : Channels.Open(address);
 
     private static Exception Translate(string address, RpcException failure) => failure.StatusCode switch
     {

@@ -18,18 +18,19 @@ internal sealed class Forwarder(WorkflowEngine engine, Dialer dialer, Draining d
     /// </summary>
     private const string VersionHeader = "sostenuto-forwarded-under";
 
-    private static readonly string[] PassedOn = ["authorization", "supported-features", "client-name", "client-version"];
+    // Not the caller's credential, which is for this cluster. The call goes on under this cluster's own.
+    private static readonly string[] PassedOn = ["supported-features", "client-name", "client-version"];
     private static readonly TimeSpan Glance = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan LongestHold = TimeSpan.FromSeconds(30);
 
     // For the word of a failover, which a call that it has sent here may overtake.
     private static readonly TimeSpan LongestLead = TimeSpan.FromSeconds(3);
 
-    public Func<TRequest, ServerCallContext, Task<TResponse>> Around<TRequest, TResponse>(
-        string method, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+    public Func<TRequest, Call, Task<TResponse>> Around<TRequest, TResponse>(
+        string method, Func<TRequest, Call, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
-        var (reach, namespaces) = (Reaches.Of(method), new RequestNamespace<TRequest>(engine.Admission));
+        var (reach, namespaces) = (Reaches.Of(method), new RequestNamespace<TRequest>(engine));
         return reach == Reach.Here ? handler : (request, call) => namespaces.Of(request) is not { IsGlobal: true } space
             ? handler(request, call)
             : reach == Reach.HereIfFound
@@ -37,18 +38,16 @@ internal sealed class Forwarder(WorkflowEngine engine, Dialer dialer, Draining d
                 : WriteAsync(space, reach, request, call, handler);
     }
 
-    private static long ForwardedUnder(ServerCallContext call) =>
-        long.TryParse(call.GetHttpContext().Request.Headers[VersionHeader], CultureInfo.InvariantCulture, out var version)
-            ? version
-            : 0;
+    private static long ForwardedUnder(Call call) =>
+        long.TryParse(call.Headers[VersionHeader], CultureInfo.InvariantCulture, out var version) ? version : 0;
 
-    private bool MayForward(Namespace space, ServerCallContext call) =>
+    private bool MayForward(Namespace space, Call call) =>
         space.Settings.Replication.Forwards
         && space.FailoverVersion > ForwardedUnder(call)
         && engine.Topology.Find(space.ActiveCluster) is not null;
 
     private async Task<TResponse> ReadAsync<TRequest, TResponse>(
-        Namespace space, TRequest request, ServerCallContext call, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+        Namespace space, TRequest request, Call call, Func<TRequest, Call, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         try
@@ -68,8 +67,8 @@ internal sealed class Forwarder(WorkflowEngine engine, Dialer dialer, Draining d
         Namespace space,
         Reach reach,
         TRequest request,
-        ServerCallContext call,
-        Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+        Call call,
+        Func<TRequest, Call, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var began = TimeProvider.System.GetTimestamp();
@@ -96,8 +95,8 @@ internal sealed class Forwarder(WorkflowEngine engine, Dialer dialer, Draining d
                     : throw space.NotActive();
             }
 
-            if (held > LongestHold || Wait.UntilDeadline(call) < 2 * Glance || draining.Token.IsCancellationRequested
-                || call.CancellationToken.IsCancellationRequested)
+            if (held > LongestHold || call.UntilDeadline < 2 * Glance || draining.Token.IsCancellationRequested
+                || call.HungUp.IsCancellationRequested)
             {
                 throw new RefusalException(RefusalCode.Unavailable, $"Namespace {space.Name} is failing over. Try again.");
             }
@@ -106,18 +105,18 @@ internal sealed class Forwarder(WorkflowEngine engine, Dialer dialer, Draining d
         }
     }
 
-    private async Task<TResponse> ForwardAsync<TRequest, TResponse>(Namespace space, TRequest request, ServerCallContext call)
+    private async Task<TResponse> ForwardAsync<TRequest, TResponse>(Namespace space, TRequest request, Call call)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var address = engine.Topology.Require(space.ActiveCluster).Address;
         var headers = new Metadata { { VersionHeader, space.FailoverVersion.ToString(CultureInfo.InvariantCulture) } };
-        foreach (var header in call.RequestHeaders.Where(header => PassedOn.Contains(header.Key))) headers.Add(header);
+        foreach (var name in PassedOn.Where(call.Headers.ContainsKey)) headers.Add(name, $"{call.Headers[name]}");
         Reaches.PrepareToForward(request);
-        using var stop = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(call.HungUp, draining.Token);
         try
         {
-            return await dialer.ChannelTo(address)
-                .CallAsync<TRequest, TResponse>(WorkflowService.Name, request, new(headers, call.Deadline, stop.Token));
+            return await dialer.SendAsync<TRequest, TResponse>(
+                address, WorkflowService.Name, request, new(headers, call.Deadline, stop.Token));
         }
         catch (RpcException failure)
         {

@@ -24,11 +24,13 @@ internal static class Reaches
 {
     public static Reach Of(string method) => method switch
     {
-        "RespondQueryTaskCompleted" or "DescribeTaskQueue" => Reach.Here,
+        "RespondQueryTaskCompleted" or "DescribeTaskQueue" or "ListTimers" => Reach.Here,
         "RespondWorkflowTaskCompleted" or "RespondWorkflowTaskFailed" or "ResetStickyTaskQueue" => Reach.OnlyActive,
         not "QueryWorkflow" when CallClasses.OnlyReads(method) => Reach.HereIfFound,
         _ => Reach.Active,
     };
+
+    public static bool IsForwarded(string method) => Of(method) is Reach.HereIfFound or Reach.Active;
 
     /// <summary>A standby hands out no task, and so must not ask for one.</summary>
     public static void PrepareToForward(IMessage request) =>

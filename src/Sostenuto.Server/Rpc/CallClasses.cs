@@ -24,8 +24,8 @@ internal static class CallClasses
         // An operator needs this most during a flood. But it is a costly write, so it is not free of the rates.
         "UpdateTaskQueueConfig" => Urgency.Finishing,
 
-        // Load is often the reason for a failover.
-        "FailoverNamespace" or "GetReplicationStatus" => Urgency.Control,
+        // Load is often the reason for a failover, or for revoking a key.
+        "FailoverNamespace" or "GetReplicationStatus" or "RevokeApiKey" => Urgency.Control,
 
         // A worker needs history to replay a workflow.
         "PollWorkflowTaskQueue" or "PollActivityTaskQueue" or "GetWorkflowExecutionHistory" or "ResetStickyTaskQueue"

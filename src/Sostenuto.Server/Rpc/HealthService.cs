@@ -10,6 +10,11 @@ namespace Sostenuto.Server.Rpc;
 /// </summary>
 internal sealed class HealthService(ICluster? cluster, CancellationToken leaving) : Health.HealthBase
 {
+    public const string CheckPath = "/grpc.health.v1.Health/Check";
+
+    /// <summary>Anyone may ask, so a request must cost next to nothing.</summary>
+    public const int MostRequestBytes = 1024;
+
     private const string Liveness = "liveness";
     private const string Readiness = "readiness";
 

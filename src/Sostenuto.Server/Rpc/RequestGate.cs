@@ -5,14 +5,16 @@ using Microsoft.AspNetCore.Http;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Telemetry;
+using Sostenuto.Server.Access;
 
 namespace Sostenuto.Server.Rpc;
 
 /// <summary>
-/// Refuses requests before they are read: those that are unknown or oversized, which the gRPC library would refuse in words of
-/// its own, and those for which there is no memory.
+/// Refuses requests before they are read: those of strangers, those that are unknown or oversized, which the gRPC library would
+/// refuse in words of its own, and those for which there is no memory.
 /// </summary>
-internal sealed class RequestGate(LiveSettings settings, Admission admission)
+internal sealed class RequestGate(LiveSettings settings, Admission admission, Authenticator authenticator)
 {
     private const int FrameHeaderBytes = 5;
 
@@ -29,8 +31,16 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission)
             return;
         }
 
-        using var seat = await ReceiveAsync(http);
-        await (seat.Refusal is { } refusal ? RefuseAsync(http, RpcErrors.From(refusal)) : next(http));
+        var method = http.GetEndpoint()?.Metadata.GetMetadata<RpcMethod>();
+        using var seat = await IdentifyAsync(http) is { } stranger ? new(stranger) : await ReceiveAsync(http, method);
+        if (seat.Refusal is not { } refusal)
+        {
+            await next(http);
+            return;
+        }
+
+        Instruments.CallAnswered(method?.Name ?? "", space: null, refusal.Code.ToString(), duration: null);
+        await RefuseAsync(http, RpcErrors.From(refusal));
     }
 
     private static async ValueTask<uint> PeekLengthAsync(HttpRequest request)
@@ -58,16 +68,32 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission)
         foreach (var detail in refusal.Trailers) http.Response.Headers[detail.Key] = Convert.ToBase64String(detail.ValueBytes);
     }
 
-    private async ValueTask<Seat> ReceiveAsync(HttpContext http)
+    private async ValueTask<RefusalException?> IdentifyAsync(HttpContext http)
     {
-        if (http.GetEndpoint() is not { } endpoint)
+        try
+        {
+            // A probe has no credential, and learns only whether the node is well.
+            if (http.Request.Path.Value == HealthService.CheckPath) return null;
+            http.Features.Set(await authenticator.IdentifyAsync(http.Request.Headers.Authorization));
+            return null;
+        }
+        catch (RefusalException refusal)
+        {
+            return refusal;
+        }
+    }
+
+    private async ValueTask<Seat> ReceiveAsync(HttpContext http, RpcMethod? method)
+    {
+        if (http.GetEndpoint() is null)
         {
             var path = http.Request.Path.Value ?? "";
             return new(new(RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}."));
         }
 
         var (length, mostBytes) = (await PeekLengthAsync(http.Request), settings.Server.RequestBytes);
+        if (method is null) mostBytes = Math.Min(mostBytes, HealthService.MostRequestBytes);
         if (length > mostBytes) return new(new(RefusalCode.ResourceExhausted, TooLarge($"{length}", mostBytes)));
-        return endpoint.Metadata.GetMetadata<CallClass>() is { } call ? admission.Receive(call, length) : default;
+        return method is null ? default : admission.Receive(method.Class, length);
     }
 }

@@ -15,6 +15,7 @@ namespace Sostenuto.Server.Rpc;
 /// </summary>
 internal sealed class RpcBinder(
     ServiceMethodProviderContext<TemporalApi> context,
+    Dictionary<Type, object> local,
     string service,
     WorkflowEngine engine,
     Forwarder forwarder,
@@ -31,7 +32,7 @@ internal sealed class RpcBinder(
     {
         var routed = Route<TRequest, TResponse>((request, _) => handler(request), keyOf, Manner.Plain);
         AddForwarded<TRequest, TResponse>(
-            mayWait: false, (request, call) => routed(request, new(call.CancellationToken, call.CancellationToken)));
+            mayWait: false, (request, call) => routed(request, new(call.HungUp, call.HungUp)));
     }
 
     /// <summary>Binds a call that may wait, and that only the owner of its key can answer.</summary>
@@ -56,17 +57,17 @@ internal sealed class RpcBinder(
         Add(name, mayWait: true, Patiently(wait, handler));
 
     /// <summary>Patience runs on real time, like the caller's deadline, whatever clock the engine has.</summary>
-    private Func<TRequest, ServerCallContext, Task<TResponse>> Patiently<TRequest, TResponse>(
+    private Func<TRequest, Call, Task<TResponse>> Patiently<TRequest, TResponse>(
         Wait wait, Func<TRequest, Caller, Task<TResponse>> handler) =>
         async (request, call) =>
         {
-            using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.CancellationToken, draining.Token);
-            patience.CancelAfter(wait.Patience(Wait.UntilDeadline(call)));
+            using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.HungUp, draining.Token);
+            patience.CancelAfter(wait.Patience(call.UntilDeadline));
             try
             {
-                var features = call.GetHttpContext().Request.Headers["supported-features"].ToString();
+                var features = call.Headers["supported-features"].ToString();
                 var follows = features.Contains("follows-next-run-id", StringComparison.Ordinal);
-                return await handler(request, new(patience.Token, call.CancellationToken) { FollowsNextRunId = follows });
+                return await handler(request, new(patience.Token, call.HungUp) { FollowsNextRunId = follows });
             }
             catch (RefusalException refusal) when (
                 draining.Token.IsCancellationRequested
@@ -117,21 +118,22 @@ internal sealed class RpcBinder(
 
     private static string NameOf<TRequest>() => typeof(TRequest).Name[..^"Request".Length];
 
-    private void AddForwarded<TRequest, TResponse>(bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+    private void AddForwarded<TRequest, TResponse>(bool mayWait, Func<TRequest, Call, Task<TResponse>> handler)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
-        Add(name: null, mayWait, forwarder.Around(NameOf<TRequest>(), handler));
+        Add(name: null, mayWait, forwarder.Around(NameOf<TRequest>(), handler), Reaches.IsForwarded(NameOf<TRequest>()));
 
     private void Add<TRequest, TResponse>(
-        string? name, bool mayWait, Func<TRequest, ServerCallContext, Task<TResponse>> handler)
+        string? name, bool mayWait, Func<TRequest, Call, Task<TResponse>> handler, bool isForwarded = false)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         name ??= NameOf<TRequest>();
         // On the wire, a stream of one reply is a unary call. But only a stream's handler can fail without throwing.
         var method = new Method<TRequest, TResponse>(
             MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
-        var callClass = CallClasses.Of(service, name, mayWait);
-        var admitted = new AdmittedCall<TRequest, TResponse>(name, callClass, handler, engine.Admission, logger);
+        var described = new RpcMethod(service, name, mayWait, isForwarded);
+        var admitted = new AdmittedCall<TRequest, TResponse>(described, handler, engine, logger);
+        local[typeof(TRequest)] = admitted;
         context.AddServerStreamingMethod(
-            method, [callClass], (_, request, replies, call) => admitted.ServeAsync(request, replies, call));
+            method, [described], (_, request, replies, call) => admitted.ServeAsync(request, replies, call));
     }
 }

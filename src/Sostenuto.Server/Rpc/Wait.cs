@@ -1,4 +1,3 @@
-using Grpc.Core;
 using Sostenuto.Core.Requests;
 using Sostenuto.Engine.Settings;
 
@@ -18,9 +17,6 @@ internal sealed record Wait(TimeSpan Longest, Func<TimeSpan>? ShortestDeadline =
 
     public static Wait TaskPoll(LiveSettings settings) =>
         new(TimeSpan.FromSeconds(60), () => TimeSpan.FromMicroseconds(settings.Server.ShortestPollDeadlineMicros));
-
-    public static TimeSpan? UntilDeadline(ServerCallContext call) =>
-        call.Deadline == DateTime.MaxValue ? null : call.Deadline - DateTime.UtcNow;
 
     public TimeSpan Patience(TimeSpan? untilDeadline)
     {

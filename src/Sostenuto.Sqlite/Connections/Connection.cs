@@ -69,6 +69,21 @@ internal sealed class Connection : IDisposable
         }
     }
 
+    /// <summary>Within a transaction, so that other connections' commits do not make the copy begin again.</summary>
+    public void CopyTo(Connection target, Action<long, long> progress)
+    {
+        const int PagesPerStep = 1_000;
+        using var backup = raw.sqlite3_backup_init(target._handle, "main", _handle, "main");
+        if (backup.IsInvalid) SqliteException.ThrowExceptionForRC(raw.sqlite3_errcode(target._handle), target._handle);
+        for (var result = raw.SQLITE_OK; result != raw.SQLITE_DONE;)
+        {
+            result = raw.sqlite3_backup_step(backup, PagesPerStep);
+            SqliteException.ThrowExceptionForRC(result, db: null);
+            var pages = raw.sqlite3_backup_pagecount(backup);
+            progress(pages - raw.sqlite3_backup_remaining(backup), pages);
+        }
+    }
+
     public void Dispose()
     {
         foreach (var statement in _prepared.Values) statement.Dispose();

@@ -30,14 +30,11 @@ internal sealed class DatabaseFile : IDisposable
 
         if (file.Directory is not { Exists: true }) throw new StartupException($"The folder for {file.FullName} does not exist.");
 
-        // Two names for one file must meet at one lock.
-        var target = file.LinkTarget is null
-            ? file.FullName
-            : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
+        var target = RealPath(file);
         var claim = new DatabaseFile(target, Lock(target));
         try
         {
-            claim.Inspect();
+            Inspect(target);
             return claim;
         }
         catch
@@ -46,6 +43,10 @@ internal sealed class DatabaseFile : IDisposable
             throw;
         }
     }
+
+    /// <summary>Two names for one file must meet at one lock, and one write-ahead log.</summary>
+    public static string RealPath(FileInfo file) =>
+        file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)?.FullName ?? file.FullName;
 
     public void Dispose() => _lock.Dispose();
 
@@ -70,11 +71,11 @@ internal sealed class DatabaseFile : IDisposable
     }
 
     // SQLite writes to a database that it merely opens and closes, so a file that may not be ours is read by hand.
-    private void Inspect()
+    public static void Inspect(string path)
     {
-        if (new FileInfo(Path) is not { Exists: true, Length: > 0 }) return;
+        if (new FileInfo(path) is not { Exists: true, Length: > 0 }) return;
         var header = new byte[HeaderBytes];
-        using (var file = File.OpenHandle(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite))
+        using (var file = File.OpenHandle(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite))
         {
             RandomAccess.Read(file, header, 0);
         }
@@ -82,27 +83,27 @@ internal sealed class DatabaseFile : IDisposable
         if (!header.AsSpan().StartsWith("SQLite format 3\0"u8)
             || BinaryPrimitives.ReadInt32BigEndian(header.AsSpan(ApplicationIdOffset)) != Schema.ApplicationId)
         {
-            throw new StartupException($"{Path} is not a Sostenuto database.");
+            throw new StartupException($"{path} is not a Sostenuto database.");
         }
 
         long version = BinaryPrimitives.ReadUInt32BigEndian(header.AsSpan(UserVersionOffset));
-        if (version <= Schema.Version && File.Exists($"{Path}-wal"))
+        if (version <= Schema.Version && File.Exists($"{path}-wal"))
         {
             // After a crash, the latest header may be in the write-ahead log only.
-            using var connection = new Connection(Path, SqliteOpenMode.ReadOnly);
+            using var connection = new Connection(path, SqliteOpenMode.ReadOnly);
             version = Schema.StoredVersion(connection);
         }
 
         if (version < Schema.OldestVersion)
         {
             throw new StartupException(
-                $"{Path} was written by a development build of Sostenuto: its format, version {version}, cannot be upgraded.");
+                $"{path} was written by a development build of Sostenuto: its format, version {version}, cannot be upgraded.");
         }
 
         if (version > Schema.Version)
         {
             throw new StartupException(
-                $"{Path} was written by a newer Sostenuto: " +
+                $"{path} was written by a newer Sostenuto: " +
                 $"its format is version {version}, and this one reads up to {Schema.Version}.");
         }
     }

@@ -122,6 +122,8 @@ internal static class Schema
             id INTEGER PRIMARY KEY AUTOINCREMENT, source TEXT NOT NULL, namespace_id BLOB NOT NULL, data BLOB NOT NULL
         ) STRICT;
         """,
+
+        "CREATE TABLE api_keys (name TEXT NOT NULL UNIQUE, data BLOB NOT NULL) STRICT;",
     ];
 
     public static int Version => OldestVersion + Migrations.Length - 1;

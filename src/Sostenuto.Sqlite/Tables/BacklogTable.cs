@@ -1,3 +1,4 @@
+using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Storage;
@@ -9,7 +10,9 @@ internal static class BacklogTable
 {
     private const string InQueue = "namespace_id = ? AND kind = ? AND queue = ?";
     private const string InLane = $"{InQueue} AND priority = ? AND fairness_key = ?";
-    private const string Delete = $"DELETE FROM backlog WHERE {InLane} AND offered_at = ? AND run_id = ? AND offer_number = ?";
+    private const string OneRow = $"FROM backlog WHERE {InLane} AND offered_at = ? AND run_id = ? AND offer_number = ?";
+    private const string Delete = $"DELETE {OneRow}";
+    private const string Find = $"SELECT 1 {OneRow}";
 
     private const string Insert = """
         INSERT INTO backlog (
@@ -24,17 +27,19 @@ internal static class BacklogTable
 
     public static void Write(Connection db, StepWrite step, RunWrite run)
     {
-        foreach (var offer in run.Withdrawn) WithKey(Delete, offer).Execute();
+        foreach (var offer in run.Withdrawn) WithKey(db, Delete, step.Workflow, run.RunId, offer).Execute();
         foreach (var offer in run.Offered)
         {
-            WithKey(Insert, offer)
+            WithKey(db, Insert, step.Workflow, run.RunId, offer)
                 .With(step.Shard).With(step.Workflow.WorkflowId).With(offer.ScheduledEventId).With(offer.Rank.Weight)
                 .Execute();
         }
+    }
 
-        Statement WithKey(string sql, TaskOffer offer) =>
-            Prepare(db, sql, QueueKey.Of(step.Workflow, offer))
-                .With(offer.Rank.Priority).With(offer.Rank.FairnessKey).With(offer.OfferedAt).With(run.RunId).With(offer.Number);
+    public static bool Has(Connection db, WorkflowKey workflow, Guid runId, TaskOffer offer)
+    {
+        using var row = WithKey(db, Find, workflow, runId, offer);
+        return row.Next();
     }
 
     /// <summary>One seek for each key. SELECT DISTINCT may walk every row.</summary>
@@ -50,6 +55,21 @@ internal static class BacklogTable
         }
 
         return lanes;
+    }
+
+    /// <inheritdoc cref="ReadLanes"/>
+    public static IReadOnlyList<string> ReadQueueNames(Connection db, Guid namespaceId, TaskKind kind, int limit)
+    {
+        const string Next = "SELECT queue FROM backlog WHERE namespace_id = ? AND kind = ? AND queue > ? ORDER BY queue LIMIT 1";
+        var names = new List<string>();
+        while (names.Count < limit)
+        {
+            using var row = Prepare(db, Next, new(namespaceId, kind, names.LastOrDefault("")));
+            if (!row.Next()) break;
+            names.Add(row.Text(0));
+        }
+
+        return names;
     }
 
     public static IReadOnlyList<BacklogTask> Read(Connection db, QueueKey queue, int priority, string fairnessKey, int limit)
@@ -75,6 +95,10 @@ internal static class BacklogTable
         return Prepare(db, ByPriority, queue).With(recentSince)
             .ReadAll(row => new BacklogSize((int)row.Number(0), row.Number(1), row.Number(2), row.Number(3)));
     }
+
+    private static Statement WithKey(Connection db, string sql, WorkflowKey workflow, Guid runId, TaskOffer offer) =>
+        Prepare(db, sql, QueueKey.Of(workflow, offer))
+            .With(offer.Rank.Priority).With(offer.Rank.FairnessKey).With(offer.OfferedAt).With(runId).With(offer.Number);
 
     private static Statement Prepare(Connection db, string sql, QueueKey queue) =>
         db.Prepare(sql).With(queue.NamespaceId).With((int)queue.Kind).With(queue.Name);

@@ -4,7 +4,6 @@ using Sostenuto.Core.Externals;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
-using Sostenuto.Core.Timers;
 
 namespace Sostenuto.Core.Tests.Support;
 
@@ -15,7 +14,9 @@ internal static class Invariants
     {
         HistoryGrammar.Check(world.History);
         Assert.Equal(Fingerprint(run), Fingerprint(world.Load()));
-        Assert.Equal(WhatEventsSay(run), WhatEventsSay(world.Rebuild()));
+        var rebuilt = world.Rebuild();
+        Assert.Empty(EventfulState.Differences(run, rebuilt));
+        Assert.Equal(ActivityIndex(run), ActivityIndex(rebuilt));
         if (run.Outbox.Count > 0) Assert.InRange(world.WakeAt, 1, run.Outbox.All.Max(letter => letter.DueAt));
         if (run.IsOpen) CheckNothingIsStuck(run, world);
         else Assert.Equal((0, 0), (world.Backlog.Count, run.Buffer.Count));
@@ -25,30 +26,17 @@ internal static class Invariants
     public static string[] Fingerprint(Run run) =>
     [
         Bytes(run.Head),
-        .. Parts(run, activity => activity, timer => timer),
+        .. Parts(run),
         .. run.Buffer.Events.Concat<IMessage>(run.Outbox.All)
             .Concat(run.WaitingUpdates.Values).Concat(run.RejectedUpdates.Values).Select(Bytes).Order(),
     ];
 
-    private static string[] WhatEventsSay(Run run) =>
-    [
-        Bytes(run.Record),
-        Bytes(run.TaskRecord),
-        .. Parts(run, AsScheduled, timer => new(timer) { Fired = false, NotBefore = 0 }),
-    ];
+    private static IEnumerable<string> ActivityIndex(Run run) =>
+        run.Activities.All.Select(a => $"{a.ActivityId} {run.Activities.Find(a.ActivityId)?.ScheduledEventId}").Order();
 
-    private static PendingActivity AsScheduled(PendingActivity activity)
-    {
-        var scheduled = new PendingActivity(activity) { Attempt = null, Pause = null, OriginalOptions = ByteString.Empty };
-        scheduled.HadNoPolicy = false;
-        ActivityOptionRules.Set(scheduled, ActivityOptionRules.Original(activity));
-        return scheduled;
-    }
-
-    private static IEnumerable<string> Parts(
-        Run run, Func<PendingActivity, PendingActivity> activity, Func<PendingTimer, PendingTimer> timer) =>
-        run.Activities.All.Select(a => $"activity {run.Activities.Find(a.ActivityId)?.ScheduledEventId} {Bytes(activity(a))}")
-            .Concat(run.Timers.Values.Select(t => $"timer {Bytes(timer(t))}"))
+    private static IEnumerable<string> Parts(Run run) =>
+        run.Activities.All.Select(a => $"activity {run.Activities.Find(a.ActivityId)?.ScheduledEventId} {Bytes(a)}")
+            .Concat(run.Timers.Values.Select(t => $"timer {Bytes(t)}"))
             .Concat(run.Children.Values.Select(child => $"child {Bytes(child)}"))
             .Concat(run.ExternalRequests.Values.Select(request => $"request {Bytes(request)}"))
             .Concat(run.Updates.Keys.Select(id => $"update {id} {Bytes(run.Updates[id])}"))

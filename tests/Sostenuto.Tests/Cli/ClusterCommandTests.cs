@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using System.Text.Json;
-using Sostenuto.Tests.Clusters;
 
 namespace Sostenuto.Tests.Cli;
 

@@ -81,10 +81,10 @@ public sealed class ServerCommandTests : IDisposable
     public async Task Start_dev_takes_every_flag_of_temporals_dev_server()
     {
         const string Flags = """
-            -p 0 -n a --ip localhost --http-port 1 --metrics-port 2 --headless --ui-port 3 --ui-ip 127.0.0.1 --ui-public-path /ui
+            -p 0 -n a --ip localhost --http-port 1 --metrics-port 0 --headless --ui-port 3 --ui-ip 127.0.0.1 --ui-public-path /ui
             --ui-asset-path x --ui-codec-endpoint x --ui-disable-news-fetch --sqlite-pragma a=b --sqlite-pragma c=d --log-config
             --search-attribute A=Int --search-attribute B=Text --dynamic-config-value a=1
-            --log-level never --log-format json --env e
+            --log-level warn --log-format json --env e
             --env-file f --config-file g --profile p --disable-config-file --disable-config-env
             -o json --time-format iso --color never
             --no-json-shorthand-payloads --command-timeout 0s --client-connect-timeout 0s

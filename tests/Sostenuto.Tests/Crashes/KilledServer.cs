@@ -32,5 +32,6 @@ internal sealed class KilledServer : IDisposable
 
     // The loads retry without end, so that no number of kills can exhaust them.
     private async Task ServeAsync() => _process = await Programs.ServeAsync(
-        "start", "--db", _folder.Database, "--port", $"{_port}", "--dynamic-config-value", "retry.exemptions=['*']");
+        "start", "--headless", "--db", _folder.Database, "--port", $"{_port}",
+        "--dynamic-config-value", "retry.exemptions=['*']");
 }

@@ -9,14 +9,10 @@ public sealed class DocsTests : ServerTest
 {
     private const string TestServers = "[Test servers](testing.md)";
 
-    private static IEnumerable<string[]> TableRows(string page) => File.ReadLines(Path.Combine(Programs.Repository, "docs", page))
-        .Where(line => line.StartsWith('|'))
-        .Select(line => line.Split('|', StringSplitOptions.TrimEntries)[1..^1]);
-
     [ServerFact]
     public async Task The_compatibility_page_gives_the_true_status_of_every_rpc()
     {
-        var documented = TableRows("compatibility.md")
+        var documented = DocPages.TableRows("compatibility.md")
             .Where(row => row is [_, "Built" or "Not built" or TestServers, _])
             .SelectMany(
                 row => Regex.Matches(row[2], @"\w+").Select(
@@ -41,7 +37,7 @@ public sealed class DocsTests : ServerTest
     [Fact]
     public void The_settings_page_gives_every_setting_with_its_default_and_scope()
     {
-        var documented = TableRows("settings.md")
+        var documented = DocPages.TableRows("settings.md")
             .Where(row => Regex.IsMatch(row[0], @"^`\w+\.[\w.]+`$"))
             .Select(row => string.Join(' ', row[..3]));
 

@@ -36,12 +36,12 @@ public sealed class StartupTests : PostgresTest
     }
 
     [ServerFact]
-    public async Task A_database_of_format_1_keeps_its_runs_and_gains_what_replication_needs()
+    public async Task A_database_of_format_1_keeps_its_runs_and_gains_what_replication_and_api_keys_need()
     {
         var runId = Guid.NewGuid();
         Commit(Run(runId));
         Database.Run("""
-            DROP TABLE topology, replication_tasks, replication_acks, dead_letters;
+            DROP TABLE topology, replication_tasks, replication_acks, dead_letters, api_keys;
             DROP FUNCTION before_steps, after_steps, delete_tasks;
             UPDATE cluster SET format = 1
             """);
@@ -50,6 +50,7 @@ public sealed class StartupTests : PostgresTest
         migrated.Commit([Step(Run(runId, revision: 2)) with { ReplicationTask = new(1, 1, [1]) }]);
 
         Assert.Equal((2, 1), ((await migrated.ReadCurrentRunAsync(Workflow)).Revision, Rows("replication_tasks")));
+        Assert.True(await migrated.Keys.AddAsync("key", [1]));
     }
 
     [ServerFact]

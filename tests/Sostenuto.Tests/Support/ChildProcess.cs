@@ -20,6 +20,7 @@ internal sealed class ChildProcess : IDisposable
     {
         (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
         _process = Process.Start(start);
+        if (start.RedirectStandardInput) _process.StandardInput.Close();
         _drained = Task.WhenAll(CollectAsync(_process.StandardOutput, _output), CollectAsync(_process.StandardError, _errors));
     }
 

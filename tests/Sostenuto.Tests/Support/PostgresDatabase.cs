@@ -37,6 +37,8 @@ internal sealed class PostgresDatabase : TestDatabase
 
     public string Url { get; }
 
+    public override string Location => Url;
+
     /// <summary>Skips the test if PostgreSQL is not installed.</summary>
     public static async Task<PostgresDatabase> NewAsync()
     {

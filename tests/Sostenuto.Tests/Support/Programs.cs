@@ -27,6 +27,11 @@ internal static class Programs
         }
     }
 
+    /// <summary>Null if it is not on the PATH.</summary>
+    public static string Find(string name) => Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
+        .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? $"{name}.exe" : name))
+        .FirstOrDefault(File.Exists);
+
     public static async Task<string> AddressAsync(this ChildProcess server) =>
         (await server.LineAsync("listens on")).Split(' ')[^1];
 

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Server.Hosting;
 using Temporalio.Common;
 using Temporalio.Worker;
 
@@ -44,7 +45,7 @@ public abstract class ServerTest : IAsyncLifetime
         _workerClient = forWorkers == Address ? Client : await TemporalClient.ConnectAsync(new(forWorkers));
     }
 
-    public async ValueTask DisposeAsync()
+    public virtual async ValueTask DisposeAsync()
     {
         GC.SuppressFinalize(this);
         try
@@ -58,6 +59,8 @@ public abstract class ServerTest : IAsyncLifetime
             if (_deployment is not null) await _deployment.DisposeAsync();
         }
     }
+
+    internal virtual ServerPlan Adjust(ServerPlan plan) => plan;
 
     protected static WorkflowOptions Options(string id = "workflow") => new(id, Queue);
 
@@ -110,7 +113,8 @@ public abstract class ServerTest : IAsyncLifetime
     }
 
     private Task StartAsync(string[] settings) =>
-        _deployment.StartAsync(new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log });
+        _deployment.StartAsync(
+            Adjust(new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log }));
 
     private async Task ReplayEverythingAsync()
     {

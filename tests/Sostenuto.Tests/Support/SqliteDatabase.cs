@@ -8,12 +8,14 @@ internal sealed class SqliteDatabase(bool inMemory = false) : TestDatabase
 {
     /// <summary>Leaves the tables that format 3 had.</summary>
     public const string DropLaterTables = """
-        DROP TABLE activity_tallies;
+        DROP TABLE activity_tallies; DROP TABLE api_keys;
         DROP TABLE topology; DROP TABLE replication_tasks; DROP TABLE replication_acks; DROP TABLE dead_letters;
         """;
 
     private readonly TempFolder _folder = new();
     private SqliteStore _store;
+
+    public override string Location => _folder.Database;
 
     public override IStore Open() => _store = inMemory ? SqliteStore.InMemory() : SqliteStore.Open(_folder.Database);
 

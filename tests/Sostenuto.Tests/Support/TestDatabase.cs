@@ -5,6 +5,9 @@ namespace Sostenuto.Tests.Support;
 /// <summary>A database for one test: stores are opened on it, and the test can look behind them.</summary>
 internal abstract class TestDatabase : IDisposable
 {
+    /// <summary>As --db takes it.</summary>
+    public abstract string Location { get; }
+
     public abstract IStore Open();
 
     public abstract void Run(string sql);

@@ -26,6 +26,8 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public IReplicationStore Replication => inner.Replication;
 
+    public IKeyStore Keys => inner.Keys;
+
     public int Commits => Volatile.Read(ref _commits);
 
     public int WakeupReads => Volatile.Read(ref _wakeupReads);
@@ -117,6 +119,9 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
 
     public ValueTask<IReadOnlyList<BacklogSize>> MeasureBacklogAsync(QueueKey queue, long recentSince) =>
         inner.MeasureBacklogAsync(queue, recentSince);
+
+    public ValueTask<IReadOnlyList<string>> ReadQueueNamesAsync(Guid namespaceId, TaskKind kind, int limit) =>
+        inner.ReadQueueNamesAsync(namespaceId, kind, limit);
 
     public ValueTask<SearchPage> SearchAsync(SearchScope scope, int pageSize, ByteString pageToken) =>
         inner.SearchAsync(scope, pageSize, pageToken);

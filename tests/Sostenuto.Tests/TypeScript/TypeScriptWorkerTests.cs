@@ -21,9 +21,7 @@ public sealed class TypeScriptWorkerTests
     /// <summary>Runs a file of tests against the executable, and returns what that has logged.</summary>
     private static async Task<string> PassAsync(string file, params string[] flags)
     {
-        var node = Environment.GetEnvironmentVariable("PATH").Split(Path.PathSeparator)
-            .Select(folder => Path.Combine(folder, OperatingSystem.IsWindows() ? "node.exe" : "node"))
-            .FirstOrDefault(File.Exists);
+        var node = Programs.Find("node");
         Assert.SkipWhen(node is null, "Node.js is not installed.");
         Assert.SkipUnless(
             Directory.Exists(Path.Combine(Folder, "node_modules")),

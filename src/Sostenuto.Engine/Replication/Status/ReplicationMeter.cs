@@ -1,25 +1,19 @@
 using System.Diagnostics.Metrics;
 using Sostenuto.Engine.Replication.Remotes;
+using Sostenuto.Engine.Telemetry;
 
 namespace Sostenuto.Engine.Replication.Status;
 
-/// <summary>This node's part of the status as metrics. It is measured only on request, so an idle node reads nothing.</summary>
+/// <summary>This node's part of the status as metrics.</summary>
 internal sealed class ReplicationMeter : IDisposable
 {
-    // One collection asks each instrument in turn, and they share one reading.
-    private static readonly TimeSpan Freshness = TimeSpan.FromMilliseconds(500);
-    private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(2);
-
-    private readonly Meter _meter = new("Sostenuto");
-    private readonly Lock _lock = new();
+    private readonly Meter _meter = new(Instruments.Name);
     private readonly Topology _topology;
-    private readonly StatusCalls _status;
-    private Task<List<RemoteStatus>>? _reading;
-    private long _readAt;
+    private readonly Sampled<RemoteStatus> _status;
 
     public ReplicationMeter(Topology topology, StatusCalls status)
     {
-        (_topology, _status) = (topology, status);
+        (_topology, _status) = (topology, new(status.DescribeHereAsync, freshness: TimeSpan.FromMilliseconds(500)));
         Gauge("lag.tasks", "{task}", "The tasks that a remote cluster has not acknowledged.", remote => remote.LagTasks);
         Gauge("lag.seconds", "s", "The age of the oldest of them.", remote => remote.LagSeconds);
         Gauge("batch.size", "{task}", "The most tasks in the next batch for a remote cluster.", remote => remote.BatchSize);
@@ -37,20 +31,6 @@ internal sealed class ReplicationMeter : IDisposable
     private void Counter(string name, string description, Func<RemoteStatus, double> value) =>
         _meter.CreateObservableCounter($"sostenuto.replication.{name}", () => Measure(value), "{task}", description);
 
-    private IEnumerable<Measurement<double>> Measure(Func<RemoteStatus, double> value) => Read().Select(remote =>
+    private IEnumerable<Measurement<double>> Measure(Func<RemoteStatus, double> value) => _status.Read().Select(remote =>
         new Measurement<double>(value(remote), new("cluster", _topology.Name), new("remote_cluster", remote.Cluster)));
-
-    private List<RemoteStatus> Read()
-    {
-        lock (_lock)
-        {
-            if (_reading is null || (_reading.IsCompleted && TimeProvider.System.GetElapsedTime(_readAt) > Freshness))
-            {
-                Task.WaitAny([_reading = Task.Run(_status.DescribeHereAsync)], LongestWait);
-                _readAt = TimeProvider.System.GetTimestamp();
-            }
-
-            return _reading.IsCompletedSuccessfully ? _reading.Result : [];
-        }
-    }
 }

@@ -17,7 +17,7 @@ internal sealed class NodeProcess : IDisposable
     {
         Port = port;
         // The shell gives way to the node, which then writes its log with no reader that could hold it up.
-        string[] command = [program, "server", "start", "--port", $"{port}", .. flags];
+        string[] command = [program, "server", "start", "--headless", "--port", $"{port}", .. flags];
         _start = new("sh", ["-c", "exec \"$@\" >> \"$0\" 2>&1", logFile, .. command]);
         _start.Environment["SOSTENUTO_DB"] = database;
         // With an HttpClient of its own, the channel has no backoff between attempts to connect.

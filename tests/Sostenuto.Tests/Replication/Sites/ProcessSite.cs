@@ -35,7 +35,7 @@ internal sealed class ProcessSite(string name, int initialVersion, PostgresDatab
 
     protected override async Task LaunchAsync(string[] settings) => _server = await Programs.ServeAsync(
     [
-        "start", "--port", $"{_port}", "--db", postgres?.Url ?? _folder.Database,
+        "start", "--headless", "--port", $"{_port}", "--db", postgres?.Url ?? _folder.Database,
         "--cluster-name", Name, "--initial-failover-version", $"{InitialVersion}",
         .. settings.SelectMany(setting => new[] { "--dynamic-config-value", setting }),
     ]);

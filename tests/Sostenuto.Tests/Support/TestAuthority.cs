@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 
-namespace Sostenuto.Tests.Clusters;
+namespace Sostenuto.Tests.Support;
 
 /// <summary>Issues certificates into a folder, as PEM files.</summary>
 internal sealed class TestAuthority
@@ -24,8 +24,13 @@ internal sealed class TestAuthority
     {
         var now = DateTimeOffset.UtcNow;
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
-        using var certificate = new CertificateRequest("CN=node", key, HashAlgorithmName.SHA256)
-            .Create(_root, now.AddDays(-8), now.AddDays(daysLeft), [1, .. Guid.NewGuid().ToByteArray()]);
+        var request = new CertificateRequest("CN=node", key, HashAlgorithmName.SHA256);
+        var names = new SubjectAlternativeNameBuilder();
+        names.AddDnsName("node.test");
+        names.AddIpAddress(System.Net.IPAddress.Loopback);
+        request.CertificateExtensions.Add(names.Build());
+        using var certificate =
+            request.Create(_root, now.AddDays(-8), now.AddDays(daysLeft), [1, .. Guid.NewGuid().ToByteArray()]);
         var path = _folder.File($"{Guid.NewGuid()}");
         File.WriteAllText($"{path}.crt", certificate.ExportCertificatePem());
         File.WriteAllText($"{path}.key", key.ExportPkcs8PrivateKeyPem());

@@ -1,0 +1,155 @@
+using Sostenuto.Core.Time;
+using Temporalio.Api.Common.V1;
+using Temporalio.Api.Failure.V1;
+using Temporalio.Api.Workflow.V1;
+
+namespace Sostenuto.Engine.Inspection;
+
+/// <summary>One thing that a run waits for. It is trouble if it may not come without someone's help.</summary>
+internal sealed record Waiting(string Text, bool IsTrouble = false)
+{
+    public Failure? Error { get; init; }
+
+    public string? TaskQueue { get; init; }
+
+    public WorkflowExecution? Child { get; init; }
+}
+
+/// <summary>Says in plain words what an open run waits for.</summary>
+internal sealed class Waits(RunReader reader, long now)
+{
+    private const int MostShown = 8;
+    private const int MostQueuesAsked = 20;
+    private const int EventsSearched = 100;
+
+    // A worker with a free slot polls again at once, and a poll that is held back lasts a minute.
+    private const long Prompt = 5 * Micros.Second;
+    private const long LongestPoll = 70 * Micros.Second;
+
+    private readonly Dictionary<(string, TaskQueueType), DescribeTaskQueueResponse> _queues = [];
+    private bool _seesWorkers;
+
+    /// <summary>Trouble comes first. Empty for a closed run.</summary>
+    public async Task<List<Waiting>> ExplainAsync(DescribeWorkflowExecutionResponse run, ListTimersResponse timers)
+    {
+        _seesWorkers = timers.ActiveElsewhere is "";
+        var info = run.WorkflowExecutionInfo;
+        if (info.Status != WorkflowExecutionStatus.Running) return [];
+        List<Waiting> waits = run.PendingWorkflowTask is { } task ? [await OfWorkflowTaskAsync(task, info)] : [];
+        foreach (var activity in run.PendingActivities) waits.Add(await OfActivityAsync(activity));
+        waits.AddRange(run.PendingChildren.Select(OfChild));
+        waits.AddRange(timers.Timers.Select(timer => new Waiting($"Timer '{timer.TimerId}' fires {Due(timer.FireAt)}.")));
+        if (waits is []) waits.Add(OfNothing(info));
+
+        var more = waits.Count + timers.Count - timers.Timers.Count - MostShown;
+        waits = [.. waits.OrderBy(wait => !wait.IsTrouble).Take(MostShown)];
+        if (more > 0) waits.Add(new($"And {Words.Number(more)} more."));
+        if (!_seesWorkers) waits.Add(new($"This standby's copy can be behind. It runs in cluster {timers.ActiveElsewhere}."));
+        if (run.WorkflowExtendedInfo?.CancelRequested == true) waits.Add(new("It has been asked to cancel, but has not ended."));
+        return waits;
+    }
+
+    /// <summary>A standby may not yet have a run that it has had the active cluster describe.</summary>
+    public async Task<ListTimersResponse> TimersAsync()
+    {
+        try
+        {
+            var (space, run) = (reader.Namespace, reader.Execution);
+            return await reader.Api.CallAsync<ListTimersRequest, ListTimersResponse>(
+                new() { Namespace = space, WorkflowId = run.WorkflowId, RunId = run.RunId });
+        }
+        catch (RefusalException refusal) when (refusal.Code is RefusalCode.NotFound or RefusalCode.Unimplemented)
+        {
+            return new();
+        }
+    }
+
+    private static Waiting OfChild(PendingChildExecutionInfo child) =>
+        new($"Child workflow {child.WorkflowId} ({child.WorkflowTypeName}) is {(child.RunId is "" ? "starting" : "running")}.")
+        {
+            Child = child.RunId is "" ? null : new() { WorkflowId = child.WorkflowId },
+        };
+
+    private string Due(long instant) => instant > now ? Words.When(instant, now) : "now";
+
+    private Waiting OfNothing(WorkflowExecutionInfo info) => Micros.Of(info.ExecutionTime) is var begins && begins > now
+        ? new($"It begins {Due(begins)}.")
+        : new("It waits for a signal or an update. No activity, timer or child is pending.");
+
+    private async Task<Waiting> OfWorkflowTaskAsync(PendingWorkflowTaskInfo task, WorkflowExecutionInfo info)
+    {
+        var queued = task.State == PendingWorkflowTaskState.Started
+            ? new($"A worker is running its workflow task, which began {Words.When(Micros.Of(task.StartedTime), now)}.")
+            : await InQueueAsync("its workflow task", info.TaskQueue, TaskQueueType.Workflow, Micros.Of(task.ScheduledTime));
+        if (task.Attempt <= 1) return queued;
+
+        // History has the first failure, and none of the repeats, which some SDKs leave to time out.
+        var since = (await reader.WindowAsync(info.HistoryLength, EventsSearched))
+            .TakeWhile(@event => @event.EventType != EventType.WorkflowTaskCompleted).ToList();
+        var failed = since.Select(@event => @event.WorkflowTaskFailedEventAttributes).FirstOrDefault(found => found is not null);
+        var cause = failed is { Cause: > 0 and not WorkflowTaskFailedCause.WorkflowWorkerUnhandledFailure }
+            ? $" ({Words.Of(failed.Cause).ToLowerInvariant()})"
+            : "";
+        var timedOut = failed is null && since.Exists(@event => @event.EventType == EventType.WorkflowTaskTimedOut);
+        var what = $"Its workflow task has {(timedOut ? "timed out" : "failed")} {Words.Times(task.Attempt - 1)}{cause}";
+        var next = queued is { IsTrouble: true } && !await IsPolledAsync(info.TaskQueue) ? $" {queued.Text}" : "";
+        return new($"{what}, and is tried again until it succeeds.{next}", IsTrouble: true)
+        {
+            Error = failed?.Failure,
+            TaskQueue = info.TaskQueue,
+        };
+    }
+
+    private async Task<Waiting> OfActivityAsync(PendingActivityInfo activity)
+    {
+        var name = $"activity {activity.ActivityType.Name}";
+        var attempt = $"attempt {activity.Attempt}{(activity.MaximumAttempts > 0 ? $" of {activity.MaximumAttempts}" : "")}";
+        var subject = activity.Attempt > 1 ? $"{name} ({attempt})" : name;
+        var (queue, title) = (activity.ActivityOptions?.TaskQueue?.Name ?? "", $"Activity {activity.ActivityType.Name}");
+        var wait = activity switch
+        {
+            { State: PendingActivityState.Paused } => new($"{title} is paused, until someone unpauses it.", IsTrouble: true),
+            { LastStartedTime: not null } => new($"{title}: {attempt} {Running(activity)}"),
+            { NextAttemptScheduleTime: { } due } => new(
+                $"{title}: {attempt} is due {Due(Micros.Of(due))}{(activity.LastFailure is null ? "." : ", after this error.")}",
+                IsTrouble: activity.LastFailure is not null),
+            _ => await InQueueAsync(subject, queue, TaskQueueType.Activity, Micros.Of(activity.ScheduledTime)),
+        };
+        return wait with { Error = activity.LastFailure };
+    }
+
+    private string Running(PendingActivityInfo activity) =>
+        $"began {Words.When(Micros.Of(activity.LastStartedTime), now)}"
+        + (activity.LastWorkerIdentity is "" ? "." : $" on {activity.LastWorkerIdentity}.")
+        + (activity.LastHeartbeatTime is { } beat ? $" Its last heartbeat was {Words.When(Micros.Of(beat), now)}." : "")
+        + (activity.State == PendingActivityState.CancelRequested ? " It has been asked to cancel." : "");
+
+    private async Task<Waiting> InQueueAsync(string task, string name, TaskQueueType type, long since)
+    {
+        var queue = await QueueAsync(name, type);
+        var (quiet, waited) = (queue is null ? 0 : Quiet(queue), now - since);
+        var waits = waited < Micros.Second ? $"{task} waits" : $"{task} has waited for {Words.Span(waited)}";
+        Waiting wait = queue switch
+        {
+            { Pollers.Count: 0 } => new($"No worker is polling task queue {name}, where {waits}.", IsTrouble: true),
+            { EffectiveRateLimit: { } limit } when quiet < LongestPoll =>
+                new($"Task queue {name}, where {waits}, is limited to {Words.Rate(limit.RequestsPerSecond)}."),
+            _ when quiet > Prompt && waited > Prompt => new(
+                $"No worker has polled task queue {name} for {Words.Span(quiet)}, and {waits}. They are stopped, or all busy.",
+                IsTrouble: true),
+            _ => new($"In task queue {name}, {waits}."),
+        };
+        return wait with { TaskQueue = name };
+    }
+
+    private async Task<bool> IsPolledAsync(string name) =>
+        await QueueAsync(name, TaskQueueType.Workflow) is not { } queue || Quiet(queue) < LongestPoll;
+
+    private long Quiet(DescribeTaskQueueResponse queue) =>
+        now - queue.Pollers.Select(poller => Micros.Of(poller.LastAccessTime)).Append(0).Max();
+
+    private async Task<DescribeTaskQueueResponse?> QueueAsync(string name, TaskQueueType type) =>
+        _queues.GetValueOrDefault((name, type)) ?? (!_seesWorkers || _queues.Count >= MostQueuesAsked
+            ? null
+            : _queues[(name, type)] = await reader.Api.DescribeQueueAsync(reader.Namespace, name, type, withFigures: false));
+}

@@ -1,0 +1,1 @@
+CREATE TABLE api_keys (name text PRIMARY KEY, data bytea NOT NULL);

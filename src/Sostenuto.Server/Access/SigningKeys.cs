@@ -1,0 +1,95 @@
+using Microsoft.Extensions.Logging;
+using Microsoft.IdentityModel.Tokens;
+using Sostenuto.Engine;
+
+namespace Sostenuto.Server.Access;
+
+/// <summary>The keys of a JWKS, from a URL or a file. They are read again only while tokens come.</summary>
+internal sealed class SigningKeys : IDisposable
+{
+    private static readonly TimeSpan Freshness = TimeSpan.FromMinutes(1);
+
+    // Anyone can send a token with an unknown key id.
+    private static readonly TimeSpan ShortestInterval = TimeSpan.FromSeconds(5);
+
+    private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false })
+    {
+        Timeout = TimeSpan.FromSeconds(5),
+        MaxResponseContentBufferSize = 1024 * 1024,
+    };
+
+    private readonly Lock _lock = new();
+    private readonly string _source;
+    private readonly Uri? _url;
+    private readonly TimeProvider _clock;
+    private readonly ILogger _logger;
+    private volatile IList<SecurityKey> _keys = [];
+    private Task? _reading;
+    private long _readAt;
+
+    /// <exception cref="StartupException">The file will not do, or the URL is not safe.</exception>
+    public SigningKeys(string source, TimeProvider clock, ILogger logger)
+    {
+        (_source, _clock, _logger) = (source, clock, logger);
+        if (!source.Contains("://", StringComparison.Ordinal))
+        {
+            _keys = Parse(TextFiles.Read(source));
+        }
+        else if (!Uri.TryCreate(source, UriKind.Absolute, out _url)
+            || _url is not ({ Scheme: "https" } or { Scheme: "http", IsLoopback: true }))
+        {
+            throw new StartupException($"The JWKS must be a file, or a URL with https:// or on loopback, but is '{source}'.");
+        }
+    }
+
+    /// <summary>Empty until the set has been fetched. If it cannot be fetched again, its last keys stay.</summary>
+    public async Task<IList<SecurityKey>> GetAsync(string keyId)
+    {
+        var isKnown = _keys.Any(key => key.KeyId == keyId);
+        Task reading;
+        lock (_lock)
+        {
+            var isDue = _clock.GetElapsedTime(_readAt) >= (isKnown ? Freshness : ShortestInterval);
+            if (_reading is null || (_reading.IsCompleted && isDue))
+            {
+                (_reading, _readAt) = (Task.Run(ReadAsync), _clock.GetTimestamp());
+            }
+
+            reading = _reading;
+        }
+
+        // A key that has been withdrawn must not pass once more just because the server was idle.
+        await reading;
+        return _keys;
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private async Task ReadAsync()
+    {
+        try
+        {
+            _keys = Parse(_url is null ? TextFiles.Read(_source) : await _http.GetStringAsync(_url));
+        }
+        catch (Exception failure)
+            when (failure is HttpRequestException or OperationCanceledException or InvalidOperationException)
+        {
+            var cause = failure is StartupException ? failure.Message : $"The JWKS {_source} cannot be had: {failure.Message}";
+            _logger.NotReloaded(Printable.Of(cause));
+        }
+    }
+
+    private IList<SecurityKey> Parse(string json)
+    {
+        try
+        {
+            return new JsonWebKeySet(json).GetSigningKeys() is [_, ..] keys
+                ? keys
+                : throw new StartupException($"The JWKS {_source} has no key for signatures.");
+        }
+        catch (ArgumentException failure)
+        {
+            throw new StartupException($"{_source} is not a JWKS: JSON with a list named keys.", failure);
+        }
+    }
+}

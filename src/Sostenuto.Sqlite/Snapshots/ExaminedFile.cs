@@ -1,0 +1,54 @@
+using Sostenuto.Core.Runs;
+using Sostenuto.Core.Tasks;
+using Sostenuto.Engine.Storage;
+using Sostenuto.Engine.Verification;
+using Sostenuto.Sqlite.Connections;
+using Sostenuto.Sqlite.Tables;
+
+namespace Sostenuto.Sqlite.Snapshots;
+
+internal sealed class ExaminedFile(Snapshot snapshot) : IExaminedStore
+{
+    private const string Rows = """
+        SELECT EXISTS (SELECT 1 FROM wakeups WHERE due_at = ?2 AND run_id = ?1),
+            EXISTS (SELECT 1 FROM current_runs WHERE namespace_id = ?3 AND workflow_id = ?4 AND kind = ?5 AND run_id = ?1),
+            coalesce((SELECT status FROM listings WHERE run_id = ?1), 0)
+        """;
+
+    private static readonly string[] TablesOfRuns = ["history", "run_parts", "current_runs", "listings"];
+
+    public Task<IReadOnlyList<string>> CheckStructureAsync() => ReadAsync<IReadOnlyList<string>>(db =>
+    [
+        .. db.Prepare("PRAGMA integrity_check").ReadAll(row => row.Text(0)).Where(line => line != "ok")
+            .Select(line => $"SQLite finds the file damaged: {line.ReplaceLineEndings(" ")}"),
+        .. TablesOfRuns.SelectMany(table => db.ReadOnce(
+            $"SELECT DISTINCT run_id FROM {table} WHERE run_id NOT IN (SELECT run_id FROM runs) LIMIT 100",
+            parameters: [],
+            row => $"The table {table} has rows of run {row.Id(0)}, which is missing.")),
+    ]);
+
+    public Task<long> CountRunsAsync() => ReadAsync(db => db.ReadNumber("SELECT count(*) FROM runs"));
+
+    public Task<IReadOnlyList<(WorkflowKey Workflow, Guid RunId)>> ListRunsAsync(Guid after, int limit) =>
+        ReadAsync<IReadOnlyList<(WorkflowKey, Guid)>>(db => db
+            .Prepare("SELECT namespace_id, workflow_id, kind, run_id FROM runs WHERE run_id > ? ORDER BY run_id LIMIT ?")
+            .With(after).With(limit)
+            .ReadAll(row => (new WorkflowKey(row.Id(0), row.Text(1), (MachineKind)row.Number(2)), row.Id(3))));
+
+    public Task<StoredRun?> ReadRunAsync(WorkflowKey workflow, Guid runId) =>
+        ReadAsync(db => RunTables.Read(db, workflow, runId));
+
+    public Task<IReadOnlyList<HistoryBatch>> ReadHistoryAsync(Guid runId, long fromEventId, long toEventId, int byteBudget) =>
+        ReadAsync(db => HistoryTable.Read(db, runId, fromEventId, toEventId, byteBudget));
+
+    public Task<RunRows> ReadRowsAsync(WorkflowKey workflow, Guid runId, long wakeAt) => ReadAsync(db => db
+        .Prepare(Rows).With(runId).With(wakeAt).With(workflow)
+        .ReadAll(row => new RunRows(row.Number(0) == 1, row.Number(1) == 1, row.Number(2)))[0]);
+
+    public Task<bool> HasBacklogRowAsync(WorkflowKey workflow, Guid runId, TaskOffer offer) =>
+        ReadAsync(db => BacklogTable.Has(db, workflow, runId, offer));
+
+    public void Dispose() => snapshot.Dispose();
+
+    private Task<T> ReadAsync<T>(Func<Connection, T> read) => Task.FromResult(snapshot.Read(read));
+}
