@@ -25,12 +25,18 @@ internal sealed class ExaminedDatabase(Database database) : IExaminedStore
     /// <summary>Unlike a server, it neither makes nor upgrades the schema.</summary>
     /// <inheritdoc cref="PostgresStore.Open"/>
     public static ExaminedDatabase Open(PostgresAddress address) => Opening.Open<ExaminedDatabase>(address, async database =>
-        await database.Steps.ReadAsync(Schema.StoredVersionAsync) > 0
-            ? new(database)
-            : throw new NotSupportedException("no Sostenuto server has stored anything in it"));
+        await database.Steps.ReadAsync(Schema.StoredVersionAsync) switch
+        {
+            null or 0 => throw new NotSupportedException("no Sostenuto server has stored anything in it"),
+            var format when format < Schema.Version => throw new NotSupportedException("a server must upgrade it first"),
+            _ => new(database),
+        });
 
     /// <summary>PostgreSQL has tools of its own for that.</summary>
     public Task<IReadOnlyList<string>> CheckStructureAsync() => Task.FromResult<IReadOnlyList<string>>([]);
+
+    public Task<IReadOnlyList<byte[]>> ReadRecordsAsync(string table) =>
+        ReadAsync(session => new Sql($"SELECT data FROM {table}").ReadAsync(session, row => row.GetFieldValue<byte[]>(0)));
 
     public async Task<long> CountRunsAsync() =>
         await database.Scans.ReadAsync(new Sql("SELECT count(*) FROM runs").ReadValueAsync<long>);

@@ -32,7 +32,7 @@ internal static class VerifyCommand
         {
             using IExaminedStore store = PostgresAddress.Recognises(name)
                 ? ExaminedDatabase.Open(PostgresAddress.Parse(name))
-                : new ExaminedFile(Snapshot.Take(Database.PathOf(name)));
+                : ExaminedFile.Open(Database.PathOf(name));
             verifier = new(store);
             await foreach (var problem in verifier.FindProblemsAsync(Advance)) Note(problem);
         }

@@ -20,13 +20,8 @@ internal sealed class MachineSteps<TMachine>(MachineKind kind, Func<WorkflowKey,
 {
     private readonly WorkflowSlots _slots = services.Slots;
 
-    public TMachine Load(Namespace space, string id, StoredRun stored)
-    {
-        var machine = create(new(space.Id, id, kind), stored.RunId);
-        foreach (var part in stored.Parts) machine.Restore(part.Kind, part.Key, part.Data);
-        machine.Restore(stored.Head);
-        return machine;
-    }
+    public TMachine Load(Namespace space, string id, StoredRun stored) =>
+        stored.Restore(create(new(space.Id, id, kind), stored.RunId));
 
     /// <summary>The machine as it is stored. It is the caller's own copy.</summary>
     public async Task<TMachine> ReadAsync(Namespace space, string id) =>

@@ -9,6 +9,9 @@ internal interface IExaminedStore : IDisposable
     /// <summary>Finds what is wrong below the level of runs.</summary>
     Task<IReadOnlyList<string>> CheckStructureAsync();
 
+    /// <summary>The data of every row of one of the tables <c>namespaces</c>, <c>api_keys</c> and <c>topology</c>.</summary>
+    Task<IReadOnlyList<byte[]>> ReadRecordsAsync(string table);
+
     Task<long> CountRunsAsync();
 
     /// <summary>Runs, schedules and the rest, in the order of their ids.</summary>

@@ -1,5 +1,11 @@
+using Sostenuto.Core.Batches;
 using Sostenuto.Core.Branches;
 using Sostenuto.Core.Machines;
+using Sostenuto.Core.Schedules;
+using Sostenuto.Engine.Access;
+using Sostenuto.Engine.Inspection;
+using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Workflows;
 
@@ -15,6 +21,11 @@ internal sealed class Verifier(IExaminedStore store)
     private const int HistoryBytesPerRead = 4 * 1024 * 1024;
     private const int MostLooks = 20;
 
+    private static readonly (string Table, MessageParser Parser)[] Records =
+        [("namespaces", NamespaceRecord.Parser), ("api_keys", StoredApiKey.Parser), ("topology", TopologyRecord.Parser)];
+
+    private HashSet<string> _namespaceIds = [];
+
     public long Runs { get; private set; }
 
     public long Events { get; private set; }
@@ -25,6 +36,14 @@ internal sealed class Verifier(IExaminedStore store)
     public async IAsyncEnumerable<Problem> FindProblemsAsync(Action<long, long> progress)
     {
         foreach (var fault in await store.CheckStructureAsync()) yield return new("", "", fault);
+        foreach (var (table, parser) in Records)
+        {
+            if ((await store.ReadRecordsAsync(table)).Count(data => Parse(parser, data) is null) is > 0 and var count)
+            {
+                yield return new("", "", $"The table {table} has {Words.Count(count, "row")} that no server can read.");
+            }
+        }
+
         var (after, done, total) = (Guid.Empty, 0L, await store.CountRunsAsync());
         while (await store.ListRunsAsync(after, RunsPerRead) is [.., var last] page)
         {
@@ -38,6 +57,27 @@ internal sealed class Verifier(IExaminedStore store)
         }
     }
 
+    private static IMessage? Parse(MessageParser parser, byte[] data)
+    {
+        try
+        {
+            return parser.ParseFrom(data);
+        }
+        catch (InvalidProtocolBufferException)
+        {
+            return null;
+        }
+    }
+
+    /// <summary>One that is not known may have been registered since they were read.</summary>
+    private async Task<bool> HasNamespaceAsync(Guid id)
+    {
+        if (_namespaceIds.Contains($"{id}")) return true;
+        var records = (await store.ReadRecordsAsync("namespaces")).Select(data => Parse(NamespaceRecord.Parser, data));
+        _namespaceIds = [.. records.OfType<NamespaceRecord>().Select(record => record.Id)];
+        return _namespaceIds.Contains($"{id}");
+    }
+
     /// <summary>A step may come between two reads. So a fault counts only if the run is still at the same revision.</summary>
     private async Task<List<string>> JudgeAsync(WorkflowKey workflow, Guid runId)
     {
@@ -45,6 +85,7 @@ internal sealed class Verifier(IExaminedStore store)
         for (var looks = 0; stored is not null && looks < MostLooks; looks++)
         {
             var (faults, events) = await ExamineAsync(workflow, stored);
+            if (!await HasNamespaceAsync(workflow.NamespaceId)) faults.Add($"Its namespace, {workflow.NamespaceId}, is missing.");
             var now = faults.Count == 0 ? stored : await store.ReadRunAsync(workflow, runId);
             if (now?.Revision == stored.Revision)
             {
@@ -129,9 +170,26 @@ internal sealed class Verifier(IExaminedStore store)
     }
 
     /// <summary>A schedule or a batch operation has no history.</summary>
-    private async Task<List<string>> ExamineMachineAsync(WorkflowKey key, StoredRun stored) =>
-        MachineHead.Parser.ParseFrom(stored.Head).WakeAt is > 0 and var wakeAt
-        && !(await store.ReadRowsAsync(key, stored.RunId, wakeAt)).HasWakeup
-            ? [$"This {key.Kind} waits for a time, but has no wake-up."]
-            : [];
+    private async Task<List<string>> ExamineMachineAsync(WorkflowKey key, StoredRun stored)
+    {
+        Machine machine = key.Kind switch
+        {
+            MachineKind.Schedule => new ScheduleMachine(key, stored.RunId),
+            MachineKind.Batch => new BatchMachine(key, stored.RunId),
+            _ => new StrayMachine(key, stored.RunId),
+        };
+        stored.Restore(machine);
+        if (key.Kind != MachineKind.Strays && !stored.Parts.Any(part => part.Kind == PartKind.Definition))
+        {
+            return [$"This {key.Kind} has lost its definition."];
+        }
+
+        var wakeAt = MachineHead.Parser.ParseFrom(stored.Head).WakeAt;
+        return await store.ReadRowsAsync(key, stored.RunId, wakeAt) switch
+        {
+            { HasWakeup: false } when wakeAt > 0 => [$"This {key.Kind} waits for a time, but has no wake-up."],
+            { IsCurrent: false } or { ListedStatus: 0 } => [$"This {key.Kind} cannot be found by its id, or is not listed."],
+            _ => [],
+        };
+    }
 }

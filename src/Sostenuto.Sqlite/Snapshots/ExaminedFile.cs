@@ -1,14 +1,18 @@
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Engine;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Verification;
 using Sostenuto.Sqlite.Connections;
+using Sostenuto.Sqlite.Format;
 using Sostenuto.Sqlite.Tables;
 
 namespace Sostenuto.Sqlite.Snapshots;
 
 internal sealed class ExaminedFile(Snapshot snapshot) : IExaminedStore
 {
+    private const string Names = "SELECT name FROM sqlite_schema";
+
     private const string Rows = """
         SELECT EXISTS (SELECT 1 FROM wakeups WHERE due_at = ?2 AND run_id = ?1),
             EXISTS (SELECT 1 FROM current_runs WHERE namespace_id = ?3 AND workflow_id = ?4 AND kind = ?5 AND run_id = ?1),
@@ -17,15 +21,28 @@ internal sealed class ExaminedFile(Snapshot snapshot) : IExaminedStore
 
     private static readonly string[] TablesOfRuns = ["history", "run_parts", "current_runs", "listings"];
 
+    /// <exception cref="StartupException">The file is missing, or does not have this version's format.</exception>
+    public static ExaminedFile Open(string path)
+    {
+        var snapshot = Snapshot.Take(path);
+        if (snapshot.Read(Schema.StoredVersion) == Schema.Version) return new(snapshot);
+        snapshot.Dispose();
+        throw new StartupException($"{path} has an older format. Start a server on a copy, which upgrades it, and verify that.");
+    }
+
     public Task<IReadOnlyList<string>> CheckStructureAsync() => ReadAsync<IReadOnlyList<string>>(db =>
     [
         .. db.Prepare("PRAGMA integrity_check").ReadAll(row => row.Text(0)).Where(line => line != "ok")
             .Select(line => $"SQLite finds the file damaged: {line.ReplaceLineEndings(" ")}"),
+        .. ExpectedNames().Except(NamesIn(db)).Select(name => $"The table or index {name} is missing."),
         .. TablesOfRuns.SelectMany(table => db.ReadOnce(
             $"SELECT DISTINCT run_id FROM {table} WHERE run_id NOT IN (SELECT run_id FROM runs) LIMIT 100",
             parameters: [],
             row => $"The table {table} has rows of run {row.Id(0)}, which is missing.")),
     ]);
+
+    public Task<IReadOnlyList<byte[]>> ReadRecordsAsync(string table) =>
+        ReadAsync<IReadOnlyList<byte[]>>(db => db.ReadOnce($"SELECT data FROM {table}", parameters: [], row => row.Bytes(0)));
 
     public Task<long> CountRunsAsync() => ReadAsync(db => db.ReadNumber("SELECT count(*) FROM runs"));
 
@@ -49,6 +66,14 @@ internal sealed class ExaminedFile(Snapshot snapshot) : IExaminedStore
         ReadAsync(db => BacklogTable.Has(db, workflow, runId, offer));
 
     public void Dispose() => snapshot.Dispose();
+
+    private static List<string> NamesIn(Connection db) => db.Prepare(Names).ReadAll(row => row.Text(0));
+
+    private static List<string> ExpectedNames()
+    {
+        using var model = SqliteStore.InMemory();
+        return model.Database.Write(NamesIn);
+    }
 
     private Task<T> ReadAsync<T>(Func<Connection, T> read) => Task.FromResult(snapshot.Read(read));
 }

@@ -49,9 +49,10 @@ internal sealed class Snapshot : IDisposable
         {
             return read(_connection);
         }
-        catch (SqliteException failure)
+        catch (Exception failure) when (failure is SqliteException or ArgumentException)
         {
-            throw IsDamage(failure)
+            // Our own statements can be in error only for a table that is gone, and a value be refused only if it is no id.
+            throw IsDamage(failure) || failure is ArgumentException or SqliteException { SqliteErrorCode: raw.SQLITE_ERROR }
                 ? new InvalidDataException(failure.Message, failure)
                 : new StoreUnavailableException($"The database {Path} cannot be read: {failure.Message}", failure);
         }

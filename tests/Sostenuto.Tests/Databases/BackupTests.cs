@@ -78,15 +78,19 @@ public sealed class BackupTests : IDisposable
     }
 
     [ServerFact]
-    public async Task Verify_finds_a_file_that_is_cut_short_or_overwritten()
+    public async Task Verify_finds_a_file_that_is_cut_short_overwritten_or_tampered_with()
     {
         Sostenuto.Sqlite.SqliteStore.Open(_folder.Database).Dispose();
         var bytes = await File.ReadAllBytesAsync(_folder.Database);
         await File.WriteAllBytesAsync(_folder.File("short.db"), bytes[..(bytes.Length / 2)]);
         bytes.AsSpan(bytes.Length - 4096).Fill(0xff);
         await File.WriteAllBytesAsync(_folder.File("overwritten.db"), bytes);
+        using var lacking = new SqliteDatabase();
+        using (lacking.Open()) lacking.Run("DROP TABLE history");
+        using var misnamed = new SqliteDatabase();
+        using (misnamed.Open()) misnamed.Run("INSERT INTO history VALUES (x'0102', 1, 0, x'')");
 
-        foreach (var file in (string[])["short.db", "overwritten.db"])
+        foreach (var file in (string[])["short.db", "overwritten.db", lacking.Location, misnamed.Location])
         {
             var (exitCode, output, _) = await Cli.RunAsync("verify", "--db", file);
             Assert.Equal((1, true), (exitCode, output.Contains("damaged")));

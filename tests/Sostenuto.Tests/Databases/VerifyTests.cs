@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Temporalio.Client.Schedules;
 
 namespace Sostenuto.Tests.Databases;
 
@@ -42,5 +43,26 @@ public sealed class VerifyTests : ServerTest
             .ToDictionary(problem => $"{problem.GetProperty("workflowId")}", problem => $"{problem.GetProperty("description")}");
         Assert.Equal((1, cases.Length), (exitCode, found.Count));
         Assert.All(cases.Index(), each => Assert.Contains(each.Item.Finding, found[$"{each.Index}"]));
+    }
+
+    [ServerFact]
+    public async Task Damage_to_schedules_namespaces_and_keys_is_found_too()
+    {
+        var database = Store.Database;
+        await Client.CreateScheduleAsync(
+            "hourly", new(ScheduleActionStartWorkflow.Create("Manual", [], Options()), new() { CronExpressions = ["@hourly"] }));
+        await new ManualWorker(await ConnectToNewNamespaceAsync("shop"), Queue).StartAsync("orphan");
+        var (cli, bad) = (new CommandLine(("SOSTENUTO_DB", database.Location)), database.Literal(0xff));
+        await cli.SucceedsAsync("verify");
+
+        database.Run($"UPDATE run_parts SET data = {bad}; DELETE FROM namespaces WHERE name = 'shop'");
+        await Store.Keys.AddAsync("broken", [0xff]);
+
+        var (exitCode, output, _) = await cli.RunAsync("verify");
+        Assert.Equal(1, exitCode);
+        Assert.All(
+            ["api_keys has 1 row", "hourly .* cannot be read", "orphan .* Its namespace, .* is missing", ": 3 problems"],
+            finding => Assert.Matches(finding, output));
+        await Store.Keys.DeleteAsync("broken");
     }
 }
