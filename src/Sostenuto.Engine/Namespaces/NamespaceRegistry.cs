@@ -71,6 +71,13 @@ internal sealed class NamespaceRegistry(IStore store, Router router, Topology to
         return Require(id);
     }
 
+    /// <summary>For another cluster, to which a local namespace does not exist.</summary>
+    public async ValueTask<Namespace> RequireGlobalAsync(Guid id)
+    {
+        if (Find(id) is not { IsGlobal: true }) await router.LookAgainAsync();
+        return Require(id) is { IsGlobal: true } space ? space : throw NotFound($"{id}");
+    }
+
     public async ValueTask<RunAddress> LocateAsync(RunName run) =>
         RunAddress.Of(await RequireKnownAsync(Guid.Parse(run.NamespaceId)), run.WorkflowId, run.RunId);
 

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Access;
 using Sostenuto.Engine.Settings;
 using Duration = Google.Protobuf.WellKnownTypes.Duration;
 
@@ -17,6 +18,7 @@ internal static class NamespaceRules
         Require.Name(name, "namespace", limits);
         if (name.Any(char.IsControl)) throw RefusalException.Invalid("namespace contains a control character.");
         if (name.Trim() != name) throw RefusalException.Invalid("namespace begins or ends with white space.");
+        if (name == Permission.ServerWide) throw RefusalException.Invalid($"{name} stands for the whole server in permissions.");
     }
 
     public static NamespaceRecord Create(RegisterNamespaceRequest request, EngineSettings settings)

@@ -30,7 +30,7 @@ internal sealed class JwtReader(JwtPlan plan, TimeProvider clock, ILogger logger
         if (_passed.TryGet(text, out var passed) && now < passed.Until) return passed.Principal;
 
         var token = Parse(text);
-        if (await _keys.GetAsync(token.Kid) is not [_, ..] keys)
+        if (await _keys.GetAsync(token.Kid) is not { } keys)
         {
             throw new RefusalException(RefusalCode.Unavailable, "The server cannot fetch its JWKS. Its log has the cause.");
         }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Microsoft.IdentityModel.Tokens;
 using Sostenuto.Engine;
@@ -12,6 +13,8 @@ internal sealed class SigningKeys : IDisposable
     // Anyone can send a token with an unknown key id.
     private static readonly TimeSpan ShortestInterval = TimeSpan.FromSeconds(5);
 
+    private static readonly TimeSpan LongestWaitWithKey = TimeSpan.FromSeconds(1);
+
     private readonly HttpClient _http = new(new SocketsHttpHandler { AllowAutoRedirect = false })
     {
         Timeout = TimeSpan.FromSeconds(5),
@@ -23,9 +26,10 @@ internal sealed class SigningKeys : IDisposable
     private readonly Uri? _url;
     private readonly TimeProvider _clock;
     private readonly ILogger _logger;
-    private volatile IList<SecurityKey> _keys = [];
+    private volatile IList<SecurityKey>? _keys;
     private Task? _reading;
     private long _readAt;
+    private long _settledAt;
 
     /// <exception cref="StartupException">The file will not do, or the URL is not safe.</exception>
     public SigningKeys(string source, TimeProvider clock, ILogger logger)
@@ -33,7 +37,8 @@ internal sealed class SigningKeys : IDisposable
         (_source, _clock, _logger) = (source, clock, logger);
         if (!source.Contains("://", StringComparison.Ordinal))
         {
-            _keys = Parse(TextFiles.Read(source));
+            (_keys, _settledAt) = (Parse(TextFiles.Read(source)), clock.GetTimestamp());
+            if (_keys.Count == 0) throw new StartupException($"The JWKS {source} has no key for signatures.");
         }
         else if (!Uri.TryCreate(source, UriKind.Absolute, out _url)
             || _url is not ({ Scheme: "https" } or { Scheme: "http", IsLoopback: true }))
@@ -42,15 +47,15 @@ internal sealed class SigningKeys : IDisposable
         }
     }
 
-    /// <summary>Empty until the set has been fetched. If it cannot be fetched again, its last keys stay.</summary>
-    public async Task<IList<SecurityKey>> GetAsync(string keyId)
+    /// <summary>Null until the set has been fetched. If it cannot be fetched again, its last keys stay.</summary>
+    public async Task<IList<SecurityKey>?> GetAsync(string keyId)
     {
-        var isKnown = _keys.Any(key => key.KeyId == keyId);
+        var isKnown = _keys?.Any(key => key.KeyId == keyId) == true;
+        if (isKnown && _clock.GetElapsedTime(Volatile.Read(ref _settledAt)) < Freshness) return _keys;
         Task reading;
         lock (_lock)
         {
-            var isDue = _clock.GetElapsedTime(_readAt) >= (isKnown ? Freshness : ShortestInterval);
-            if (_reading is null || (_reading.IsCompleted && isDue))
+            if (_reading is null || (_reading.IsCompleted && _clock.GetElapsedTime(_readAt) >= ShortestInterval))
             {
                 (_reading, _readAt) = (Task.Run(ReadAsync), _clock.GetTimestamp());
             }
@@ -58,8 +63,10 @@ internal sealed class SigningKeys : IDisposable
             reading = _reading;
         }
 
-        // A key that has been withdrawn must not pass once more just because the server was idle.
-        await reading;
+        // A key that has been withdrawn must not pass once more just because the server was idle. But a provider that hangs must
+        // not hold up every worker.
+        await reading.WaitAsync(isKnown ? LongestWaitWithKey : Timeout.InfiniteTimeSpan, _clock)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return _keys;
     }
 
@@ -77,17 +84,20 @@ internal sealed class SigningKeys : IDisposable
             var cause = failure is StartupException ? failure.Message : $"The JWKS {_source} cannot be had: {failure.Message}";
             _logger.NotReloaded(Printable.Of(cause));
         }
+
+        Volatile.Write(ref _settledAt, _clock.GetTimestamp());
     }
 
     private IList<SecurityKey> Parse(string json)
     {
         try
         {
-            return new JsonWebKeySet(json).GetSigningKeys() is [_, ..] keys
-                ? keys
-                : throw new StartupException($"The JWKS {_source} has no key for signatures.");
+            // Other JSON, such as a provider's page of errors, must not pass for a set from which every key is withdrawn.
+            return JsonElement.Parse(json) is { ValueKind: JsonValueKind.Object } set && set.TryGetProperty("keys", out _)
+                ? new JsonWebKeySet(json).GetSigningKeys()
+                : throw new JsonException();
         }
-        catch (ArgumentException failure)
+        catch (Exception failure) when (failure is ArgumentException or JsonException)
         {
             throw new StartupException($"{_source} is not a JWKS: JSON with a list named keys.", failure);
         }

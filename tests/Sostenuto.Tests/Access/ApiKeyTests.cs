@@ -132,6 +132,10 @@ public sealed class ApiKeyTests : IAsyncLifetime
         await RefusedAsync(Code.InvalidArgument, "cannot both be set", () => DeleteAsync(bank, "bank"));
         await DeleteAsync(shop, "");
 
+        var root = (await _server.ConnectAsync(_server.RootKey)).WorkflowService;
+        await RefusedAsync(
+            Code.InvalidArgument, "the whole server", () => root.RegisterNamespaceAsync(new() { Namespace = "temporal-system" }));
+
         Task DeleteAsync(ITemporalClient client, string name) =>
             client.OperatorService.DeleteNamespaceAsync(new() { Namespace = name, NamespaceId = id });
     }

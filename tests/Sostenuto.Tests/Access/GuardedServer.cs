@@ -22,13 +22,13 @@ internal sealed class GuardedServer(Deployment deployment, ServerPlan plan) : IA
         return server;
     }
 
-    public async Task<TResponse> AdminAsync<TRequest, TResponse>(TRequest request)
+    public async Task<TResponse> AdminAsync<TRequest, TResponse>(TRequest request, string service = AdminService.Name)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var tls = plan.Access.Tls is { } files && RootKey is not null ? TlsIdentity.Load(files, files.ClientAuthority) : null;
         using var channel = Channels.Open(Address, tls?.AsClient());
         return await channel.CallAsync<TRequest, TResponse>(
-            AdminService.Name, request, default(Grpc.Core.CallOptions).WithCredential(RootKey));
+            service, request, default(Grpc.Core.CallOptions).WithCredential(RootKey));
     }
 
     public async Task<string> KeyAsync(params string[] permissions) =>

@@ -147,5 +147,9 @@ public sealed class JwtTests : IAsyncLifetime
         _published = null;
         _clock.Advance(Seconds(60));
         await AssertAsync(StatusCode.OK, Token(next));
+
+        _published = [];
+        _clock.Advance(Seconds(60));
+        await AssertAsync(StatusCode.Unauthenticated, Token(next));
     }
 }

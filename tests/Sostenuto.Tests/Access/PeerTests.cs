@@ -86,6 +86,13 @@ public sealed class PeerTests : IDisposable
 
         var ofLocal = await ConnectAsync(east, forWest, "shop");
         await RefusedAsync(Code.PermissionDenied, "namespace shop", () => new ManualWorker(ofLocal, "queue").StartAsync());
+        var root = (await ConnectAsync(east, east.RootKey)).WorkflowService;
+        var local = (await root.DescribeNamespaceAsync(new() { Namespace = "shop" })).NamespaceInfo.Id;
+        var parties =
+            new Parties { CallerId = $"{west.Deployment.Store.ClusterId}", CalleeId = $"{east.Deployment.Store.ClusterId}" };
+        var fetch = await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => east.AdminAsync<FetchRunRequest, FetchRunResponse>(
+            new() { Parties = parties, NamespaceId = local, WorkflowId = "workflow" }, Server.Rpc.ReplicationService.Name));
+        Assert.Contains("is not found", fetch.Status.Detail);
 
         await east.RevokeAsync("temporal-system-peer");
         await new ManualWorker(await ConnectAsync(east, east.RootKey), "queue").StartAsync("ends the poll in flight");

@@ -24,7 +24,7 @@ internal sealed class StrayDesk(
 
     private async Task<ReapplyResponse> ReapplyHereAsync(ReapplyRequest request)
     {
-        var space = await namespaces.RequireKnownAsync(Require.Uuid(request.NamespaceId, "namespace_id"));
+        var space = await namespaces.RequireGlobalAsync(Require.Uuid(request.NamespaceId, "namespace_id"));
         using var visit = runs.Visit(space, request.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
         turn.Namespace.RequireActive();

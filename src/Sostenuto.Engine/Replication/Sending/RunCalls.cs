@@ -26,7 +26,7 @@ internal sealed class RunCalls(
     public async Task<FetchRunResponse> FetchAsync(FetchRunRequest request)
     {
         feeds.Require(topology.Recognise(request.Parties).Id).CountResend();
-        var space = await namespaces.RequireKnownAsync(Require.Uuid(request.NamespaceId, "namespace_id"));
+        var space = await namespaces.RequireGlobalAsync(Require.Uuid(request.NamespaceId, "namespace_id"));
         var key = new WorkflowKey(space.Id, request.WorkflowId, (MachineKind)request.Kind);
         var response = await ReadAsync(key, request);
         response.FailoverVersion = Math.Max(space.FailoverVersion, response.Branch?.End().Version ?? 0);
