@@ -22,7 +22,8 @@ internal sealed record ServerRun(ServerPlan Plan, List<string> Warnings, Func<IL
     public async Task<int> ServeAsync(Database database, CancellationToken stop)
     {
         using var logging = CreateLogging();
-        using var exporters = new Exporters(servesPrometheus: MetricsEndpoint is not null);
+        var logger = logging.CreateLogger("Sostenuto");
+        using var exporters = new Exporters(servesPrometheus: MetricsEndpoint is not null, logger);
         var metrics = MetricsEndpoint is null ? null : new MetricsPlan(MetricsEndpoint, exporters.UsePrometheus);
         await using (var node = new ServerNode(database.Complete(Plan with { Logging = logging, Metrics = metrics })))
         {
@@ -31,10 +32,10 @@ internal sealed record ServerRun(ServerPlan Plan, List<string> Warnings, Func<IL
             if (node.Ports.Console is { } console) Terminal.Say($"Its web console is at {console.Url}{Plan.Console?.PublicPath}");
             if (node.Ports.Metrics is { } port) Terminal.Say($"Its metrics are at {port.Url}/metrics");
             Terminal.Say(database.Description);
-            foreach (var warning in WarningsAbout(node).Concat(Warnings))
+            foreach (var warning in WarningsAbout(node).Concat(Warnings).Concat(Otlp.Warnings(metrics is not null)))
             {
                 // Whoever asks for JSON reads standard error with a program.
-                if (LogsJson) logging.CreateLogger("Sostenuto").Warn(Printable.Of(warning));
+                if (LogsJson) logger.Warn(Printable.Of(warning));
                 else Terminal.Warn(warning);
             }
 

@@ -14,7 +14,7 @@ internal static class Otlp
     public static Action<OtlpExporterOptions>? For(string signal)
     {
         var (own, shared) = (Endpoint($"OTEL_EXPORTER_OTLP_{signal}_ENDPOINT"), Endpoint("OTEL_EXPORTER_OTLP_ENDPOINT"));
-        var isAskedFor = Variable($"OTEL_{signal}_EXPORTER")?.Split(',', StringSplitOptions.TrimEntries).Contains("otlp");
+        var isAskedFor = Exporters(signal)?.Contains("otlp");
         if (!(isAskedFor ?? (own ?? shared) is not null)) return null;
 
         var protocol = (Variable($"OTEL_EXPORTER_OTLP_{signal}_PROTOCOL") ?? Variable("OTEL_EXPORTER_OTLP_PROTOCOL")) switch
@@ -30,6 +30,26 @@ internal static class Otlp
             if (Variable($"OTEL_EXPORTER_OTLP_{signal}_HEADERS") is { } headers) options.Headers = headers;
         };
     }
+
+    /// <summary>These may be meant for other programs, and so must not keep the server from starting.</summary>
+    public static IEnumerable<string> Warnings(bool servesPrometheus)
+    {
+        foreach (var signal in (string[])["TRACES", "METRICS"])
+        {
+            foreach (var name in (Exporters(signal) ?? []).Except(["otlp", "none"]))
+            {
+                yield return $"OTEL_{signal}_EXPORTER names {name}, which has no effect. This server knows otlp and none.";
+            }
+        }
+
+        if (servesPrometheus && Variable("OTEL_SDK_DISABLED")?.ToLowerInvariant() is "true")
+        {
+            yield return "OTEL_SDK_DISABLED is set, so /metrics is empty.";
+        }
+    }
+
+    private static string[]? Exporters(string signal) =>
+        Variable($"OTEL_{signal}_EXPORTER")?.Split(',', StringSplitOptions.TrimEntries);
 
     private static Uri? Endpoint(string variable) => Variable(variable) switch
     {

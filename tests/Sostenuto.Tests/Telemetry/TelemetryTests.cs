@@ -59,7 +59,7 @@ public sealed class TelemetryTests
             "start-dev", "-p", "0", "--metrics-port", "0", "--cluster-name", "east", "--initial-failover-version", "2");
         await ExerciseAsync(await TemporalClient.ConnectAsync(new(await server.AddressAsync())), other.Address);
 
-        // A gauge that the database answers slowly is left out of one scrape.
+        // A gauge that the database answers slowly comes with a later scrape.
         var page = "";
         await UntilAsync(async () => (page = await ScrapeAsync(server)).Contains("_backlog{") && page.Contains("_lag_tasks{"));
         Assert.All(
@@ -89,6 +89,24 @@ public sealed class TelemetryTests
                 .Concat(Matches(panel.Legend, @"\{\{(\w+)"));
             Assert.Empty(labels.Except([.. Assert.Contains(metric, series), "instance"]));
         });
+    }
+
+    [ServerFact]
+    public async Task A_reading_that_is_slower_than_every_scrape_still_arrives()
+    {
+        using var turns = new SemaphoreSlim(0);
+        var sampled = new Sampled<int>(ReadAsync, freshness: TimeSpan.Zero) { LongestWait = TimeSpan.Zero };
+        Assert.Empty(sampled.Read());
+
+        turns.Release();
+        await UntilAsync(() => sampled.Read() is [7]);
+        Assert.Equal([7], sampled.Read());
+
+        async Task<List<int>> ReadAsync()
+        {
+            await turns.WaitAsync();
+            return [7];
+        }
     }
 
     [Fact]
@@ -135,9 +153,22 @@ public sealed class TelemetryTests
             received.Any(request => request.Path.EndsWith(path, StringComparison.Ordinal) && request.Body.Contains(text)));
     }
 
+    [ServerTheory]
+    [InlineData("OTEL_EXPORTER_OTLP_ENDPOINT", "127.0.0.1:4317", "OTEL_EXPORTER_OTLP_ENDPOINT must be a URL")]
+    [InlineData("OTEL_METRIC_EXPORT_INTERVAL", "0", "An OTEL_ variable will not do")]
+    public Task A_malformed_variable_stops_the_start(string name, string value, string cause) =>
+        new CommandLine(("OTEL_EXPORTER_OTLP_ENDPOINT", $"http://{Ports.Loopback()}"), (name, value))
+            .FailsAsync(cause, "server", "start-dev", "-p", "0");
+
     [ServerFact]
-    public Task A_malformed_endpoint_stops_the_start() => new CommandLine(("OTEL_EXPORTER_OTLP_ENDPOINT", "127.0.0.1:4317"))
-        .FailsAsync("OTEL_EXPORTER_OTLP_ENDPOINT must be a URL", "server", "start-dev", "-p", "0");
+    public async Task A_collector_that_cannot_be_reached_is_reported()
+    {
+        using var server = new CommandLine(
+                ("OTEL_EXPORTER_OTLP_METRICS_ENDPOINT", $"http://{Ports.Loopback()}"), ("OTEL_METRIC_EXPORT_INTERVAL", "100"))
+            .Start("server", "start-dev", "-p", "0", "--headless");
+        await UntilAsync(() => server.Errors.Contains("Telemetry could not be sent"));
+        Assert.Single(server.Errors.Split('\n'));
+    }
 
     [ServerFact]
     public async Task With_json_logs_every_line_of_standard_error_is_json()
