@@ -1,5 +1,4 @@
 using System.CommandLine.Parsing;
-using System.Text.RegularExpressions;
 using Sostenuto.Cli.Clusters;
 using Sostenuto.Cli.Databases;
 using Sostenuto.Cli.Keys;
@@ -12,9 +11,7 @@ using Sostenuto.Cli.Settings;
 using Sostenuto.Cli.TaskQueues;
 using Sostenuto.Cli.Workflows;
 using Sostenuto.Engine;
-using Sostenuto.Engine.Access;
 using Sostenuto.Engine.Storage;
-using Sostenuto.Postgres;
 
 var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
 {
@@ -37,14 +34,10 @@ var root = new RootCommand("Sostenuto, a durable workflow server that speaks Tem
 };
 
 // With response files on, a value that begins with @ would be read as the name of a file.
-var parsed = root.Parse(StartTestCommand.Expand(args), new() { ResponseFileTokenReplacer = null });
-if (parsed.Errors is [var error, ..] && parsed.CommandResult.Command.Action is not null)
+var parsed = root.Parse(Arguments.WithFlagsLast(root, StartTestCommand.Expand(args)), new() { ResponseFileTokenReplacer = null });
+if (parsed.Errors.Count > 0 && parsed.CommandResult.Command.Action is not null)
 {
-    // A database's address may hold a password.
-    var message = parsed.Tokens.Select(token => token.Value).Concat(args).Where(PostgresAddress.Recognises)
-        .Aggregate(error.Message, (text, address) => text.Replace(address, "(a database's address)"));
-    message = Regex.Replace(message, $"{ApiKeys.Prefix}[0-9a-f]+", "(an API key)");
-    Terminal.Error($"{message} See --help.");
+    Terminal.Error(Arguments.Complaint(parsed, args));
     return 2;
 }
 
@@ -63,7 +56,7 @@ try
     return parsed.Errors.Count > 0 ? 2 : exitCode;
 }
 catch (Exception failure)
-    when (failure is StartupException or RefusalException or StoreUnavailableException or InvalidDataException)
+    when (failure is StartupException or RefusalException or StoreUnavailableException or InvalidDataException or IOException)
 {
     Terminal.Error(failure.Message);
 

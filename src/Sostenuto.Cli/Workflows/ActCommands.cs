@@ -34,18 +34,20 @@ internal static class ActCommands
         var targets = new Targets(command);
         return command.Calls(call => targets.ActAsync(
             call,
-            run => DoAsync<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(
-                call,
-                run,
-                "Asked to cancel",
-                new()
+            async run =>
+            {
+                var request = new RequestCancelWorkflowExecutionRequest
                 {
                     Namespace = call.Namespace,
                     WorkflowExecution = run.Execution,
                     Reason = targets.Reason(call),
                     Identity = Invocation.Identity,
                     RequestId = Invocation.NewId(),
-                }),
+                };
+                await run.RequireOpenAsync();
+                await DoAsync<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(
+                    call, run, "Asked to cancel", request);
+            },
             () => new() { CancellationOperation = new() { Identity = Invocation.Identity } }));
     }
 

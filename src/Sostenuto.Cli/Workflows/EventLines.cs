@@ -5,6 +5,8 @@ namespace Sostenuto.Cli.Workflows;
 /// <summary>Events for people. The columns have fixed widths, because a run's later events are not yet known.</summary>
 internal static class EventLines
 {
+    public static Option<bool> Detailed(Command command) => command.Takes<bool>("--detailed", "Show each event's fields.");
+
     /// <summary>Returns the last.</summary>
     public static async Task<HistoryEvent> FollowAsync(RunReader reader, ProgressLine progress, bool detailed)
     {

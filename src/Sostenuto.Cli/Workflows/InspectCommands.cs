@@ -26,7 +26,7 @@ internal static class InspectCommands
         var command = new Command("show", "Show a run's events. With -o json, this is a history for the SDKs' replayers.");
         var flags = new RunFlags(command);
         var follow = command.Takes<bool>("--follow -f", "Go on until the run closes.");
-        var detailed = command.Takes<bool>("--detailed", "Show each event's fields.");
+        var detailed = EventLines.Detailed(command);
         return command.Calls(async call =>
         {
             var reader = flags.Reader(call);
@@ -66,10 +66,15 @@ internal static class InspectCommands
         });
     }
 
+    public static async Task<List<Waiting>> WaitsAsync(RunReader reader, DescribeWorkflowExecutionResponse run)
+    {
+        var waits = new Waits(reader, Micros.Of(DateTimeOffset.UtcNow));
+        return await waits.ExplainAsync(run, await waits.TimersAsync());
+    }
+
     private static async Task PrintAsync(RunReader reader, DescribeWorkflowExecutionResponse run)
     {
-        var (info, waits) = (run.WorkflowExecutionInfo, new Waits(reader, Micros.Of(DateTimeOffset.UtcNow)));
-        var waiting = await waits.ExplainAsync(run, await waits.TimersAsync());
+        var (info, waiting) = (run.WorkflowExecutionInfo, await WaitsAsync(reader, run));
         var ending = info.CloseTime is null ? null : RunEnding.Of((await reader.WindowAsync(info.HistoryLength, count: 1))[0]);
         Terminal.Facts(
         [

@@ -4,13 +4,14 @@ namespace Sostenuto.Cli.Workflows;
 
 internal static class ListCommands
 {
-    private const int PageSize = 1_000;
+    private const int UsualPageSize = 1_000;
 
     public static Command List()
     {
         var command = new Command("list", "List workflows: the open ones first, and the newest first.");
         var query = Query(command);
         var limit = command.Takes<int?>("--limit", "At most this many, if not all.", "number");
+        var pageSize = command.Takes<int?>("--page-size", "How many to fetch with each call.", "number");
         return command.Calls(call =>
         {
             var most = call.Get(limit) switch
@@ -25,7 +26,7 @@ internal static class ListCommands
                 {
                     Namespace = call.Namespace,
                     Query = call.Text(query),
-                    PageSize = Math.Min(most, PageSize),
+                    PageSize = Math.Min(most, call.Get(pageSize) ?? UsualPageSize),
                     NextPageToken = token,
                 });
                 return (page.Executions, page.NextPageToken);

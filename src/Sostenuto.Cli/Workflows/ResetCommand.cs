@@ -57,8 +57,10 @@ internal static class ResetCommand
 
     private static async Task ResetAsync(Invocation call, RunReader run, ResetOptions options, string reason)
     {
-        await run.DescribeAsync();
-        var eventId = ResetPoints.Find(options, options.HasWorkflowTaskId ? [] : await run.EventsAsync().ToListAsync());
+        // Beyond the history come the events of a task that keeps failing, which are not stored.
+        var length = (int)(await run.DescribeAsync()).WorkflowExecutionInfo.HistoryLength;
+        var history = await run.EventsAsync().Take(options.HasWorkflowTaskId ? 0 : length).ToListAsync();
+        var eventId = ResetPoints.Find(options, history);
         var reset = await call.Api.CallAsync<ResetWorkflowExecutionRequest, ResetWorkflowExecutionResponse>(new()
         {
             Namespace = call.Namespace,

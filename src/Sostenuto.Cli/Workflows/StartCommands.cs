@@ -8,6 +8,8 @@ internal static class StartCommands
 {
     private const string Exits = "Exits with 1 unless it completes.";
 
+    private static readonly TimeSpan LookInterval = TimeSpan.FromSeconds(3);
+
     public static Command Start()
     {
         var command = new Command("start", "Start a workflow.");
@@ -23,11 +25,12 @@ internal static class StartCommands
     public static Command Execute()
     {
         var command = new Command("execute", $"Start a workflow, show its events as they come, and print its result. {Exits}");
-        var flags = new StartFlags(command);
+        var (flags, detailed) = (new StartFlags(command), EventLines.Detailed(command));
         return command.Calls(async call =>
         {
             var run = await flags.StartAsync(call);
-            return await AwaitAsync(call, new() { WorkflowId = run.WorkflowId, RunId = run.RunId }, !call.Output.IsJson);
+            return await AwaitAsync(
+                call, new() { WorkflowId = run.WorkflowId, RunId = run.RunId }, !call.Output.IsJson, call.Get(detailed));
         });
     }
 
@@ -52,7 +55,7 @@ internal static class StartCommands
     ];
 
     /// <summary>Follows continue-as-new, retries and cron, as the SDKs do.</summary>
-    private static async Task<int> AwaitAsync(Invocation call, WorkflowExecution run, bool showsEvents)
+    private static async Task<int> AwaitAsync(Invocation call, WorkflowExecution run, bool showsEvents, bool detailed = false)
     {
         HistoryEvent last;
         RunEnding? ending;
@@ -61,7 +64,9 @@ internal static class StartCommands
             do
             {
                 var reader = new RunReader(call.Api, call.Namespace, run);
-                last = await (showsEvents ? EventLines.FollowAsync(reader, progress, detailed: false) : reader.AwaitCloseAsync());
+                var closing = showsEvents ? EventLines.FollowAsync(reader, progress, detailed) : reader.AwaitCloseAsync();
+                await WarnOfTroubleAsync(reader, closing, progress);
+                last = await closing;
                 ending = RunEnding.Of(last);
                 if (ending?.NextRunId is [_, ..] next) run = new(run) { RunId = next };
             }
@@ -83,5 +88,25 @@ internal static class StartCommands
             Terminal.Facts([("Workflow id", run.WorkflowId), ("Status", Words.Of(ending?.Status ?? default)), .. Facts(ending)]);
         });
         return ending?.Status == WorkflowExecutionStatus.Completed ? 0 : 1;
+    }
+
+    /// <summary>A mistyped task queue would otherwise look like a slow workflow. It warns once, and then returns.</summary>
+    private static async Task WarnOfTroubleAsync(RunReader reader, Task closing, ProgressLine progress)
+    {
+        while (await Task.WhenAny(closing, Task.Delay(LookInterval)) != closing)
+        {
+            try
+            {
+                if (await InspectCommands.WaitsAsync(reader, await reader.DescribeAsync()) is [{ IsTrouble: true } wait, ..])
+                {
+                    progress.Interrupt(() => Terminal.Warn($"{wait.Text} {PayloadText.Of(wait.Error)}".TrimEnd()));
+                    return;
+                }
+            }
+            catch (RefusalException)
+            {
+                // If the cause lasts, the wait itself reports it.
+            }
+        }
     }
 }

@@ -24,9 +24,11 @@ internal static class PayloadText
         }
         catch (JsonException malformed)
         {
+            var cause = json.Trim() is [var first, ..] && char.IsLetter(first)
+                ? "A string needs its double quotes."
+                : $"{Cut(malformed.Message.Split(". ")[0], 200)}.";
             throw RefusalException.Invalid(
-                $"{field} is not JSON, from line {malformed.LineNumber + 1}, byte {malformed.BytePositionInLine + 1}. "
-                + "A string needs its double quotes.");
+                $"{field} is not JSON, from line {malformed.LineNumber + 1}, byte {malformed.BytePositionInLine + 1}. {cause}");
         }
 
         var encoding = ByteString.CopyFromUtf8(Json);

@@ -18,7 +18,7 @@ internal static class QueueReader
             TaskQueue = new() { Name = name },
             TaskQueueType = type,
             ReportStats = withFigures,
-            ReportConfig = withFigures,
+            ReportConfig = true,
         });
 
     public static string OldestAge(this DescribeTaskQueueResponse queue) =>

@@ -1,6 +1,7 @@
 using Sostenuto.Engine.Histories;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.History.V1;
+using Temporalio.Api.Workflow.V1;
 
 namespace Sostenuto.Engine.Inspection;
 
@@ -24,6 +25,12 @@ internal sealed class RunReader(IApi api, string space, WorkflowExecution execut
         Execution = run.WorkflowExecutionInfo.Execution;
         return run;
     }
+
+    /// <summary>The server takes a request to cancel a closed run without complaint, which would mislead a person.</summary>
+    public async Task<WorkflowExecutionInfo> RequireOpenAsync() =>
+        (await DescribeAsync()).WorkflowExecutionInfo is var info && info.Status == WorkflowExecutionStatus.Running
+            ? info
+            : throw RefusalException.Unmet($"The workflow has closed already: {Words.Of(info.Status).ToLowerInvariant()}.");
 
     /// <summary>From the first. To follow is to go on until the run closes.</summary>
     public IAsyncEnumerable<HistoryEvent> EventsAsync(bool follows = false) =>

@@ -8,6 +8,9 @@ namespace Sostenuto.Engine.Inspection;
 /// <summary>One thing that a run waits for. It is trouble if it may not come without someone's help.</summary>
 internal sealed record Waiting(string Text, bool IsTrouble = false)
 {
+    /// <summary>Tells one activity from another, however the order changes.</summary>
+    public string ActivityId { get; init; } = "";
+
     public Failure? Error { get; init; }
 
     public string? TaskQueue { get; init; }
@@ -39,7 +42,7 @@ internal sealed class Waits(RunReader reader, long now)
         foreach (var activity in run.PendingActivities) waits.Add(await OfActivityAsync(activity));
         waits.AddRange(run.PendingChildren.Select(OfChild));
         waits.AddRange(timers.Timers.Select(timer => new Waiting($"Timer '{timer.TimerId}' fires {Due(timer.FireAt)}.")));
-        if (waits is []) waits.Add(OfNothing(info));
+        if (waits is []) waits.Add(await OfNothingAsync(info));
 
         var more = waits.Count + timers.Count - timers.Timers.Count - MostShown;
         waits = [.. waits.OrderBy(wait => !wait.IsTrouble).Take(MostShown)];
@@ -72,9 +75,21 @@ internal sealed class Waits(RunReader reader, long now)
 
     private string Due(long instant) => instant > now ? Words.When(instant, now) : "now";
 
-    private Waiting OfNothing(WorkflowExecutionInfo info) => Micros.Of(info.ExecutionTime) is var begins && begins > now
-        ? new($"It begins {Due(begins)}.")
-        : new("It waits for a signal or an update. No activity, timer or child is pending.");
+    private async Task<Waiting> OfNothingAsync(WorkflowExecutionInfo info)
+    {
+        var begins = Micros.Of(info.ExecutionTime);
+        if (begins <= now) return new("It waits for a signal or an update. No activity, timer or child is pending.");
+        return (await reader.WindowAsync(lastEventId: 1, count: 1))[0].WorkflowExecutionStartedEventAttributes switch
+        {
+            { Initiator: ContinueAsNewInitiator.Retry } retry =>
+                new($"Attempt {retry.Attempt} of the workflow is due {Due(begins)}, after this error.", IsTrouble: true)
+                {
+                    Error = retry.ContinuedFailure,
+                },
+            { CronSchedule: [_, ..] cron } => new($"It begins {Due(begins)}, by its cron line '{cron}'."),
+            _ => new($"It begins {Due(begins)}, after the delay that it was started with."),
+        };
+    }
 
     private async Task<Waiting> OfWorkflowTaskAsync(PendingWorkflowTaskInfo task, WorkflowExecutionInfo info)
     {
@@ -115,14 +130,15 @@ internal sealed class Waits(RunReader reader, long now)
                 IsTrouble: activity.LastFailure is not null),
             _ => await InQueueAsync(subject, queue, TaskQueueType.Activity, Micros.Of(activity.ScheduledTime)),
         };
-        return wait with { Error = activity.LastFailure };
+        return wait with { ActivityId = activity.ActivityId, Error = activity.LastFailure };
     }
 
     private string Running(PendingActivityInfo activity) =>
         $"began {Words.When(Micros.Of(activity.LastStartedTime), now)}"
         + (activity.LastWorkerIdentity is "" ? "." : $" on {activity.LastWorkerIdentity}.")
         + (activity.LastHeartbeatTime is { } beat ? $" Its last heartbeat was {Words.When(Micros.Of(beat), now)}." : "")
-        + (activity.State == PendingActivityState.CancelRequested ? " It has been asked to cancel." : "");
+        + (activity.State == PendingActivityState.CancelRequested ? " It has been asked to cancel." : "")
+        + (activity.Paused ? " It is paused, so no other attempt will follow until it is unpaused." : "");
 
     private async Task<Waiting> InQueueAsync(string task, string name, TaskQueueType type, long since)
     {
@@ -132,14 +148,18 @@ internal sealed class Waits(RunReader reader, long now)
         Waiting wait = queue switch
         {
             { Pollers.Count: 0 } => new($"No worker is polling task queue {name}, where {waits}.", IsTrouble: true),
-            { EffectiveRateLimit: { } limit } when quiet < LongestPoll =>
-                new($"Task queue {name}, where {waits}, is limited to {Words.Rate(limit.RequestsPerSecond)}."),
+            { EffectiveRateLimit: { } limit } when quiet < LongestPoll => Limited(limit.RequestsPerSecond, ""),
+            { Config.FairnessKeysRateLimitDefault.RateLimit: { } limit } when quiet < LongestPoll =>
+                Limited(limit.RequestsPerSecond, " for each fairness key"),
             _ when quiet > Prompt && waited > Prompt => new(
                 $"No worker has polled task queue {name} for {Words.Span(quiet)}, and {waits}. They are stopped, or all busy.",
                 IsTrouble: true),
             _ => new($"In task queue {name}, {waits}."),
         };
         return wait with { TaskQueue = name };
+
+        Waiting Limited(double rate, string scope) =>
+            new($"Task queue {name}, where {waits}, is limited to {Words.Rate(rate)}{scope}.", IsTrouble: rate == 0);
     }
 
     private async Task<bool> IsPolledAsync(string name) =>

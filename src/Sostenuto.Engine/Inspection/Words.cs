@@ -9,7 +9,8 @@ internal static partial class Words
 {
     public static string Number(long number) => number.ToString("N0", CultureInfo.InvariantCulture);
 
-    public static string Rate(double perSecond) => string.Create(CultureInfo.InvariantCulture, $"{perSecond:#,0.##}/s");
+    public static string Rate(double perSecond) =>
+        perSecond.ToString(perSecond < 0.01 ? "0.########" : "#,0.##", CultureInfo.InvariantCulture) + "/s";
 
     public static string Count(long number, string noun) => $"{Number(number)} {noun}{(number == 1 ? "" : "s")}";
 

@@ -9,16 +9,27 @@ function update(old, fresh) {
   for (const name of old.getAttributeNames()) if (name !== 'open' && !fresh.hasAttribute(name)) old.removeAttribute(name);
   for (const { name, value } of fresh.attributes) if (old.getAttribute(name) !== value) old.setAttribute(name, value);
 
+  // Children with an id are matched by it, and the rest by their order.
+  const named = new Map([...old.children].filter(child => child.id).map(child => [child.id, child]));
   const kept = new Set([...fresh.children].map(child => child.id));
-  for (const child of [...old.children]) if (child.id && !kept.has(child.id)) child.remove();
+  for (const [id, child] of named) if (!kept.has(id)) child.remove();
   let next = old.firstChild;
   for (const child of [...fresh.childNodes]) {
-    if (next?.nodeName === child.nodeName && next.id === child.id) {
-      update(next, child);
-      next = next.nextSibling;
-    } else {
+    const match = child.id ? named.get(child.id) : next?.id ? null : next;
+    if (match?.nodeName !== child.nodeName) {
       old.insertBefore(child, next);
+      continue;
     }
+
+    while (next !== match && !next.id) {
+      const rest = next.nextSibling;
+      next.remove();
+      next = rest;
+    }
+
+    if (next === match) next = next.nextSibling;
+    else old.insertBefore(match, next);
+    update(match, child);
   }
 
   while (next) {

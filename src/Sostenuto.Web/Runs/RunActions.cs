@@ -27,18 +27,36 @@ internal static class RunActions
     /// <summary>Returns the id of the run to show.</summary>
     private static async Task<string> ActAsync(Visit visit, WorkflowExecution run, string action)
     {
-        var (api, space, user) = (visit.Api, visit.Namespace, visit.Identity);
         var (requestId, reason) = ($"{visit.Form["requestId"]}", $"{visit.Form["reason"]}".Trim());
         if (action == "reset") return await ResetAsync(visit, run, requestId, reason);
+
+        // While the form was open, the workflow may have gone on in a new run. Or another may have taken its id.
+        var chain = (await new RunReader(visit.Api, visit.Namespace, run).DescribeAsync()).WorkflowExecutionInfo.FirstRunId;
+        var workflow = new WorkflowExecution { WorkflowId = run.WorkflowId };
+        var current = await new RunReader(visit.Api, visit.Namespace, workflow).RequireOpenAsync();
+        if (current.FirstRunId != chain) throw RefusalException.Unmet("The workflow has closed, and another now has its id.");
         await (action switch
         {
-            "signal" => SignalAsync(visit, run, requestId),
-            "cancel" => api.CallAsync<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(
-                new() { Namespace = space, WorkflowExecution = run, Reason = reason, Identity = user, RequestId = requestId }),
-            _ => api.CallAsync<TerminateWorkflowExecutionRequest, TerminateWorkflowExecutionResponse>(
-                new() { Namespace = space, WorkflowExecution = run, Reason = reason, Identity = user }),
+            "signal" => SignalAsync(visit, workflow, requestId),
+            "cancel" => visit.Api.CallAsync<RequestCancelWorkflowExecutionRequest, RequestCancelWorkflowExecutionResponse>(new()
+            {
+                Namespace = visit.Namespace,
+                WorkflowExecution = workflow,
+                FirstExecutionRunId = chain,
+                Reason = reason,
+                Identity = visit.Identity,
+                RequestId = requestId,
+            }),
+            _ => visit.Api.CallAsync<TerminateWorkflowExecutionRequest, TerminateWorkflowExecutionResponse>(new()
+            {
+                Namespace = visit.Namespace,
+                WorkflowExecution = workflow,
+                FirstExecutionRunId = chain,
+                Reason = reason,
+                Identity = visit.Identity,
+            }),
         });
-        return run.RunId;
+        return current.Execution.RunId;
     }
 
     private static async Task SignalAsync(Visit visit, WorkflowExecution run, string requestId) =>

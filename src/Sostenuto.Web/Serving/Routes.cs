@@ -56,7 +56,9 @@ internal static class Routes
 
     private static Task GetOfRunAsync(Visit visit, Temporalio.Api.Common.V1.WorkflowExecution run, string[] path) => path switch
     {
-        [] or ["history" or "timeline"] => visit.ShowAsync<RunPage>(("Execution", run)),
+        // Temporal has a tab for each of these.
+        [] or ["history" or "timeline" or "pending-activities" or "workers" or "relationships" or "metadata", ..] =>
+            visit.ShowAsync<RunPage>(("Execution", run)),
         ["history.json"] => RunLinks.DownloadAsync(visit, run),
         [var action] when RunActions.Exists(action) => visit.ShowAsync<RunActionPage>(("Execution", run), ("Action", action)),
         _ => throw NoSuchPage(),

@@ -38,9 +38,13 @@ internal sealed class TimelineBuilder(DescribeWorkflowExecutionResponse run, Lis
         var note = events.Count < info.HistoryLength
             ? $"Events {Words.Number(events[^1].EventId)} to {Words.Number(events[0].EventId)}. Page through the events for more."
             : "";
-        if (_lanes.Count > MostLanes) note = $"The last {MostLanes} of {Words.Number(_lanes.Count)} rows. {note}";
+        if (_lanes.Count > MostLanes) note = $"{MostLanes} of {Words.Number(_lanes.Count)} rows. {note}";
         horizon = Math.Min(horizon, end + ((end - _start) / 2));
-        return new([.. _lanes.TakeLast(MostLanes)], _start, horizon, isLive ? end : 0, note);
+
+        // If not all fit, those that go on come before the latest.
+        var open = _stories.Values.Where(story => !story.HasEnded).Select(story => story.Lane).ToHashSet();
+        var shown = _lanes.OrderBy(open.Contains).TakeLast(MostLanes).ToHashSet();
+        return new([.. _lanes.Where(shown.Contains)], _start, horizon, isLive ? end : 0, note);
     }
 
     private static (string Tone, string Outcome) OutcomeOf(HistoryEvent e) => Words.Of(e.EventType).Split(' ')[^1] switch

@@ -67,9 +67,22 @@ public sealed class WorkflowCommandTests : ServerTest
         var (exitCode, output, _) = await Cli.RunAsync("workflow", "result", "-w", "workflow");
         Assert.Equal(1, exitCode);
         Assert.Matches("Status +Terminated\nReason +a mistake", output);
+        await Cli.FailsAsync("has closed already: terminated", "workflow", "cancel", "-w", "workflow");
 
         var reset = await Cli.JsonAsync("workflow", "reset", "-w", "workflow", "--type", "LastWorkflowTask", "--reason", "again");
         Assert.Equal(reset.GetProperty("runId").GetString(), (await Manual.PollAsync()).WorkflowExecution.RunId);
+    }
+
+    [ServerFact]
+    public async Task A_run_whose_first_task_keeps_failing_is_explained_to_who_waits_and_can_be_reset()
+    {
+        await Manual.StartAsync();
+        await Manual.FailAsync(await Manual.PollAsync());
+        using var result = Cli.Start("workflow", "result", "-w", "workflow");
+        await UntilAsync(() => result.Errors.Contains("warning: Its workflow task has failed once"));
+
+        Assert.Contains("to event 3", await Cli.SucceedsAsync("workflow", "reset", "-w", "workflow", "-t", "LastWorkflowTask"));
+        Assert.Equal(1, await result.ExitCodeAsync());
     }
 
     [ServerFact]
@@ -117,7 +130,8 @@ public sealed class WorkflowCommandTests : ServerTest
         await Cli.FailsAsync("--input is not JSON", [.. start, "-i", "Ada"]);
         await Cli.FailsAsync("--run-timeout must be a duration", [.. start, "--run-timeout", "soon"]);
         await Cli.FailsAsync("Give --workflow-id", "workflow", "terminate", "-w", "a", "-q", "WorkflowId = 'b'");
-        await Cli.FailsAsync("Cannot reach a server", "workflow", "list", "--address", $"{Ports.Loopback()}");
+        await Cli.FailsAsync("Cannot reach a server", "--address", $"{Ports.Loopback()}", "workflow", "-n", "a", "list");
+        await Cli.FailsAsync("Must be one of: 'table' 'text'", "workflow", "list", "-o", "none");
         await new CommandLine(("TEMPORAL_ADDRESS", Address), ("TEMPORAL_NAMESPACE", "elsewhere"))
             .FailsAsync("Namespace elsewhere is not found", start);
         Assert.Equal(0, await CountAsync(""));

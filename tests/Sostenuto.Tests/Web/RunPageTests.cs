@@ -120,6 +120,70 @@ public sealed class RunPageTests : ConsoleTest
     }
 
     [ServerFact]
+    public async Task An_action_reaches_the_run_that_has_followed_but_not_another_workflow_with_the_id()
+    {
+        await AllowShortRunsAsync();
+        await Manual.StartAsync();
+        await using var tab = await OpenAsync($"{Workflows}/workflow");
+        await tab.FollowAsync("Terminate");
+        var form = tab.Page.Url;
+        await Manual.CompleteAsync(
+            await Manual.PollAsync(),
+            new Command
+            {
+                CommandType = CommandType.ContinueAsNewWorkflowExecution,
+                ContinueAsNewWorkflowExecutionCommandAttributes = new(),
+            });
+        await tab.PressAsync("Terminate");
+        await tab.ShowsAsync("h1 .badge", "Terminated");
+
+        var other = await Manual.StartAsync();
+        await tab.Page.GotoAsync(form);
+        await tab.PressAsync("Terminate");
+        await tab.ShowsAsync("[role=alert]", "another now has its id");
+        Assert.Equal(WorkflowExecutionStatus.Running, await other.StatusAsync());
+    }
+
+    [ServerFact]
+    public async Task It_explains_a_retry_of_the_workflow_and_a_limit_and_keeps_an_error_unfolded()
+    {
+        var failure = new Temporalio.Api.Failure.V1.Failure { Message = "Declined.", StackTrace = "at Charge()" };
+        await Client.StartWorkflowAsync(
+            "Manual", [], new("retried", Queue) { RetryPolicy = new() { InitialInterval = Seconds(9) } });
+        await Manual.CompleteAsync(
+            await Manual.PollAsync(),
+            new Command
+            {
+                CommandType = CommandType.FailWorkflowExecution,
+                FailWorkflowExecutionCommandAttributes = new() { Failure = new(failure) { ApplicationFailureInfo = new() } },
+            });
+        await using var tab = await OpenAsync($"{Workflows}/retried");
+        await tab.ShowsAsync(Waiting, "Attempt 2 of the workflow is due in 9 s, after this error.");
+        await tab.ShowsAsync(Waiting, "Declined.");
+
+        await Manual.StartWithAsync("limited", ManualWorker.Activity());
+        await Service.RespondActivityTaskFailedAsync(new()
+        {
+            TaskToken = (await Manual.PollActivityAsync()).TaskToken,
+            Failure = new(failure) { ApplicationFailureInfo = new() },
+        });
+        await Service.UpdateTaskQueueConfigAsync(new()
+        {
+            Namespace = "default",
+            TaskQueue = Queue,
+            TaskQueueType = TaskQueueType.Activity,
+            UpdateFairnessKeyRateLimitDefault = new() { RateLimit = new() { RequestsPerSecond = 0.001f } },
+        });
+        Clock.Advance(Seconds(8));
+        await tab.Page.GotoAsync($"{Workflows}/limited");
+        await tab.ShowsAsync(Waiting, "is limited to 0.001/s for each fairness key.");
+        await tab[$"{Waiting} summary"].ClickAsync();
+        await Manual.PollActivityAsync();
+        await tab.ShowsAsync(Waiting, "attempt 2 began just now");
+        await Assertions.Expect(tab[$"{Waiting} pre"]).ToBeVisibleAsync();
+    }
+
+    [ServerFact]
     public async Task A_history_of_50000_events_is_read_and_shown_a_page_at_a_time()
     {
         await Manual.StartWithAsync(
