@@ -13,28 +13,37 @@ using Sostenuto.Cli.Workflows;
 using Sostenuto.Engine;
 using Sostenuto.Engine.Storage;
 
-var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.")
+var groups = new Dictionary<string, Func<Command>>
 {
-    new Command("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
-    WorkflowCommand.Create(),
-    ScheduleCommand.Create(),
-    TaskQueueCommand.Create(),
-    NamespaceCommand.Create(),
-    new Command("operator", "Manage namespaces and search attributes, as Temporal's command line spells it.")
+    ["server"] = () =>
+        new("server", "Run a server.") { StartCommand.Create(), StartDevCommand.Create(), StartTestCommand.Create() },
+    ["workflow"] = WorkflowCommand.Create,
+    ["schedule"] = ScheduleCommand.Create,
+    ["task-queue"] = TaskQueueCommand.Create,
+    ["namespace"] = NamespaceCommand.Create,
+    ["operator"] = () => new("operator", "Manage namespaces and search attributes, as Temporal's command line spells it.")
     {
         NamespaceCommand.Create(), SearchAttributeCommand.Create(),
     },
-    KeyCommand.Create(),
-    RetryCommand.Create(),
-    ClusterCommand.Create(),
-    ReplicationCommand.Create(),
-    ConfigCommand.Create(),
-    BackupCommand.Create(),
-    VerifyCommand.Create(),
+    ["key"] = KeyCommand.Create,
+    ["retry"] = RetryCommand.Create,
+    ["cluster"] = ClusterCommand.Create,
+    ["replication"] = ReplicationCommand.Create,
+    ["config"] = ConfigCommand.Create,
+    ["backup"] = BackupCommand.Create,
+    ["verify"] = VerifyCommand.Create,
 };
 
+// Building every command would slow the start of each.
+args = StartTestCommand.Expand(args);
+var root = new RootCommand("Sostenuto, a durable workflow server that speaks Temporal's gRPC API.");
+foreach (var name in args is [var first, ..] && groups.ContainsKey(first) ? [first] : groups.Keys.ToList())
+{
+    root.Add(groups[name]());
+}
+
 // With response files on, a value that begins with @ would be read as the name of a file.
-var parsed = root.Parse(Arguments.WithFlagsLast(root, StartTestCommand.Expand(args)), new() { ResponseFileTokenReplacer = null });
+var parsed = root.Parse(Arguments.WithFlagsLast(root, args), new() { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0 && parsed.CommandResult.Command.Action is not null)
 {
     Terminal.Error(Arguments.Complaint(parsed, args));

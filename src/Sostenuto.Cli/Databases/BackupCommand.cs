@@ -11,7 +11,7 @@ internal static class BackupCommand
         var target = new Argument<string>("file") { Description = "The copy. It must not exist yet." };
         var command = new Command("backup", "Copy a SQLite database as it is at one moment, while its server runs.") { target };
         var (database, output) = (new DatabaseFlag(command, "The SQLite file."), new OutputFlag(command));
-        command.SetAction((parsed, stop) =>
+        command.SetAction(async (parsed, stop) =>
         {
             if (PostgresAddress.Recognises(database.In(parsed)))
             {
@@ -19,20 +19,23 @@ internal static class BackupCommand
             }
 
             var path = Database.PathOf(parsed.GetRequiredValue(target));
-            using (var source = Snapshot.Take(Database.PathOf(database.In(parsed))))
-            using (var progress = new ProgressLine("Copying"))
-            {
-                Backup.Write(source, path, (done, total) =>
-                {
-                    stop.ThrowIfCancellationRequested();
-                    progress.Report(done, total);
-                });
-            }
 
+            // Ctrl+C is caught only once this method has returned its task, and a copy that is cut off must be removed.
+            await Task.Run(() => Copy(Database.PathOf(database.In(parsed)), path, stop), stop);
             var bytes = new FileInfo(path).Length;
             output.For(parsed).Say(new { File = path, Bytes = bytes }, $"Wrote {path}, {Words.Bytes(bytes)}.");
-            return Task.CompletedTask;
         });
         return command;
+    }
+
+    private static void Copy(string database, string target, CancellationToken stop)
+    {
+        using var source = Snapshot.Take(database);
+        using var progress = new ProgressLine("Copying");
+        Backup.Write(source, target, (done, total) =>
+        {
+            stop.ThrowIfCancellationRequested();
+            progress.Report(done, total);
+        });
     }
 }

@@ -46,6 +46,8 @@ internal static partial class Words
     public static string Of<T>(T constant) where T : struct, Enum =>
         InnerCapital().Replace($"{constant}", capital => $" {capital.Value.ToLowerInvariant()}");
 
+    public static string Capitalised(string word) => $"{char.ToUpperInvariant(word[0])}{word[1..]}";
+
     private static long Whole(long micros) => micros - (micros % Micros.Second);
 
     private static string Two(long micros, long large, string largeName, long small, string smallName) =>

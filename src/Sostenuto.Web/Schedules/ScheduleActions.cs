@@ -11,7 +11,8 @@ internal static class ScheduleActions
     public static Task SubmitAsync(Visit visit, string id, string action) => visit.SubmitAsync<ScheduleActionPage>(
         async () =>
         {
-            var note = $"{visit.Form["reason"]}".Trim() is [_, ..] reason ? reason : $"{Verb(action)}d by {visit.Identity}";
+            var reason = $"{visit.Form["reason"]}".Trim();
+            var note = reason is "" ? $"{Words.Capitalised(action)}d by {visit.Identity}" : reason;
             await visit.Api.CallAsync<PatchScheduleRequest, PatchScheduleResponse>(new()
             {
                 Namespace = visit.Namespace,
@@ -29,6 +30,4 @@ internal static class ScheduleActions
         },
         ("Id", id),
         ("Action", action));
-
-    public static string Verb(string action) => $"{char.ToUpperInvariant(action[0])}{action[1..]}";
 }

@@ -17,11 +17,11 @@ internal static class HostCheck
     /// <summary>A proxy on this machine would otherwise pass for a local browser.</summary>
     public static string? ObjectionUnlessLocal(HttpContext http) =>
         http.Connection.RemoteIpAddress is { } remote && IPAddress.IsLoopback(remote) && IsLoopback(http.Request.Host.Host)
-        && !http.Request.Headers.Keys.Any(IsProxys)
+        && !http.Request.Headers.Keys.Any(ComesFromProxy)
             ? null
             : "The console answers only on localhost, until the application calls RequireAuthorization on it.";
 
-    private static bool IsProxys(string header) =>
+    private static bool ComesFromProxy(string header) =>
         header.Contains("forwarded", StringComparison.OrdinalIgnoreCase)
         || header.ToLowerInvariant() is "x-real-ip" or "x-original-for" or "via";
 
