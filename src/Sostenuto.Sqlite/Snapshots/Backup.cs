@@ -35,7 +35,7 @@ internal static class Backup
         }
         finally
         {
-            if (File.Exists(partial)) File.Delete(partial);
+            foreach (var left in new[] { partial, $"{partial}-journal" }.Where(File.Exists)) File.Delete(left);
         }
     }
 
