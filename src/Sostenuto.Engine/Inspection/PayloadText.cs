@@ -12,8 +12,8 @@ internal static class PayloadText
     private const string Json = "json/plain";
     private const int MostCauses = 10;
 
-    private static readonly JsonSerializerOptions Indented =
-        new() { WriteIndented = true, Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping, NewLine = "\n" };
+    private static readonly JsonSerializerOptions OneLine = new() { Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping };
+    private static readonly JsonSerializerOptions Indented = new(OneLine) { WriteIndented = true, NewLine = "\n" };
 
     /// <exception cref="RefusalException">The text is not JSON.</exception>
     public static Payload FromJson(string json, string field)
@@ -64,7 +64,7 @@ internal static class PayloadText
             return $"{System.Text.Encoding.UTF8.GetString(payload.Data.Span[..mostBytes]).TrimEnd('\ufffd')}… ({size} in all)";
         }
 
-        return (indents ? Indent(payload) : null) ?? payload.Data.ToStringUtf8();
+        return Reformat(payload, indents ? Indented : OneLine) ?? payload.Data.ToStringUtf8();
     }
 
     /// <summary>On one line.</summary>
@@ -90,11 +90,12 @@ internal static class PayloadText
 
     private static string EncodingOf(Payload payload) => payload.Metadata.GetValueOrDefault(EncodingKey)?.ToStringUtf8() ?? "";
 
-    private static string? Indent(Payload payload)
+    /// <summary>Some SDKs escape every letter beyond ASCII, which nobody can read.</summary>
+    private static string? Reformat(Payload payload, JsonSerializerOptions form)
     {
         try
         {
-            return AsJson(payload) is { } json ? JsonSerializer.Serialize(json, Indented) : null;
+            return AsJson(payload) is { } json ? JsonSerializer.Serialize(json, form) : null;
         }
         catch (Exception failure) when (failure is JsonException or InvalidOperationException)
         {

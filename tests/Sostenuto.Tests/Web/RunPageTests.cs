@@ -227,6 +227,7 @@ public sealed class RunPageTests : ConsoleTest
         Assert.Equal(ids.Append(Markup).Order(), opened.Order());
         await tab.ShowsAsync("#timeline", Markup);
         await tab.ShowsAsync("#result", Markup);
+        await tab.ShowsAsync("#facts", "\"<img src=x");
         Assert.Equal(0, await tab["main img, main script"].CountAsync());
         await tab.LookAsync("hostile");
     }
