@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 
 namespace Sostenuto.Cli.Output;
@@ -24,7 +25,7 @@ internal sealed class ProgressLine : IDisposable
 
     public ProgressLine(string work)
     {
-        _work = PayloadText.Cut(Printable.Of(work), LongestLine - 30);
+        _work = Excerpt.Cut(Printable.Of(work), LongestLine - 30);
         _timer = new(_ => Show(), state: null, Interval, Interval);
     }
 

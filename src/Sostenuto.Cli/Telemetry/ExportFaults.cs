@@ -1,5 +1,6 @@
 using System.Diagnostics.Tracing;
 using Microsoft.Extensions.Logging;
+using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 using Sostenuto.Engine.RateLimits;
 
@@ -19,6 +20,6 @@ internal sealed class ExportFaults(ILogger logger) : EventListener
     {
         if (eventData is not { Message: { } format, Payload: { } values } || !_reports.TryAcquire()) return;
         var cause = string.Format(System.Globalization.CultureInfo.InvariantCulture, format, [.. values]).Split('\n')[0];
-        logger.Warn($"Telemetry could not be sent. {Printable.Of(PayloadText.Cut(cause, 500))}");
+        logger.Warn($"Telemetry could not be sent. {Printable.Of(Excerpt.Cut(cause, 500))}");
     }
 }

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using Sostenuto.Core.Search;
 
 namespace Sostenuto.Core.Retries;
 
@@ -49,12 +50,16 @@ internal static class Failures
     {
         // Three texts, at up to three bytes a character, and room to spare for the rest.
         var length = limitBytes / 10;
-        var shortened = new Failure { Message = Cut(failure.Message, length), StackTrace = Cut(failure.StackTrace, length) };
+        var shortened = new Failure
+        {
+            Message = Excerpt.Cut(failure.Message, length),
+            StackTrace = Excerpt.Cut(failure.StackTrace, length),
+        };
         if (failure.ApplicationFailureInfo is { } error)
         {
             shortened.ApplicationFailureInfo = new()
             {
-                Type = Cut(error.Type, length),
+                Type = Excerpt.Cut(error.Type, length),
                 NonRetryable = error.NonRetryable,
                 NextRetryDelay = error.NextRetryDelay,
                 Category = error.Category,
@@ -67,7 +72,4 @@ internal static class Failures
 
         return shortened;
     }
-
-    private static string Cut(string text, int length) =>
-        text.Length <= length ? text : $"{text[..(char.IsLowSurrogate(text[length]) ? length - 1 : length)]}…";
 }

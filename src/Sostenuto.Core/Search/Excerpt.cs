@@ -1,10 +1,14 @@
 namespace Sostenuto.Core.Search;
 
-/// <summary>Shortens a caller's text for a message, which has to fit in a gRPC trailer.</summary>
+/// <summary>Shortens a user's text, but never between the halves of a surrogate pair.</summary>
 internal static class Excerpt
 {
-    private const int Length = 100;
+    private const int MessageCharacters = 100;
 
-    public static string Of(string text) =>
-        text.Length <= Length ? text : $"{text[..(char.IsLowSurrogate(text[Length]) ? Length - 1 : Length)]}...";
+    /// <summary>For a message, which has to fit in a gRPC trailer.</summary>
+    public static string Of(string text) => Cut(text, MessageCharacters, "...");
+
+    public static string Cut(string text, int mostCharacters, string mark = "…") => text.Length <= mostCharacters
+        ? text
+        : text[..(char.IsLowSurrogate(text[mostCharacters]) ? mostCharacters - 1 : mostCharacters)] + mark;
 }

@@ -1,5 +1,6 @@
 using System.Collections;
 using Google.Protobuf.Reflection;
+using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;
@@ -38,7 +39,7 @@ internal static class EventText
 
         // Who did it and where are worth a mention only if there is nothing else to say.
         var shown = telling.Take(2).Where((field, index) => index == 0 || !IsCircumstance(field.Name));
-        return PayloadText.Cut(string.Join(" · ", shown.Select(f => f.Name is "timerId" ? $"timer {f.Value}" : f.Value)), 140);
+        return Excerpt.Cut(string.Join(" · ", shown.Select(f => f.Name is "timerId" ? $"timer {f.Value}" : f.Value)), 140);
 
         static bool IsCircumstance(string name) => name is "identity" || name.StartsWith("taskQueue", StringComparison.Ordinal);
     }
@@ -49,7 +50,7 @@ internal static class EventText
         Duration { Seconds: 0, Nanos: 0 } or Payloads { Payloads_.Count: 0 } => [],
         Enum constant when Convert.ToInt32(constant, provider: null) == 0 => [],
         Failure failure => FailureFields(name, failure),
-        _ when Plain(value) is { } text => [(name, PayloadText.Cut(text, MostCharacters + 100))],
+        _ when Plain(value) is { } text => [(name, Excerpt.Cut(text, MostCharacters + 100))],
         _ when depth > MostDepth => [],
         IMessage message => message.Descriptor.Fields.InFieldNumberOrder()
             .SelectMany(field => Flatten(Join(name, field), field.Accessor.GetValue(message), depth + 1)),
@@ -62,7 +63,7 @@ internal static class EventText
     [
         (name, PayloadText.Of(failure)),
         .. PayloadText.Chain(failure).Where(link => link.StackTrace is not "").TakeLast(1)
-            .Select(link => ($"{name}.stackTrace", PayloadText.Cut(link.StackTrace, MostCharacters))),
+            .Select(link => ($"{name}.stackTrace", Excerpt.Cut(link.StackTrace, MostCharacters))),
     ];
 
     private static string? Plain(object value) => value switch

@@ -1,5 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
+using Sostenuto.Core.Search;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;
 
@@ -26,7 +27,7 @@ internal static class PayloadText
         {
             var cause = json.Trim() is [var first, ..] && char.IsLetter(first)
                 ? "A string needs its double quotes."
-                : $"{Cut(malformed.Message.Split(". ")[0], 200)}.";
+                : $"{Excerpt.Cut(malformed.Message.Split(". ")[0], 200)}.";
             throw RefusalException.Invalid(
                 $"{field} is not JSON, from line {malformed.LineNumber + 1}, byte {malformed.BytePositionInLine + 1}. {cause}");
         }
@@ -58,7 +59,11 @@ internal static class PayloadText
     {
         var (encoding, size) = (EncodingOf(payload), Words.Bytes(payload.Data.Length));
         if (encoding == "binary/null") return "null";
-        if (encoding is not (Json or "json/protobuf")) return $"({size} of {Cut(encoding is "" ? "no encoding" : encoding, 50)})";
+        if (encoding is not (Json or "json/protobuf"))
+        {
+            return $"({size} of {Excerpt.Cut(encoding is "" ? "no encoding" : encoding, 50)})";
+        }
+
         if (payload.Data.Length > mostBytes)
         {
             return $"{System.Text.Encoding.UTF8.GetString(payload.Data.Span[..mostBytes]).TrimEnd('\ufffd')}… ({size} in all)";
@@ -82,11 +87,7 @@ internal static class PayloadText
         string.Join(": ", new[] { failure.ApplicationFailureInfo?.Type, failure.Message }.Where(part => part is [_, ..]));
 
     /// <summary>On one line, with its causes.</summary>
-    public static string Of(Failure? failure) => Cut(string.Join(": ", Chain(failure).Select(Headline)), 500);
-
-    public static string Cut(string text, int mostCharacters) => text.Length <= mostCharacters
-        ? text
-        : $"{text[..(char.IsLowSurrogate(text[mostCharacters]) ? mostCharacters - 1 : mostCharacters)]}…";
+    public static string Of(Failure? failure) => Excerpt.Cut(string.Join(": ", Chain(failure).Select(Headline)), 500);
 
     private static string EncodingOf(Payload payload) => payload.Metadata.GetValueOrDefault(EncodingKey)?.ToStringUtf8() ?? "";
 

@@ -4,6 +4,7 @@ using Google.Protobuf;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.Extensions.Logging.Abstractions;
+using Sostenuto.Core.Search;
 using Sostenuto.Engine.Access;
 
 namespace Sostenuto.Web.Serving;
@@ -35,7 +36,7 @@ internal sealed class Visit(HttpContext http, ConsoleBackend backend, string pre
     public IFormCollection Form { get; set; } = FormCollection.Empty;
 
     /// <summary>Whom history names for what is done here.</summary>
-    public string Identity => User.Name is "" ? "web console" : $"{PayloadText.Cut(User.Name, 200)} (web console)";
+    public string Identity => User.Name is "" ? "web console" : $"{Excerpt.Cut(User.Name, 200)} (web console)";
 
     public bool MayWrite => User.May(Rights.Write, Namespace);
 
