@@ -2,7 +2,7 @@ namespace Sostenuto.Core.Requests;
 
 internal static class Opaque
 {
-    /// <summary>Reads a token that has been through a caller's hands. Returns null if it is not one.</summary>
+    /// <summary>Reads bytes that may be anything, such as a caller's token. Returns null if they are malformed.</summary>
     public static T? Parse<T>(ByteString bytes, MessageParser<T> parser) where T : class, IMessage<T>
     {
         try
