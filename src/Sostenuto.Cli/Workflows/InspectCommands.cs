@@ -68,8 +68,8 @@ internal static class InspectCommands
 
     public static async Task<List<Waiting>> WaitsAsync(RunReader reader, DescribeWorkflowExecutionResponse run)
     {
-        var waits = new Waits(reader, Micros.Of(DateTimeOffset.UtcNow));
-        return await waits.ExplainAsync(run, await waits.TimersAsync());
+        var now = Micros.Of(DateTimeOffset.UtcNow);
+        return await new Waits(reader, await reader.TimersAsync(), now).ExplainAsync(run);
     }
 
     private static async Task PrintAsync(RunReader reader, DescribeWorkflowExecutionResponse run)

@@ -32,6 +32,20 @@ internal sealed class RunReader(IApi api, string space, WorkflowExecution execut
             ? info
             : throw RefusalException.Unmet($"The workflow has closed already: {Words.Of(info.Status).ToLowerInvariant()}.");
 
+    /// <summary>Empty from a standby that lacks the run, which it may have had the active cluster describe.</summary>
+    public async Task<ListTimersResponse> TimersAsync()
+    {
+        try
+        {
+            return await api.CallAsync<ListTimersRequest, ListTimersResponse>(
+                new() { Namespace = space, WorkflowId = Execution.WorkflowId, RunId = Execution.RunId });
+        }
+        catch (RefusalException refusal) when (refusal.Code is RefusalCode.NotFound or RefusalCode.Unimplemented)
+        {
+            return new();
+        }
+    }
+
     /// <summary>From the first. To follow is to go on until the run closes.</summary>
     public IAsyncEnumerable<HistoryEvent> EventsAsync(bool follows = false) =>
         ReadAsync(new() { WaitNewEvent = follows, MaximumPageSize = EventsPerRead });

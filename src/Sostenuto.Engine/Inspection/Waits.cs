@@ -19,23 +19,16 @@ internal sealed record Waiting(string Text, bool IsTrouble = false)
 }
 
 /// <summary>Says in plain words what an open run waits for.</summary>
-internal sealed class Waits(RunReader reader, long now)
+internal sealed class Waits(RunReader reader, ListTimersResponse timers, long now)
 {
     private const int MostShown = 8;
-    private const int MostQueuesAsked = 20;
     private const int EventsSearched = 100;
 
-    // A worker with a free slot polls again at once, and a poll that is held back lasts a minute.
-    private const long Prompt = 5 * Micros.Second;
-    private const long LongestPoll = 70 * Micros.Second;
-
-    private readonly Dictionary<(string, TaskQueueType), DescribeTaskQueueResponse> _queues = [];
-    private bool _seesWorkers;
+    private readonly QueueWaits _queues = new(reader.Api, reader.Namespace, now, seesWorkers: timers.ActiveElsewhere is "");
 
     /// <summary>Trouble comes first. Empty for a closed run.</summary>
-    public async Task<List<Waiting>> ExplainAsync(DescribeWorkflowExecutionResponse run, ListTimersResponse timers)
+    public async Task<List<Waiting>> ExplainAsync(DescribeWorkflowExecutionResponse run)
     {
-        _seesWorkers = timers.ActiveElsewhere is "";
         var info = run.WorkflowExecutionInfo;
         if (info.Status != WorkflowExecutionStatus.Running) return [];
         List<Waiting> waits = run.PendingWorkflowTask is { } task ? [await OfWorkflowTaskAsync(task, info)] : [];
@@ -47,24 +40,13 @@ internal sealed class Waits(RunReader reader, long now)
         var more = waits.Count + timers.Count - timers.Timers.Count - MostShown;
         waits = [.. waits.OrderBy(wait => !wait.IsTrouble).Take(MostShown)];
         if (more > 0) waits.Add(new($"And {Words.Number(more)} more."));
-        if (!_seesWorkers) waits.Add(new($"This standby's copy can be behind. It runs in cluster {timers.ActiveElsewhere}."));
+        if (timers.ActiveElsewhere is not "")
+        {
+            waits.Add(new($"This standby's copy can be behind. It runs in cluster {timers.ActiveElsewhere}."));
+        }
+
         if (run.WorkflowExtendedInfo?.CancelRequested == true) waits.Add(new("It has been asked to cancel, but has not ended."));
         return waits;
-    }
-
-    /// <summary>A standby may not yet have a run that it has had the active cluster describe.</summary>
-    public async Task<ListTimersResponse> TimersAsync()
-    {
-        try
-        {
-            var (space, run) = (reader.Namespace, reader.Execution);
-            return await reader.Api.CallAsync<ListTimersRequest, ListTimersResponse>(
-                new() { Namespace = space, WorkflowId = run.WorkflowId, RunId = run.RunId });
-        }
-        catch (RefusalException refusal) when (refusal.Code is RefusalCode.NotFound or RefusalCode.Unimplemented)
-        {
-            return new();
-        }
     }
 
     private static Waiting OfChild(PendingChildExecutionInfo child) =>
@@ -95,7 +77,8 @@ internal sealed class Waits(RunReader reader, long now)
     {
         var queued = task.State == PendingWorkflowTaskState.Started
             ? new($"A worker is running its workflow task, which began {Words.When(Micros.Of(task.StartedTime), now)}.")
-            : await InQueueAsync("its workflow task", info.TaskQueue, TaskQueueType.Workflow, Micros.Of(task.ScheduledTime));
+            : await _queues.ExplainAsync(
+                "its workflow task", info.TaskQueue, TaskQueueType.Workflow, Micros.Of(task.ScheduledTime));
         if (task.Attempt <= 1) return queued;
 
         // History has the first failure, and none of the repeats, which some SDKs leave to time out.
@@ -107,7 +90,7 @@ internal sealed class Waits(RunReader reader, long now)
             : "";
         var timedOut = failed is null && since.Exists(@event => @event.EventType == EventType.WorkflowTaskTimedOut);
         var what = $"Its workflow task has {(timedOut ? "timed out" : "failed")} {Words.Times(task.Attempt - 1)}{cause}";
-        var next = queued is { IsTrouble: true } && !await IsPolledAsync(info.TaskQueue) ? $" {queued.Text}" : "";
+        var next = queued is { IsTrouble: true } && !await _queues.IsPolledAsync(info.TaskQueue) ? $" {queued.Text}" : "";
         return new($"{what}, and is tried again until it succeeds.{next}", IsTrouble: true)
         {
             Error = failed?.Failure,
@@ -128,7 +111,7 @@ internal sealed class Waits(RunReader reader, long now)
             { NextAttemptScheduleTime: { } due } => new(
                 $"{title}: {attempt} is due {Due(Micros.Of(due))}{(activity.LastFailure is null ? "." : ", after this error.")}",
                 IsTrouble: activity.LastFailure is not null),
-            _ => await InQueueAsync(subject, queue, TaskQueueType.Activity, Micros.Of(activity.ScheduledTime)),
+            _ => await _queues.ExplainAsync(subject, queue, TaskQueueType.Activity, Micros.Of(activity.ScheduledTime)),
         };
         return wait with { ActivityId = activity.ActivityId, Error = activity.LastFailure };
     }
@@ -139,37 +122,4 @@ internal sealed class Waits(RunReader reader, long now)
         + (activity.LastHeartbeatTime is { } beat ? $" Its last heartbeat was {Words.When(Micros.Of(beat), now)}." : "")
         + (activity.State == PendingActivityState.CancelRequested ? " It has been asked to cancel." : "")
         + (activity.Paused ? " It is paused, so no other attempt will follow until it is unpaused." : "");
-
-    private async Task<Waiting> InQueueAsync(string task, string name, TaskQueueType type, long since)
-    {
-        var queue = await QueueAsync(name, type);
-        var (quiet, waited) = (queue is null ? 0 : Quiet(queue), now - since);
-        var waits = waited < Micros.Second ? $"{task} waits" : $"{task} has waited for {Words.Span(waited)}";
-        Waiting wait = queue switch
-        {
-            { Pollers.Count: 0 } => new($"No worker is polling task queue {name}, where {waits}.", IsTrouble: true),
-            { EffectiveRateLimit: { } limit } when quiet < LongestPoll => Limited(limit.RequestsPerSecond, ""),
-            { Config.FairnessKeysRateLimitDefault.RateLimit: { } limit } when quiet < LongestPoll =>
-                Limited(limit.RequestsPerSecond, " for each fairness key"),
-            _ when quiet > Prompt && waited > Prompt => new(
-                $"No worker has polled task queue {name} for {Words.Span(quiet)}, and {waits}. They are stopped, or all busy.",
-                IsTrouble: true),
-            _ => new($"In task queue {name}, {waits}."),
-        };
-        return wait with { TaskQueue = name };
-
-        Waiting Limited(double rate, string scope) =>
-            new($"Task queue {name}, where {waits}, is limited to {Words.Rate(rate)}{scope}.", IsTrouble: rate == 0);
-    }
-
-    private async Task<bool> IsPolledAsync(string name) =>
-        await QueueAsync(name, TaskQueueType.Workflow) is not { } queue || Quiet(queue) < LongestPoll;
-
-    private long Quiet(DescribeTaskQueueResponse queue) =>
-        now - queue.Pollers.Select(poller => Micros.Of(poller.LastAccessTime)).Append(0).Max();
-
-    private async Task<DescribeTaskQueueResponse?> QueueAsync(string name, TaskQueueType type) =>
-        _queues.GetValueOrDefault((name, type)) ?? (!_seesWorkers || _queues.Count >= MostQueuesAsked
-            ? null
-            : _queues[(name, type)] = await reader.Api.DescribeQueueAsync(reader.Namespace, name, type, withFigures: false));
 }
