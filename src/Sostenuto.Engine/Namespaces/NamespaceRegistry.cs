@@ -1,12 +1,9 @@
 using System.Collections.Immutable;
-using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Wakeups;
-using Sostenuto.Engine.Workflows;
-using Temporalio.Api.Common.V1;
 using Temporalio.Api.ErrorDetails.V1;
 
 namespace Sostenuto.Engine.Namespaces;
@@ -78,9 +75,6 @@ internal sealed class NamespaceRegistry(IStore store, Router router, Topology to
         return Require(id) is { IsGlobal: true } space ? space : throw NotFound($"{id}");
     }
 
-    public async ValueTask<RunAddress> LocateAsync(RunName run) =>
-        RunAddress.Of(await RequireKnownAsync(Guid.Parse(run.NamespaceId)), run.WorkflowId, run.RunId);
-
     /// <summary>A namespace in which new workflows may start.</summary>
     public Namespace RequireStartable(string name) =>
         Require(name) is { Record.Deprecated: false } space ? space : throw new RefusalException(
@@ -92,23 +86,6 @@ internal sealed class NamespaceRegistry(IStore store, Router router, Topology to
                 State = NamespaceState.Deprecated,
                 AllowedStates = { NamespaceState.Registered },
             });
-
-    public RunAddress Locate(string name, WorkflowExecution? execution) =>
-        RunAddress.Of(Require(name), execution?.WorkflowId, execution?.RunId);
-
-    /// <summary>A token knows its namespace, so the request need not name it. If it does, the two must agree.</summary>
-    public (RunAddress Address, TaskClaim Claim) Locate(string name, ByteString token, TaskToken.Types.Purpose purpose)
-    {
-        var claim = TaskTokens.Read(token, purpose);
-        var space = name.Length > 0 ? Require(name) : Require(claim.Workflow.NamespaceId);
-        if (space.Id != claim.Workflow.NamespaceId)
-        {
-            throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");
-        }
-
-        var workflowId = Core.Requests.Require.Name(claim.Workflow.WorkflowId, "The workflow id in task_token", space.Limits);
-        return (new(space, workflowId, claim.RunId), claim);
-    }
 
     /// <summary>
     /// Stores what <paramref name="change"/> makes of the namespace, which it gets as null if there is none. Null stores nothing.
