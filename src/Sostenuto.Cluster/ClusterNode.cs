@@ -1,5 +1,3 @@
-using System.Net;
-using System.Net.Sockets;
 using Google.Protobuf;
 using Microsoft.Extensions.Logging;
 using Sostenuto.Cluster.Membership;
@@ -11,9 +9,7 @@ using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Cluster;
 
-/// <summary>
-/// A node's life in the cluster: it joins, joins again whenever it is declared dead, and hands over as it stops.
-/// </summary>
+/// <summary>The cluster as the engine sees it, from the node's joining until it has handed over and stopped.</summary>
 internal sealed class ClusterNode : ICluster
 {
     private static readonly TimeSpan HandOverLookInterval = TimeSpan.FromMilliseconds(20);
@@ -23,23 +19,22 @@ internal sealed class ClusterNode : ICluster
 
     private readonly CancellationTokenSource _stopping = new();
     private readonly ClusterPlan _plan;
-    private readonly MembershipTable _members;
-    private readonly ILoggerFactory _logging;
     private readonly ILogger _logger;
     private readonly ClusterWatch _watch;
+    private readonly NodeLives _lives;
     private readonly SharedWork _namespaceLoads;
     private WorkflowEngine? _engine;
-    private volatile SiloLife? _life;
     private Task _watching = Task.CompletedTask;
     private Task _living = Task.CompletedTask;
     private long _loadedNamespacesVersion = -1;
 
     public ClusterNode(IClusterStore store, ClusterPlan plan, NodeStatus self, ILoggerFactory logging)
     {
-        (Store, _plan, _members, _logging) = (store, plan, new(store, self), logging);
+        (Store, _plan) = (store, plan);
         _logger = logging.CreateLogger("Sostenuto");
         Timeouts = new(plan.Beat);
         _watch = new(store, plan, _logger);
+        _lives = new(plan, new(store, self), _watch, logging);
         _namespaceLoads = new(LoadNamespacesAsync);
         _watch.Looked += _ => Follow();
     }
@@ -48,20 +43,21 @@ internal sealed class ClusterNode : ICluster
 
     public PeerTimeouts Timeouts { get; }
 
-    public bool IsInTouch => _life is { Died.IsCompleted: false } && _watch.ReachesDatabase;
+    public bool IsInTouch => _lives.Current is { Died.IsCompleted: false } && _watch.ReachesDatabase;
 
-    public IReadOnlyList<string> Peers => _life?.Peers.Addresses ?? [];
+    public IReadOnlyList<string> Peers => _lives.Current?.Peers.Addresses ?? [];
 
-    public CancellationToken NextBreak => _life?.Peers.NextBreak ?? CancellationToken.None;
+    public CancellationToken NextBreak => _lives.Current?.Peers.NextBreak ?? CancellationToken.None;
 
     public async Task JoinAsync(WorkflowEngine engine)
     {
         _engine = engine;
         var (keeper, stop) = (new ShardKeeper(Store, _watch, engine, _logger), _stopping.Token);
         _watching = Task.Run(() => _watch.RunAsync(stop));
-        await BeginLifeAsync(engine, stop);
+        await _lives.BeginAsync(engine, stop);
         await keeper.TakeAsync();
-        _living = Task.WhenAll(Task.Run(() => keeper.RunAsync(stop)), Task.Run(() => RejoinAfterDeathsAsync(engine, stop)));
+        _living = Task.WhenAll(
+            Task.Run(() => keeper.RunAsync(stop)), Task.Run(() => _lives.RejoinAfterDeathsAsync(engine, stop)));
     }
 
     public async Task HandOverAsync()
@@ -87,7 +83,7 @@ internal sealed class ClusterNode : ICluster
     }
 
     public string? OwnerOf(int shard) =>
-        _watch.View.Shards[shard].Owner is var owner && _life?.Peers.Find(owner) is { IsSuspect: false } ? owner : null;
+        _watch.View.Shards[shard].Owner is var owner && _lives.Current?.Peers.Find(owner) is { IsSuspect: false } ? owner : null;
 
     public bool IsServed(int shard) => _watch.View.Shards[shard].Owner == _watch.Self || OwnerOf(shard) is not null;
 
@@ -98,7 +94,7 @@ internal sealed class ClusterNode : ICluster
     }
 
     public Task<byte[]> SendAsync(string node, byte[] call, TimeSpan timeout) =>
-        _life?.Peers.Find(node)?.SendAsync(call, timeout) ?? Task.FromResult(Moved);
+        _lives.Current?.Peers.Find(node)?.SendAsync(call, timeout) ?? Task.FromResult(Moved);
 
     public async Task<GetClusterStatusResponse> DescribeAsync()
     {
@@ -111,7 +107,7 @@ internal sealed class ClusterNode : ICluster
         await _stopping.CancelAsync();
         await _living;
         _engine?.Shards.LoseAll();
-        if (_life is { } life)
+        if (_lives.Current is { } life)
         {
             await FinishCallsAsync(life);
             await life.EndAsync();
@@ -119,13 +115,6 @@ internal sealed class ClusterNode : ICluster
 
         await _watching;
         _stopping.Dispose();
-    }
-
-    /// <summary>Orleans would share a port that is in use, and cannot take a free one itself.</summary>
-    private static int ProbePort(IPEndPoint endpoint)
-    {
-        using var socket = Listening.On(endpoint);
-        return (socket.LocalEndPoint as IPEndPoint ?? endpoint).Port;
     }
 
     /// <summary>
@@ -144,9 +133,7 @@ internal sealed class ClusterNode : ICluster
     private void Follow()
     {
         if (_watch.NamespacesVersion != Volatile.Read(ref _loadedNamespacesVersion)) _ = _namespaceLoads.NextAsync();
-        if (_life is not { } life) return;
-        life.Peers.Follow(_watch.View);
-        if (_watch.View.Find(life.Address) is null or { State: MemberState.Gone }) life.Die();
+        _lives.Follow();
     }
 
     private async Task LoadNamespacesAsync()
@@ -156,65 +143,5 @@ internal sealed class ClusterNode : ICluster
         await _engine.Registry.LoadAsync();
         await _engine.Keys.LoadAsync();
         Volatile.Write(ref _loadedNamespacesVersion, version);
-    }
-
-    private async Task BeginLifeAsync(WorkflowEngine engine, CancellationToken stop)
-    {
-        var life = new SiloLife(_plan, ProbePort(_plan.Listening), _members, engine.Router.Reception, _logging);
-        _watch.Self = life.Address;
-        try
-        {
-            await life.JoinAsync(stop).WaitAsync(_plan.LongestJoin + _plan.LongestSilence, stop);
-
-            // Only a look that has begun since it joined may be asked whether it is still a member.
-            await LookAgainAsync();
-            life.Peers.Follow(_watch.View);
-            _life = life;
-        }
-        catch (Exception failure)
-        {
-            life.Die();
-            await life.EndAsync();
-            throw new StartupException($"This node cannot join the cluster: {Explain(failure, life.Address)}", failure);
-        }
-
-        await engine.Router.TellPeersAsync(new LookAgain());
-    }
-
-    private string Explain(Exception failure, string self)
-    {
-        var others = _watch.View.Members.Where(member => member.Answers && member.Address != self).ToList();
-        return failure.GetBaseException() is StoreUnavailableException or SocketException || others.Count == 0
-            ? failure.GetBaseException().Message
-            : $"it must reach each of {string.Join(", ", others.Select(member => member.Endpoint))}. "
-                + "Check their advertised addresses, and that all nodes have certificates from one authority, or none has.";
-    }
-
-    private async Task RejoinAfterDeathsAsync(WorkflowEngine engine, CancellationToken stop)
-    {
-        while (true)
-        {
-            if (_life is { } life)
-            {
-                await life.Died.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-                if (stop.IsCancellationRequested) return;
-                (_life, _watch.Self) = (null, null);
-                engine.Shards.LoseAll();
-                _logger.DeclaredDead();
-                await life.EndAsync();
-            }
-
-            try
-            {
-                if (_watch.ReachesDatabase) await BeginLifeAsync(engine, stop);
-            }
-            catch (StartupException failure)
-            {
-                if (!stop.IsCancellationRequested) _logger.RejoinFailed(failure.Message);
-            }
-
-            if (_life is null) await Task.Delay(_plan.Beat, stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            if (stop.IsCancellationRequested) return;
-        }
     }
 }
