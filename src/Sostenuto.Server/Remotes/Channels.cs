@@ -10,15 +10,18 @@ internal static class Channels
 {
     private static readonly TimeSpan ConnectTimeout = TimeSpan.FromSeconds(10);
 
+    /// <summary>Null unless the address is HOST:PORT.</summary>
+    public static Uri? UrlOf(string address, bool isSecure) =>
+        Uri.TryCreate($"{(isSecure ? "https" : "http")}://{address}", UriKind.Absolute, out var url)
+        && url is { PathAndQuery: "/", UserInfo: "", Fragment: "" }
+        && address.EndsWith($":{url.Port}", StringComparison.Ordinal)
+            ? url
+            : null;
+
     /// <summary>Null unless the address is HOST:PORT. The server's name stands in for the host in its certificate.</summary>
     public static GrpcChannel? Open(string address, SslClientAuthenticationOptions? tls = null, string? serverName = null)
     {
-        if (!Uri.TryCreate($"{(tls is null ? "http" : "https")}://{address}", UriKind.Absolute, out var url)
-            || url is not { PathAndQuery: "/", UserInfo: "", Fragment: "" }
-            || !address.EndsWith($":{url.Port}", StringComparison.Ordinal))
-        {
-            return null;
-        }
+        if (UrlOf(address, isSecure: tls is not null) is not { } url) return null;
 
         // With a client of our own, each call connects if it must, and none waits out the channel's backoff.
         var handler = new SocketsHttpHandler

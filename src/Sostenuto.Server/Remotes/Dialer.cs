@@ -21,11 +21,8 @@ internal sealed class Dialer(Reloading<PeerCredentials> credentials) : IDialer, 
 
     private readonly ConcurrentDictionary<(string Address, TlsIdentity Tls), GrpcChannel> _channels = new();
 
-    public static bool IsAddress(string address)
-    {
-        using var channel = Open(address, new(Own: null, Authorities: null));
-        return channel is not null;
-    }
+    public static bool IsAddress(string address) =>
+        Channels.UrlOf(IsSecure(address) ? address[Secure.Length..] : address, IsSecure(address)) is not null;
 
     public async Task<TResponse> CallAsync<TRequest, TResponse>(
         string address, TRequest request, TimeSpan timeout, CancellationToken stop)
@@ -75,10 +72,10 @@ internal sealed class Dialer(Reloading<PeerCredentials> credentials) : IDialer, 
         }
     }
 
+    private static bool IsSecure(string address) => address.StartsWith(Secure, StringComparison.OrdinalIgnoreCase);
+
     private static GrpcChannel? Open(string address, TlsIdentity tls) =>
-        address.StartsWith(Secure, StringComparison.OrdinalIgnoreCase)
-            ? Channels.Open(address[Secure.Length..], tls.AsClient())
-            : Channels.Open(address);
+        IsSecure(address) ? Channels.Open(address[Secure.Length..], tls.AsClient()) : Channels.Open(address);
 
     private static Exception Translate(string address, RpcException failure) => failure.StatusCode switch
     {
