@@ -80,10 +80,10 @@ internal static class NamespaceCommand
     private static Command Delete()
     {
         var command = new Command("delete", "Delete a namespace, with all of its workflows.");
-        var yes = command.Takes<bool>("--yes -y", "Do not ask first.");
+        var yes = new YesFlag(command);
         return ForOne(command, async (call, name) =>
         {
-            if (!call.Get(yes)) Terminal.Confirm($"Delete namespace {name}, and all of its workflows?");
+            yes.Confirm(call.Parsed, $"Delete namespace {name}, and all of its workflows?");
             var done = await call.Api.CallAsync<DeleteNamespaceRequest, DeleteNamespaceResponse>(new() { Namespace = name });
             call.Output.Say(done, $"Deleted namespace {name}.");
         });

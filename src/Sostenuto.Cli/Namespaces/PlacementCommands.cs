@@ -10,13 +10,9 @@ internal static class PlacementCommands
 {
     public static Command Replicate()
     {
-        var clusters = new Option<string[]>("--cluster")
-        {
-            Description = "Each cluster that is to have the namespace, the active one included. Repeatable.",
-            HelpName = "name",
-            Required = true,
-        };
-        var command = new Command("replicate", "Set a namespace's clusters. One that is added copies its runs.") { clusters };
+        var command = new Command("replicate", "Set a namespace's clusters. One that is added copies its runs.");
+        var clusters = command.Needs<string[]>(
+            "--cluster", "Each cluster that is to have the namespace, the active one included. Repeatable.", "name");
         return command.Calls(async call =>
         {
             var names = call.Parsed.GetRequiredValue(clusters)
@@ -33,23 +29,18 @@ internal static class PlacementCommands
 
     public static Command FailOver()
     {
-        var to = new Option<string>("--to") { Description = "The cluster to make active.", HelpName = "name", Required = true };
-        var force = new Option<bool>("--force")
+        var command = new Command("failover", "Make another cluster active: gracefully, unless forced.");
+        var to = command.Needs<string>("--to", "The cluster to make active.", "name");
+        var force = command.Takes<bool>(
+            "--force", "Switch at once, even if the active cluster is dead. What it has not yet sent can be lost or repeated.");
+        var timeout = command.Takes<long>(
+            "--timeout", "How long a graceful failover may take before it is given up. The default is 30s.", "duration");
+        timeout.CustomParser = argument =>
         {
-            Description = "Switch at once, even if the active cluster is dead. What it has not yet sent can be lost or repeated.",
+            var micros = ValueForms.PositiveDuration.Parse(argument.Tokens[0].Value);
+            if (micros is null) argument.AddError($"--timeout must be {ValueForms.PositiveDuration.Expects}.");
+            return micros ?? 0;
         };
-        var timeout = new Option<long>("--timeout")
-        {
-            Description = "How long a graceful failover may take before it is given up. The default is 30s.",
-            HelpName = "duration",
-            CustomParser = argument =>
-            {
-                var micros = ValueForms.PositiveDuration.Parse(argument.Tokens[0].Value);
-                if (micros is null) argument.AddError($"--timeout must be {ValueForms.PositiveDuration.Expects}.");
-                return micros ?? 0;
-            },
-        };
-        var command = new Command("failover", "Make another cluster active: gracefully, unless forced.") { to, force, timeout };
         command.Validators.Add(given =>
         {
             if (given.GetValue(force) && given.GetResult(timeout) is not null) given.AddError("--force has no --timeout.");

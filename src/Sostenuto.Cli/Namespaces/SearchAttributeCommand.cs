@@ -47,11 +47,11 @@ internal static class SearchAttributeCommand
     {
         var command = new Command("remove", "Remove search attributes.");
         var names = command.Needs<string[]>("--name", "Repeatable.", "name");
-        var yes = command.Takes<bool>("--yes -y", "Do not ask first.");
+        var yes = new YesFlag(command);
         return command.Calls(async call =>
         {
             var named = call.Parsed.GetRequiredValue(names);
-            if (!call.Get(yes)) Terminal.Confirm($"Remove {string.Join(", ", named)} from namespace {call.Namespace}?");
+            yes.Confirm(call.Parsed, $"Remove {string.Join(", ", named)} from namespace {call.Namespace}?");
             await call.Api.CallAsync<RemoveSearchAttributesRequest, RemoveSearchAttributesResponse>(
                 new() { Namespace = call.Namespace, SearchAttributes = { named } });
             call.Output.Say(new { Names = named }, $"Removed {string.Join(", ", named)}.");

@@ -48,15 +48,6 @@ internal static class Terminal
     /// <summary>Empty for no time.</summary>
     public static string Time(Timestamp? time) => time is null ? "" : Micros.ToText(Micros.Of(time));
 
-    /// <exception cref="RefusalException">The answer is not yes, or there is nobody to give one.</exception>
-    public static void Confirm(string question)
-    {
-        Console.Error.Write($"{Printable.Of(question)} [y/N] ");
-        var answer = Console.In.ReadLine()?.Trim().ToLowerInvariant();
-        if (answer is null || Console.IsInputRedirected) Console.Error.WriteLine();
-        if (answer is not ("y" or "yes")) throw RefusalException.Unmet("Nothing was done. To go ahead unasked, add --yes.");
-    }
-
     public static void Warn(string line) => Aside($"sostenuto: warning: {line}");
 
     public static void Error(string line) => Aside($"sostenuto: {line}");

@@ -7,20 +7,21 @@ internal static class DeadLetterCommand
     public static Command Create() =>
         new("dlq", "Deal with the tasks that this cluster could not apply.") { Count(), Read(), Purge(), Merge() };
 
-    private static Option<string> Source(bool required = true) =>
-        new("--source") { Description = "The cluster that sent the tasks.", HelpName = "name", Required = required };
+    private static Option<string> Source(Command command) =>
+        command.Needs<string>("--source", "The cluster that sent the tasks.", "name");
 
-    private static Option<long> Through() =>
-        new("--through") { Description = "The last dead letter to take.", HelpName = "id", Required = true };
+    private static Option<long> Through(Command command) =>
+        command.Needs<long>("--through", "The last dead letter to take.", "id");
 
     private static Command Count()
     {
-        var source = Source(required: false);
-        var command = new Command("count", "Count the dead letters, by source.") { source };
+        var command = new Command("count", "Count the dead letters, by source.");
+        var source = Source(command);
+        source.Required = false;
         return command.CallsServer(async call =>
         {
             var found = await call.Api.CallAsync<CountDeadLettersRequest, CountDeadLettersResponse>(
-                new() { Source = call.Get(source) ?? "" });
+                new() { Source = call.Text(source) });
             call.Output.Print(found, _ => Terminal.Table(
                 ["SOURCE", "DEAD LETTERS"], found.Counts.Select(count => new[] { count.Key, $"{count.Value}" })));
         });
@@ -28,15 +29,16 @@ internal static class DeadLetterCommand
 
     private static Command Read()
     {
-        var source = Source();
-        var after = new Option<long>("--after") { Description = "The last dead letter of the page before.", HelpName = "id" };
-        var pageSize = new Option<int>("--page-size") { Description = "At most 1,000.", DefaultValueFactory = _ => 100 };
-        var command = new Command("read", "Show a page of dead letters, oldest first.") { source, after, pageSize };
+        var command = new Command("read", "Show a page of dead letters, oldest first.");
+        var source = Source(command);
+        var after = command.Takes<long>("--after", "The last dead letter of the page before.", "id");
+        var pageSize = command.Takes<int>("--page-size", "At most 1,000.");
+        pageSize.DefaultValueFactory = _ => 100;
         return command.CallsServer(async call =>
         {
             var request = new ListDeadLettersRequest
             {
-                Source = call.Parsed.GetRequiredValue(source),
+                Source = call.Text(source),
                 AfterId = call.Get(after),
                 PageSize = call.Get(pageSize),
             };
@@ -52,24 +54,23 @@ internal static class DeadLetterCommand
 
     private static Command Purge()
     {
-        var (source, through) = (Source(), Through());
-        var command = new Command("purge", "Delete dead letters without applying them.") { source, through };
+        var command = new Command("purge", "Delete dead letters without applying them.");
+        var (source, through) = (Source(command), Through(command));
         return command.CallsServer(async call =>
         {
             var done = await call.Api.CallAsync<PurgeDeadLettersRequest, PurgeDeadLettersResponse>(
-                new() { Source = call.Parsed.GetRequiredValue(source), ThroughId = call.Get(through) });
+                new() { Source = call.Text(source), ThroughId = call.Get(through) });
             call.Output.Print(done, _ => Terminal.Say($"Purged: {done.Purged}."));
         });
     }
 
     private static Command Merge()
     {
-        var (source, through) = (Source(), Through());
-        var command = new Command("merge", "Apply dead letters. Exits with 1 if any fails again, and stays.") { source, through };
+        var command = new Command("merge", "Apply dead letters. Exits with 1 if any fails again, and stays.");
+        var (source, through) = (Source(command), Through(command));
         return command.CallsServer(async call =>
         {
-            var request =
-                new MergeDeadLettersRequest { Source = call.Parsed.GetRequiredValue(source), ThroughId = call.Get(through) };
+            var request = new MergeDeadLettersRequest { Source = call.Text(source), ThroughId = call.Get(through) };
             var total = new MergeDeadLettersResponse();
             do
             {

@@ -3,25 +3,13 @@ using Sostenuto.Engine.Settings;
 namespace Sostenuto.Cli.Settings;
 
 /// <summary>The two ways of giving settings.</summary>
-internal sealed class SettingFlags
+internal sealed class SettingFlags(Command command)
 {
-    private readonly Option<string> _file = new("--dynamic-config-file")
-    {
-        Description = "A YAML file of settings. A server reads it again when it changes.",
-        HelpName = "file",
-    };
+    private readonly Option<string> _file = command.Takes<string>(
+        "--dynamic-config-file", "A YAML file of settings. A server reads it again when it changes.", "file");
 
-    private readonly Option<string[]> _values = new("--dynamic-config-value")
-    {
-        Description = "A setting. Repeatable. 'sostenuto config list' shows them all.",
-        HelpName = "KEY=JSON",
-    };
-
-    public SettingFlags(Command command)
-    {
-        command.Add(_file);
-        command.Add(_values);
-    }
+    private readonly Option<string[]> _values = command.Takes<string[]>(
+        "--dynamic-config-value", "A setting. Repeatable. 'sostenuto config list' shows them all.", "KEY=JSON");
 
     public string? File(ParseResult parsed) => parsed.GetValue(_file);
 

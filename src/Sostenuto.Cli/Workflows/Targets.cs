@@ -9,14 +9,11 @@ internal sealed class Targets(Command command)
     private readonly Option<string> _query = command.Takes<string>("--query -q", "All that match, in place of one.", "query");
     private readonly Option<string> _reason = command.Takes<string>("--reason", "Why.", "text");
     private readonly Option<float> _rate = command.Takes<float>("--rps", "With --query, at most this many a second.", "number");
-    private readonly Option<bool> _yes = command.Takes<bool>("--yes -y", "Do not ask first.");
+    private readonly YesFlag _yes = new(command);
 
     public string Reason(Invocation call) => call.Get(_reason) ?? "Requested from the command line";
 
-    public void Confirm(Invocation call, string question)
-    {
-        if (!call.Get(_yes)) Terminal.Confirm(question);
-    }
+    public void Confirm(Invocation call, string question) => _yes.Confirm(call.Parsed, question);
 
     /// <summary>Returns the exit code. <paramref name="onOne"/> prints its own outcome.</summary>
     public async Task<int> ActAsync(Invocation call, Func<RunReader, Task> onOne, Func<StartBatchOperationRequest> onMany)
