@@ -50,8 +50,7 @@ internal static class ScheduleChanges
         var definition = Check(request.Schedule, request.ScheduleId, request.Memo, request.SearchAttributes, context);
         if (!request.ConflictToken.IsEmpty && !request.ConflictToken.Equals(ConflictToken(schedule)))
         {
-            throw new RefusalException(
-                RefusalCode.FailedPrecondition, "mismatched conflict token: the schedule has changed since it was read.");
+            throw RefusalException.Unmet("mismatched conflict token: the schedule has changed since it was read.");
         }
 
         BeginChange(schedule, request.RequestId, context);
@@ -90,9 +89,7 @@ internal static class ScheduleChanges
         ScheduleDefinitions.Validate(patch);
         if (schedule.Record.Backfills.Count + patch?.BackfillRequest.Count is > MostBackfills and var backfills)
         {
-            throw new RefusalException(
-                RefusalCode.FailedPrecondition,
-                $"The schedule would have {backfills} backfills, and the limit is {MostBackfills}.");
+            throw RefusalException.Unmet($"The schedule would have {backfills} backfills, and the limit is {MostBackfills}.");
         }
 
         if (patch?.TriggerImmediately is not null && schedule.Outbox.Count >= MostLetters)

@@ -71,8 +71,7 @@ internal static class WorkflowUpdates
 
         if (Count(run) >= limits.Updates)
         {
-            throw new RefusalException(
-                RefusalCode.FailedPrecondition,
+            throw RefusalException.Unmet(
                 $"The run has {Count(run)} updates, and the limit on their total number is {limits.Updates}.");
         }
 

@@ -43,8 +43,7 @@ internal sealed class NamespaceCalls(
             }
 
             if (registry.All.Count() < MostNamespaces) return record;
-            throw new RefusalException(
-                RefusalCode.FailedPrecondition, $"The server has {MostNamespaces} namespaces, which is the limit.");
+            throw RefusalException.Unmet($"The server has {MostNamespaces} namespaces, which is the limit.");
         });
         await sync.AnnounceAsync(registered, registered.Clusters);
         return new();

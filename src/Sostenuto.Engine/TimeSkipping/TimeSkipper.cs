@@ -75,7 +75,7 @@ internal sealed class TimeSkipper(
     }
 
     private static RefusalException Unbalanced() =>
-        new(RefusalCode.FailedPrecondition, "Time skipping is not locked, so it cannot be unlocked.");
+        RefusalException.Unmet("Time skipping is not locked, so it cannot be unlocked.");
 
     private int Holds() => Math.Max(_locks, 0) + workload.RunningActivities - _sleepers.Count(sleeper => sleeper.Unlocks);
 
