@@ -25,10 +25,7 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
 {
     public RefusalCode Code => code;
 
-    /// <summary>The message from which an SDK picks its exception type.</summary>
-    public IMessage? Detail => detail;
-
-    /// <summary>A refusal that comes from another node has its detail packed already.</summary>
+    /// <summary>What an SDK picks its exception type from. A refusal from another node has it packed already.</summary>
     public Any? PackedDetail => detail is null or Any ? (Any?)detail : Any.Pack(detail);
 
     /// <summary>Whether the namespace takes no writes in this cluster. That says nothing about the request.</summary>

@@ -9,7 +9,7 @@ namespace Sostenuto.Engine.RetryAudit;
 internal static class Tallies
 {
     /// <summary>Stands for all the activity types beyond the bound.</summary>
-    public const string OtherTypes = "(others)";
+    private const string OtherTypes = "(others)";
 
     private const int MostTypes = 1_000;
     private const int MostPolicies = 12;

@@ -12,8 +12,6 @@ internal sealed class Replica(int number, Func<long> clock, Func<Guid> newId, Ha
     private readonly Dictionary<Guid, (StoredWorld World, Run Run)> _runs = [];
     private readonly List<Step> _steps = [];
 
-    public int Number => number;
-
     /// <summary>The highest failover version that it has heard of.</summary>
     public long Version { get; private set; } = 1;
 

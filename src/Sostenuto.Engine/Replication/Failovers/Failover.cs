@@ -12,7 +12,8 @@ internal sealed class Failover(
     Topology topology, NamespaceRegistry namespaces, NamespaceSync sync, Handover handover, RemoteLinks links, ILogger logger)
 {
     public const long UsualTimeout = 30 * Micros.Second;
-    public const long LongestTimeout = 10 * Micros.Minute;
+
+    private const long LongestTimeout = 10 * Micros.Minute;
 
     public async Task<FailoverNamespaceResponse> RunAsync(FailoverNamespaceRequest request)
     {

@@ -4,7 +4,8 @@ namespace Sostenuto.Engine.Replication.Sending;
 internal sealed class Batch(int size, int mostBytes)
 {
     public const int SmallestSize = 16;
-    public const int LargestSize = 1_024;
+
+    private const int LargestSize = 1_024;
 
     private int _tasks;
     private long _bytes;
