@@ -1,8 +1,10 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using Google.Protobuf;
 using Grpc.Core;
 using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.Replication.Failovers;
+using Sostenuto.Server.Remotes;
 using Sostenuto.Server.Rpc;
 using Temporalio.Api.Replication.V1;
 
@@ -18,6 +20,15 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
     private const double MostLagMilliseconds = 250;
     private const double MostPauseMilliseconds = 2_000;
 
+    // A failover takes workflow tasks away.
+    private static readonly WorkerHabits Habits = new()
+    {
+        Pollers = 64,
+        AsksForEagerActivities = false,
+        StickyTimeout = null,
+        ExpectedErrors = [StatusCode.FailedPrecondition, StatusCode.Cancelled],
+    };
+
     private readonly ConcurrentQueue<double> _lags = new();
     private readonly ConcurrentQueue<(long Began, long Ended)> _workflows = new();
     private int _started;
@@ -28,15 +39,14 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         using var eastServer = BenchServer.OfCluster("east", 1, Quiet);
         using var westServer = BenchServer.OfCluster("west", 2, $"{Quiet}\nreplication.forwarding: false");
         await ShareAsync(await eastServer.ConnectAsync(), await westServer.ConnectAsync());
-        using BareDriver east = new(eastServer.Address), west = new(westServer.Address);
-        using var over = new CancellationTokenSource();
-        var workers = Task.WhenAll(east.WorkAsync(over.Token), west.WorkAsync(over.Token));
+        using BareDriver east = new(eastServer.Address, Habits), west = new(westServer.Address, Habits);
         var bench = new ReplicationLag(east, west);
-        var isCurrent = await bench.MeasureLagAsync();
-        westServer.SaveSettings(Quiet);
-        Environment.ExitCode = await bench.MeasureFailoversAsync() && isCurrent ? 0 : 1;
-        await over.CancelAsync();
-        await workers;
+        Environment.ExitCode = await east.WorkDuringAsync(() => west.WorkDuringAsync(async () =>
+        {
+            var isCurrent = await bench.MeasureLagAsync();
+            westServer.SaveSettings(Quiet);
+            return await bench.MeasureFailoversAsync() && isCurrent ? 0 : 1;
+        }));
     }
 
     private static async Task ShareAsync(TemporalClient east, TemporalClient west)
@@ -52,8 +62,12 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
             new() { Namespace = "default", ReplicationConfig = new() { Clusters = { both } } });
     }
 
+    private Task<TResponse> AdministerAsync<TRequest, TResponse>(TRequest request)
+        where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
+        east.Client.Channel.CallAsync<TRequest, TResponse>(AdminService.Name, request, new(null, DateTime.UtcNow.AddSeconds(70)));
+
     private async Task<RemoteStatus> StatusAsync() =>
-        (await east.CallAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new(), AdminService.Name)).Remotes[0];
+        (await AdministerAsync<GetReplicationStatusRequest, GetReplicationStatusResponse>(new())).Remotes[0];
 
     private async Task<bool> MeasureLagAsync()
     {
@@ -82,8 +96,8 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         {
             await Task.Delay(TimeSpan.FromSeconds(Math.Max((10 * number) - clock.Elapsed.TotalSeconds, 0)));
             var (to, began) = (number % 2 == 1 ? "west" : "east", Stopwatch.GetTimestamp());
-            await east.CallAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
-                new() { Namespace = "default", To = to, TimeoutMicros = Failover.UsualTimeout }, AdminService.Name);
+            await AdministerAsync<FailoverNamespaceRequest, FailoverNamespaceResponse>(
+                new() { Namespace = "default", To = to, TimeoutMicros = Failover.UsualTimeout });
             windows.Add((to, began, Stopwatch.GetElapsedTime(began)));
         }
 
@@ -109,8 +123,8 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         var (number, began) = (Interlocked.Increment(ref _started), Stopwatch.GetTimestamp());
         await east.StartAsync($"{number}");
         var watch = watches && number % WatchedOneIn == 0 ? WatchAsync($"{number}") : Task.CompletedTask;
-        var result = (await east.LastEventAsync($"{number}")).WorkflowExecutionCompletedEventAttributes?.Result;
-        if (BareDriver.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} is wrong.");
+        var result = (await east.Client.LastEventAsync($"{number}")).WorkflowExecutionCompletedEventAttributes?.Result;
+        if (Values.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} is wrong.");
         _workflows.Enqueue((began, Stopwatch.GetTimestamp()));
         await watch;
     }
@@ -122,7 +136,7 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         {
             try
             {
-                var closing = await west.LastEventAsync(workflowId);
+                var closing = await west.Client.LastEventAsync(workflowId);
                 _lags.Enqueue((DateTime.UtcNow - closing.EventTime.ToDateTime()).TotalMilliseconds);
                 return;
             }

@@ -1,58 +1,69 @@
-using System.Diagnostics;
 using Temporalio.Runtime;
 
 namespace Sostenuto.Bench.Support;
 
-/// <summary>The executable that was built beside the benchmarks, on a new SQLite file and a loopback port.</summary>
+/// <summary>The executable as a process, on a loopback port, with a folder of its own.</summary>
 internal sealed class BenchServer : IDisposable
 {
-    private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("sostenuto-bench-");
-    private readonly Process _process;
+    private readonly ScratchFolder _folder = new();
+    private readonly ChildProcess _process;
 
+    /// <summary>The executable that was built beside the benchmarks, on a new SQLite file, with a file of settings.</summary>
     public BenchServer(string settings = "", params string[] namespaces)
-        : this(settings, namespaces.SelectMany(name => new[] { "--namespace", name }))
+        : this(Program, database: null, settings, [.. namespaces.SelectMany(name => new[] { "--namespace", name })])
     {
     }
 
-    private BenchServer(string settings, IEnumerable<string> flags)
+    private BenchServer(string program, string? database, string? settings, string[] flags)
     {
-        SaveSettings(settings);
-        string[] arguments =
-        [
-            "server", "start", "--port", "0", "--log-level", "warn", "--dynamic-config-file", SettingsFile,
-            .. flags,
-        ];
-        _process = Process.Start(
-            new ProcessStartInfo(Program, arguments) { WorkingDirectory = _folder.FullName, RedirectStandardOutput = true })
-            ?? throw new InvalidOperationException($"{Program} did not start.");
-        (Address, ConsoleUrl) = (LastWord(), LastWord());
+        try
+        {
+            if (settings is not null) SaveSettings(settings);
+            string[] settingsFlag = settings is null ? [] : ["--dynamic-config-file", SettingsFile];
+            _process = new(new(program, ["server", "start", "--port", "0", "--log-level", "warn", .. settingsFlag, .. flags])
+            {
+                Environment = { ["SOSTENUTO_DB"] = database ?? _folder.File("sostenuto.db") },
+            });
+            (Address, ConsoleUrl) = (LastWord(), flags.Contains("--headless") ? "" : LastWord());
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
 
-        string LastWord() =>
-            _process.StandardOutput.ReadLine()?.Split(' ')[^1] ?? throw new InvalidOperationException("The server ended.");
+        string LastWord() => _process.ReadLine().Split(' ')[^1];
     }
 
-    public static string Program { get; } = Path.Combine(
-        AppContext.BaseDirectory, "..", "..", "Sostenuto.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "sostenuto");
+    public static string Program { get; } = Path.GetFullPath(Path.Combine(
+        AppContext.BaseDirectory, "..", "..", "Sostenuto.Cli", new DirectoryInfo(AppContext.BaseDirectory).Name, "sostenuto"));
 
     public string Address { get; }
 
     public string ConsoleUrl { get; }
 
-    private string SettingsFile => Path.Combine(_folder.FullName, "settings.yaml");
+    public int ProcessId => _process.Id;
+
+    private string SettingsFile => _folder.File("settings.yaml");
 
     public static BenchServer OfCluster(string name, int initialVersion, string settings) =>
-        new(settings, flags: ["--cluster-name", name, "--initial-failover-version", $"{initialVersion}"]);
+        new(Program, database: null, settings, ["--cluster-name", name, "--initial-failover-version", $"{initialVersion}"]);
+
+    /// <summary>With no file of settings. Without a database, it gets a new SQLite file.</summary>
+    public static BenchServer WithDefaults(string program, string? database, params string[] flags) =>
+        new(program, database, settings: null, flags);
 
     public void SaveSettings(string yaml) => File.WriteAllText(SettingsFile, yaml);
 
     public Task<TemporalClient> ConnectAsync(string space = "default", TemporalRuntime? runtime = null) =>
         TemporalClient.ConnectAsync(new(Address) { Namespace = space, Runtime = runtime });
 
+    /// <summary>A clean stop, which leaves everything in the one file.</summary>
+    public Task StopAsync() => _process.TerminateAsync();
+
     public void Dispose()
     {
-        _process.Kill();
-        _process.WaitForExit();
-        _process.Dispose();
-        _folder.Delete(recursive: true);
+        _process?.Dispose();
+        _folder.Dispose();
     }
 }

@@ -1,0 +1,96 @@
+using System.Diagnostics;
+using Temporalio.Api.Enums.V1;
+using Temporalio.Api.Workflow.V1;
+using Temporalio.Api.WorkflowService.V1;
+using static Sostenuto.Bench.Targets.Millions.SleepingRuns;
+
+namespace Sostenuto.Bench.Targets.Millions;
+
+/// <summary>The first page of a list, for a common value, one that only the oldest runs have, and one that none has.</summary>
+internal static class FilteredLists
+{
+    private const int Page = 100;
+    private const int Requests = 7;
+    private const double MostMilliseconds = 50;
+
+    public static Task<Finding[]> MeasureAsync(Trial trial) => trial.Sleepers.WithCopyAsync<Finding[]>(async copy =>
+    {
+        using var server = trial.StartServer(copy);
+        using var client = new BareClient(server.Address);
+        var filters = await FiltersAsync(client);
+        for (var warmUp = 0; warmUp < 50; warmUp++) await TimeAsync(client, new("", Page, _ => true));
+
+        var (findings, worst) = (new List<Finding>(), (Query: "", Median: 0.0));
+        foreach (var (by, three) in filters)
+        {
+            var medians = new List<double>();
+            foreach (var filter in three)
+            {
+                var times = new List<double>();
+                while (times.Count < Requests) times.Add(await TimeAsync(client, filter));
+                medians.Add(times.Median());
+                Progress.Say($"  {filter.Query}: {medians[^1]:N1} ms");
+                if (medians[^1] > worst.Median) worst = (filter.Query, medians[^1]);
+            }
+
+            findings.Add(new(
+                $"A page among {trial.Sleepers.Runs:N0} runs, by {by}: common, rare, no match",
+                $"under {MostMilliseconds} ms",
+                string.Join(", ", medians.Select(median => $"{median:N1} ms")),
+                medians.Max() < MostMilliseconds));
+        }
+
+        return [.. findings, Finding.Under($"The worst of those, `{worst.Query}`", MostMilliseconds, worst.Median, " ms")];
+    });
+
+    private static async Task<(string By, Filter[] Three)[]> FiltersAsync(BareClient client)
+    {
+        var before = (await DescribeAsync(client, OldestId(0))).StartTime.ToDateTime().AddHours(-1);
+        var middle = (await DescribeAsync(client, MiddleId)).StartTime.ToDateTime();
+        var lastFailed = await DescribeAsync(client, OldestId(Few - 1));
+        return
+        [
+            ("status",
+            [
+                Status(WorkflowExecutionStatus.Running, Page),
+                Status(WorkflowExecutionStatus.Failed, Few),
+                Status(WorkflowExecutionStatus.TimedOut, 0),
+            ]),
+            ("type", [OfType(Type(3), Page), OfType(Rare, 2 * Few), OfType("Absent", 0)]),
+            ("start time", [StartedBy(middle, Page), StartedBy(lastFailed.StartTime.ToDateTime(), Few), StartedBy(before, 0)]),
+            ("close time", [ClosedBy(middle, Page), ClosedBy(lastFailed.CloseTime.ToDateTime(), Few), ClosedBy(before, 0)]),
+            ("a custom keyword", [OfCustomer(Customer(3), Page), OfCustomer(Rare, 2 * Few), OfCustomer("Absent", 0)]),
+        ];
+    }
+
+    private static Filter Status(WorkflowExecutionStatus status, int runs) =>
+        new($"ExecutionStatus = '{status}'", runs, run => run.Status == status);
+
+    private static Filter OfType(string type, int runs) => new($"WorkflowType = '{type}'", runs, run => run.Type.Name == type);
+
+    private static Filter StartedBy(DateTime time, int runs) =>
+        new($"StartTime <= '{time:O}'", runs, run => run.StartTime.ToDateTime() <= time);
+
+    private static Filter ClosedBy(DateTime time, int runs) =>
+        new($"CloseTime <= '{time:O}'", runs, run => run.CloseTime?.ToDateTime() <= time);
+
+    private static Filter OfCustomer(string name, int runs) => new(
+        $"{Keyword} = '{name}'", runs, run => run.SearchAttributes.IndexedFields[Keyword].Data.ToStringUtf8() == $"\"{name}\"");
+
+    private static async Task<WorkflowExecutionInfo> DescribeAsync(BareClient client, string id) =>
+        (await client.CallAsync<DescribeWorkflowExecutionRequest, DescribeWorkflowExecutionResponse>(
+            new() { Namespace = BareClient.Space, Execution = new() { WorkflowId = id } })).WorkflowExecutionInfo;
+
+    private static async Task<double> TimeAsync(BareClient client, Filter filter)
+    {
+        var began = Stopwatch.GetTimestamp();
+        var page = await client.CallAsync<ListWorkflowExecutionsRequest, ListWorkflowExecutionsResponse>(
+            new() { Namespace = BareClient.Space, Query = filter.Query, PageSize = Page });
+        var time = Stopwatch.GetElapsedTime(began);
+        Check.Equal(filter.Runs, page.Executions.Count, $"The length of the page of {filter.Query}");
+        Check.That(page.Executions.All(filter.Matches), $"The page of {filter.Query} has a run that does not match.");
+        return time.TotalMilliseconds;
+    }
+
+    private sealed record Filter(string Query, int Runs, Func<WorkflowExecutionInfo, bool> Matches);
+}

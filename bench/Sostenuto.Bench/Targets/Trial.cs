@@ -1,0 +1,37 @@
+using Sostenuto.Bench.Targets.Millions;
+using Sostenuto.Bench.Targets.Rates;
+
+namespace Sostenuto.Bench.Targets;
+
+/// <summary>One run of the targets: what was asked for, and the work that rows share.</summary>
+internal sealed class Trial : IDisposable
+{
+    private readonly ScratchFolder _scratch = new();
+
+    public Trial(string program, double seconds, double scale, string? keep)
+    {
+        (Program, Seconds, Scale) = (program, seconds, scale);
+        var (million, folder) = (Scaled(1_000_000, least: 2_000), keep ?? _scratch.FullName);
+        Sleepers = new(this, folder, "sleeping", million, SleepingRuns.LoadAsync);
+        Backlog = new(this, folder, "backlog", million, WaitingTasks.LoadAsync);
+    }
+
+    public string Program { get; }
+
+    public double Seconds { get; }
+
+    public double Scale { get; }
+
+    public LoadedDatabase Sleepers { get; }
+
+    public LoadedDatabase Backlog { get; }
+
+    public Rounds Rounds { get; } = new();
+
+    public int Scaled(int size, int least) => Math.Max((int)Math.Round(size * Scale), least);
+
+    public BenchServer StartServer(string? database = null, params string[] flags) =>
+        BenchServer.WithDefaults(Program, database, ["--headless", .. flags]);
+
+    public void Dispose() => _scratch.Dispose();
+}
