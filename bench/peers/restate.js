@@ -1,4 +1,4 @@
-// The workload as a Restate service and its client. The server listens on BENCH_INGRESS_PORT and BENCH_ADMIN_PORT.
+// The workload as a Restate service and its client. The server is on its default ports.
 import { randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import http from 'node:http';
@@ -36,7 +36,7 @@ const post = (port, path, body) => new Promise((resolve, reject) => {
     response.on('end', () => (response.statusCode < 300 ? resolve(JSON.parse(text)) : reject(new Error(text))));
   }).on('error', reject).end(JSON.stringify(body));
 });
-const { BENCH_INGRESS_PORT: ingressPort, BENCH_ADMIN_PORT: adminPort } = process.env;
+const [ingressPort, adminPort] = [8080, 9070];
 const execute = () => post(ingressPort, `/steps/${randomUUID()}/run`, activities);
 
 // The server may still be starting.

@@ -14,17 +14,17 @@ internal sealed class ChildProcess : IDisposable
     private readonly Janitor _janitor;
     private readonly string _name;
 
-    public ChildProcess(ProcessStartInfo start)
+    public ChildProcess(ProcessStartInfo start, string? name = null)
     {
         (start.RedirectStandardOutput, start.RedirectStandardError) = (true, true);
-        _name = Path.GetFileName(start.FileName);
+        _name = name ?? Path.GetFileName(start.FileName);
         try
         {
             _process = Process.Start(start)!;
         }
         catch (Win32Exception failure)
         {
-            throw new InvalidOperationException($"{_name} is not installed, or cannot be run.", failure);
+            throw new InvalidOperationException($"{start.FileName} is not installed, or cannot be run.", failure);
         }
 
         _janitor = new("""kill -KILL "$0" """, $"{Id}");

@@ -5,7 +5,7 @@ namespace Sostenuto.Bench.Targets.Growth;
 /// <summary>Runs a workflow at a size and at a tenth of it, each on a server of its own, and compares time and memory.</summary>
 internal static class Linearity
 {
-    private const int Samples = 9;
+    private const int Samples = 7;
 
     // Ten, and the 15% by which runs differ.
     private const double MostRatio = 11.5;

@@ -1,7 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using Sostenuto.Tests.Support;
 
 namespace Sostenuto.Bench.Targets.Rates;
 
@@ -15,41 +14,32 @@ internal static class Peers
 
     public static string DbosVersion => Version("@dbos-inc/dbos-sdk");
 
+    /// <summary>Restate asks GitHub for its latest release, and no setting stops that. So it gets no network.</summary>
     public static async Task<Pace> RestateAsync(double seconds)
     {
         await Installed.Value;
         using var data = new ScratchFolder();
-        var (ingress, admin) = (Ports.Reserve(), Ports.Reserve());
-        string[] flags =
-        [
-            "--base-dir", data.FullName, "--bind-ip", "127.0.0.1", "--bind-port", $"{Ports.Reserve()}",
-            "--advertised-host", "127.0.0.1", "--default-num-partitions", "4", "--no-logo",
-        ];
-        var program = Path.Combine(Folder, "node_modules/@restatedev/restate-server-linux-x64/bin/restate-server");
-        using var server = new ChildProcess(new("sh", ["-c", """exec "$0" "$@" > /dev/null""", program, .. flags])
-        {
-            Environment =
-            {
-                ["RESTATE_INGRESS__BIND_ADDRESS"] = $"127.0.0.1:{ingress}",
-                ["RESTATE_ADMIN__BIND_ADDRESS"] = $"127.0.0.1:{admin}",
-                ["RESTATE_DISABLE_TELEMETRY"] = "true",
-                ["DO_NOT_TRACK"] = "1",
-                ["TMPDIR"] = data.FullName,
-            },
-        });
-        return await DriveAsync(
-            "restate.js",
-            seconds,
-            server.Id,
-            new() { ["BENCH_INGRESS_PORT"] = $"{ingress}", ["BENCH_ADMIN_PORT"] = $"{admin}", ["RESTATE_LOGGING"] = "ERROR" });
+        var start = PrivateNetwork.Create(
+            Path.Combine(Folder, "node_modules/@restatedev/restate-server-linux-x64/bin/restate-server"),
+            "--base-dir", data.FullName, "--bind-ip", "127.0.0.1", "--advertised-host", "127.0.0.1",
+            "--default-num-partitions", "4", "--no-logo");
+        start.Environment["RESTATE_DISABLE_TELEMETRY"] = "true";
+        start.Environment["DO_NOT_TRACK"] = "1";
+        start.Environment["TMPDIR"] = data.FullName;
+        start.Environment["RESTATE_LOG_FILTER"] = "warn,restate=info,octocrab=off";
+        using var server = new ChildProcess(start, "restate-server");
+        server.ReadLine();
+        var node = PrivateNetwork.Join(server.Id, "node", "restate.js");
+        node.Environment["RESTATE_LOGGING"] = "ERROR";
+        return await DriveAsync(node, seconds, server.Id);
     }
 
     /// <summary>DBOS is a library in the application, so its server is PostgreSQL alone.</summary>
     public static async Task<Pace> DbosAsync(double seconds)
     {
         await Installed.Value;
-        return await DurablePostgres.MeasureAsync(
-            (database, postgres) => DriveAsync("dbos.js", seconds, postgres, new() { ["BENCH_DATABASE"] = database }));
+        return await DurablePostgres.MeasureAsync((database, postgres) =>
+            DriveAsync(new("node", ["dbos.js"]) { Environment = { ["BENCH_DATABASE"] = database } }, seconds, postgres));
     }
 
     private static string Version(string package) =>
@@ -64,12 +54,11 @@ internal static class Peers
         await npm.SucceedAsync();
     }
 
-    private static async Task<Pace> DriveAsync(string script, double seconds, int server, Dictionary<string, string> variables)
+    private static async Task<Pace> DriveAsync(ProcessStartInfo start, double seconds, int server)
     {
-        var start = new ProcessStartInfo("node", [script]) { WorkingDirectory = Folder };
+        start.WorkingDirectory = Folder;
         start.Environment["BENCH_PHASES"] = JsonSerializer.Serialize(Pace.Phases(seconds), JsonSerializerOptions.Web);
-        foreach (var (name, value) in variables) start.Environment[name] = value;
-        using var node = new ChildProcess(start);
+        using var node = new ChildProcess(start, "node");
         await NextLineAsync("ready", TimeSpan.FromMinutes(1));
         return await Pace.MeasureAsync(seconds, OutcomeAsync, server);
 
@@ -83,7 +72,7 @@ internal static class Peers
             {
                 var line = await node.ReadLineAsync(limit);
                 if (line.StartsWith(prefix, StringComparison.Ordinal)) return line;
-                Progress.Say($"{script}: {line}");
+                Progress.Say($"node: {line}");
             }
         }
     }
