@@ -19,10 +19,13 @@ internal sealed class BenchServer : IDisposable
         try
         {
             if (settings is not null) SaveSettings(settings);
-            string[] settingsFlag = settings is null ? [] : ["--dynamic-config-file", SettingsFile];
-            _process = new(new(program, ["server", "start", "--port", "0", "--log-level", "warn", .. settingsFlag, .. flags])
+            string[] usual = settings is null
+                ? ["--log-level", "error"]
+                : ["--log-level", "warn", "--dynamic-config-file", SettingsFile];
+            _process = new(new(program, ["server", "start", "--port", "0", .. usual, .. flags])
             {
-                Environment = { ["SOSTENUTO_DB"] = database ?? _folder.File("sostenuto.db") },
+                // A runtime that is killed leaves its diagnostic sockets in the temporary folder.
+                Environment = { ["SOSTENUTO_DB"] = database ?? _folder.File("sostenuto.db"), ["TMPDIR"] = _folder.FullName },
             });
             (Address, ConsoleUrl) = (LastWord(), flags.Contains("--headless") ? "" : LastWord());
         }
@@ -49,7 +52,7 @@ internal sealed class BenchServer : IDisposable
     public static BenchServer OfCluster(string name, int initialVersion, string settings) =>
         new(Program, database: null, settings, ["--cluster-name", name, "--initial-failover-version", $"{initialVersion}"]);
 
-    /// <summary>With no file of settings. Without a database, it gets a new SQLite file.</summary>
+    /// <summary>With no file of settings, and only errors in its log. Without a database, it gets a new SQLite file.</summary>
     public static BenchServer WithDefaults(string program, string? database, params string[] flags) =>
         new(program, database, settings: null, flags);
 

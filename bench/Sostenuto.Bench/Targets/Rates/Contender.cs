@@ -65,7 +65,8 @@ internal sealed record Contender(string Server, string Driver, Func<Trial, Task<
     private static async Task<Pace> StorelessAsync(Trial trial, Drive drive)
     {
         var program = Path.Combine(AppContext.BaseDirectory, AppDomain.CurrentDomain.FriendlyName);
-        using var server = new ChildProcess(new(program, [StorelessServer.Command]));
+        using var server = new ChildProcess(
+            new(program, [StorelessServer.Command]) { Environment = { ["DOTNET_EnableDiagnostics"] = "0" } });
         return await drive(server.ReadLine(), trial.Seconds, server.Id);
     }
 }

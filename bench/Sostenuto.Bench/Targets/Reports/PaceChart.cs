@@ -16,11 +16,10 @@ internal static class PaceChart
         {
             Background = OxyColors.White,
             DefaultFont = "sans-serif",
-            Title = "A workflow of three activities",
-            TitleFontSize = 16,
-            Subtitle = "Sostenuto is driven by a bare gRPC driver, and the peers by their own SDKs. "
+            Title = "Sostenuto is driven by a bare gRPC driver, and the peers by their own SDKs. "
                 + "The last two rows have the stock .NET SDK.",
-            SubtitleFontSize = 12,
+            TitleFontSize = 12,
+            TitleFontWeight = FontWeights.Normal,
             TitleHorizontalAlignment = TitleHorizontalAlignment.CenteredWithinView,
             PlotAreaBorderThickness = new(0),
             PlotMargins = new(310, 0, 0, 30),
@@ -39,7 +38,7 @@ internal static class PaceChart
         AddPanel(2, "Median at 1 in flight, ms", "{0:0.0}", pace => pace.MedianMilliseconds);
 
         using var stream = File.Create(file);
-        new SvgExporter { Width = 940, Height = 340, UseVerticalTextAlignmentWorkaround = true }.Export(plot, stream);
+        new SvgExporter { Width = 940, Height = 320, UseVerticalTextAlignmentWorkaround = true }.Export(plot, stream);
 
         void AddPanel(int place, string title, string format, Func<Pace, double> figure)
         {
@@ -58,7 +57,7 @@ internal static class PaceChart
                 AxislineStyle = LineStyle.Solid,
                 LabelFormatter = _ => "",
             });
-            plot.Series.Add(new BarSeries { XAxisKey = title, ItemsSource = bars, LabelFormatString = format, LabelMargin = 4 });
+            plot.Series.Add(new BarSeries { XAxisKey = title, ItemsSource = bars, LabelFormatString = format, LabelMargin = 9 });
         }
     }
 
