@@ -16,9 +16,14 @@ internal sealed record SearchQuery(Filter Filter, IReadOnlyList<SortKey> Order, 
     /// <summary>Whether a store can pass over the closed runs, which are nearly all that it has.</summary>
     public bool MatchesOnlyOpenRuns => Required.Any(filter => filter switch
     {
-        Has { Field.Column: ListingColumn.ExecutionStatus, Equality: { } statuses } =>
-            statuses.All(status => status is (long)WorkflowExecutionStatus.Running or (long)WorkflowExecutionStatus.Paused),
+        Has { Field.Column: ListingColumn.ExecutionStatus, Equality: { } statuses } => statuses.All(IsOpen),
         _ => filter is Lacks { Sought.Field.Column: ListingColumn.CloseTime },
+    });
+
+    public bool MatchesOnlyClosedRuns => Required.Any(filter => filter switch
+    {
+        Has { Field.Column: ListingColumn.ExecutionStatus, Equality: { } statuses } => !statuses.Any(IsOpen),
+        _ => filter is Has { Field.Column: ListingColumn.CloseTime },
     });
 
     /// <summary>Empty text matches every run. A refusal names the place and the cause.</summary>
@@ -27,4 +32,7 @@ internal sealed record SearchQuery(Filter Filter, IReadOnlyList<SortKey> Order, 
 
     /// <summary>The literal that stands for exactly this string in a query.</summary>
     public static string Quote(string value) => $"'{value.Replace(@"\", @"\\").Replace("'", "''")}'";
+
+    private static bool IsOpen(object status) =>
+        status is (long)WorkflowExecutionStatus.Running or (long)WorkflowExecutionStatus.Paused;
 }

@@ -41,7 +41,7 @@ internal static class SearchReads
     {
         var search = new PageSearch(scope, pageSize, pageToken);
         if (search.NeedsHorizon) search.Horizon = await CloseOrder.ReadHorizonAsync(session);
-        foreach (var sql in search.Statements<PostgresSearchSql>())
+        foreach (var sql in search.Statements(() => new PostgresSearchSql()))
         {
             search.Add(await Once(sql).ReadAsync(session, row => new FoundRun(ReadHit(row), ReadKeys(row, scope.Query.Order))));
         }

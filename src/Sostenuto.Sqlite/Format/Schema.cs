@@ -124,6 +124,25 @@ internal static class Schema
         """,
 
         "CREATE TABLE api_keys (name TEXT NOT NULL UNIQUE, data BLOB NOT NULL) STRICT;",
+
+        // For Routes.cs and ClosedRange.cs. The partial indexes cost nothing for a run that completes soon.
+        """
+        CREATE INDEX listings_by_type ON listings (namespace_id, kind, workflow_type, closed_order, started_at, run_id);
+        CREATE INDEX listings_by_status ON listings (namespace_id, kind, status, closed_order, started_at, run_id)
+            WHERE status > 2;
+        CREATE INDEX listings_far_from_start ON listings (namespace_id, kind, closed_order - started_at)
+            WHERE closed_order - started_at NOT BETWEEN 0 AND 5000000;
+        CREATE INDEX listings_far_from_close ON listings (namespace_id, kind, closed_order - closed_at)
+            WHERE closed_order - closed_at NOT BETWEEN 0 AND 1000000;
+
+        DROP INDEX listing_values_by_value;
+        ALTER TABLE listing_values ADD COLUMN closed_order INTEGER;
+        ALTER TABLE listing_values ADD COLUMN started_at INTEGER;
+        UPDATE listing_values
+        SET (closed_order, started_at) = (SELECT closed_order, started_at FROM listings WHERE run_id = listing_values.run_id);
+        CREATE INDEX listing_values_by_value
+            ON listing_values (namespace_id, name, type, value, closed_order, started_at, run_id);
+        """,
     ];
 
     public static int Version => OldestVersion + Migrations.Length - 1;

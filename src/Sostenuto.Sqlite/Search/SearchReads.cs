@@ -29,6 +29,13 @@ internal static class SearchReads
         return search.ToPage(runs);
     }
 
+    public static Func<SearchSql> SqlFor(Connection db, SearchScope scope)
+    {
+        if (scope.Query.HasOrder) return () => new SqliteSearchSql();
+        var (route, closedBetween) = (Routes.Choose(db, scope), ClosedRange.Of(db, scope));
+        return () => new SqliteSearchSql(route) { ClosedBetween = closedBetween };
+    }
+
     /// <summary>Statuses that no match has are left out.</summary>
     public static IReadOnlyList<(WorkflowExecutionStatus Status, long Count)> Count(Connection db, SearchScope scope)
     {
@@ -50,7 +57,7 @@ internal static class SearchReads
         var search = new PageSearch(scope, pageSize, pageToken);
         if (search.NeedsHorizon) search.Horizon = new(GreatestClosedOrder(db, scope), Gaps: []);
         var keys = Enumerable.Range(FoundRun.FirstKey, search.KeyCount);
-        foreach (var sql in search.Statements<SqliteSearchSql>())
+        foreach (var sql in search.Statements(SqlFor(db, scope)))
         {
             search.Add(db.ReadOnce(sql.Text, sql.Values, row => new FoundRun(ReadHit(row), [.. keys.Select(row.Any)])));
         }

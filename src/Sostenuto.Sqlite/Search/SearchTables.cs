@@ -33,17 +33,26 @@ internal static class SearchTables
             closed_order = CASE WHEN ?11 != 0 THEN coalesce(closed_order, excluded.closed_order) END
         """;
 
+    // A value has its run's place in the default order, so that its index can supply a page.
+    private const string Place = "SELECT closed_order, started_at FROM listings WHERE run_id = ?1";
+    private const string MoveValues = $"UPDATE listing_values SET (closed_order, started_at) = ({Place}) WHERE run_id = ?1";
+
+    private const string InsertValue = $"""
+        INSERT INTO listing_values (run_id, name, value, type, namespace_id, shard, closed_order, started_at)
+        SELECT ?1, ?2, ?3, ?4, ?5, ?6, * FROM ({Place})
+        """;
+
     public static void Write(Connection db, WorkflowKey workflow, int shard, Guid runId, bool isNew, ListingChange change)
     {
         if (change.Listing is { } listing) WriteColumns(db, workflow, shard, runId, listing);
+        if (change.Listing is not null && !isNew) db.Prepare(MoveValues).With(runId).Execute();
         foreach (var (name, payload) in change.Attributes)
         {
             if (!isNew) db.Prepare("DELETE FROM listing_values WHERE run_id = ? AND name = ?").With(runId).With(name).Execute();
             if (payload is null || IndexedAttribute.Read(payload) is not { } attribute) continue;
             foreach (var value in attribute.Values)
             {
-                db.Prepare(
-                    "INSERT INTO listing_values (run_id, name, value, type, namespace_id, shard) VALUES (?, ?, ?, ?, ?, ?)")
+                db.Prepare(InsertValue)
                     .With(runId).With(name).WithAny(value).With((int)attribute.Type).With(workflow.NamespaceId).With(shard)
                     .Execute();
             }

@@ -210,6 +210,6 @@ public sealed class AuditTests : RetryTest
 
         await RestartAsync(downtime: Seconds(1));
         Assert.Equal(2, (await AttemptAsync(error: null)).Attempt);
-        Assert.Equal((1, 6), ((await OnlyActivityAsync()).Succeeded, Store.Number("PRAGMA user_version")));
+        Assert.Equal((1, 7), ((await OnlyActivityAsync()).Succeeded, Store.Number("PRAGMA user_version")));
     }
 }

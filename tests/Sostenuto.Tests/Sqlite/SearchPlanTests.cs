@@ -1,6 +1,7 @@
 using Sostenuto.Engine.Storage;
 using Sostenuto.Engine.Storage.Searching;
 using Sostenuto.Sqlite;
+using Sostenuto.Sqlite.Format;
 using Sostenuto.Sqlite.Search;
 using Sostenuto.Tests.Stores;
 
@@ -9,6 +10,8 @@ namespace Sostenuto.Tests.Sqlite;
 /// <summary>The common searches must not cost more as a namespace fills with closed runs.</summary>
 public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
 {
+    private const long Second = 1_000_000;
+
     private static readonly CloseHorizon Horizon = new(9, []);
 
     private static SqliteSearchSql Sql => new();
@@ -54,6 +57,71 @@ public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
     [InlineData("CloseTime IS NULL AND TaskQueue = 'a' ORDER BY Count")]
     public void A_search_for_open_runs_reads_no_closed_ones(string query) =>
         Assert.Contains("closed_order=?", Plan(ChosenOrderSql.Page(Runs.Scope(query), null, 10, Sql)));
+
+    [Theory]
+    [InlineData("WorkflowType = 'Order'", "listings_by_type (namespace_id=? AND kind=? AND workflow_type=? AND closed_order")]
+    [InlineData("ExecutionStatus = 'Failed'", "listings_by_status (namespace_id=? AND kind=? AND status=? AND closed_order")]
+    [InlineData("Name = 'common'", "listing_values_by_value (namespace_id=? AND name=? AND type=? AND value=? AND closed_order")]
+    [InlineData("WorkflowType = 'Order' AND Name = 'rare'", "value=? AND closed_order")]
+    [InlineData("WorkflowType = 'Rare' AND Name = 'common'", "workflow_type=? AND closed_order")]
+    public void An_equality_seeks_to_its_page_by_the_rarest_value_and_sorts_nothing(string query, string seek)
+    {
+        Runs.Write("a", SearchedRuns.Closed(1, 2), ("Name", "rare"));
+        Runs.Write("b", SearchedRuns.Closed(1, 3), ("Name", "common"));
+        Runs.Write("c", SearchedRuns.Closed(1, 4) with { WorkflowType = "Rare" }, ("Name", "common"));
+
+        var (scope, newSql) = (Runs.Scope(query), Routed(query));
+        Assert.All(
+            new[]
+            {
+                DefaultOrderSql.Open(scope, Horizon, null, 10, newSql()),
+                DefaultOrderSql.Closed(scope, Horizon, null, 10, newSql()),
+                DefaultOrderSql.Closed(scope, Horizon, new(Guid.Empty, [5L, 5L]), 10, newSql()),
+            }.Select(sql => Plan(sql).Replace("(closed_order,", "closed_order,")),
+            plan =>
+            {
+                Assert.Contains(seek, plan);
+                Assert.DoesNotContain("B-TREE", plan);
+            });
+    }
+
+    [Fact]
+    public void A_span_of_time_is_widened_only_as_far_as_some_run_is_from_its_place()
+    {
+        const string Span = "BETWEEN '1970-01-01T00:01:40Z' AND '1970-01-01T00:03:20Z'";
+        Runs.Write("short", SearchedRuns.Closed(150 * Second, 151 * Second));
+        Assert.Equal((100 * Second, 205 * Second), Routed($"StartTime {Span}")().ClosedBetween);
+        Assert.Equal((100 * Second, 201 * Second), Routed($"CloseTime {Span}")().ClosedBetween);
+
+        Runs.Write("before its start", SearchedRuns.Closed(190 * Second, 160 * Second));
+        Runs.Write("long", SearchedRuns.Closed(200 * Second, 900 * Second));
+        Runs.Write("stored late", SearchedRuns.Closed(110 * Second, 120 * Second));
+        Assert.Equal((70 * Second, (990 * Second) + 1), Routed($"StartTime {Span}")().ClosedBetween);
+        Assert.Equal(["stored late", "long", "before its start", "short"], Runs.List($"StartTime {Span}", pageSize: 1));
+        Assert.Equal(["stored late", "before its start", "short"], Runs.List($"CloseTime {Span}", pageSize: 1));
+    }
+
+    [Fact]
+    public void A_file_of_format_6_gains_the_places_of_its_values()
+    {
+        Runs.Write("closed first", SearchedRuns.Closed(4, 5), ("Name", "a"));
+        Runs.Write("closed last", SearchedRuns.Closed(1, 6), ("Name", "a"));
+        Runs.Write("started last", SearchedRuns.Open(3), ("Name", "a"));
+        Runs.Write("started first", SearchedRuns.Open(2), ("Name", "a"));
+        var file = ((SqliteStore)Store).Database;
+        file.Write(db =>
+        {
+            db.RunScript($"{SqliteDatabase.DropLaterIndexes} PRAGMA user_version = 6; COMMIT");
+            Schema.Migrate(db);
+            db.RunScript("BEGIN");
+            return true;
+        });
+
+        Assert.Equal(["started last", "started first", "closed last", "closed first"], Runs.List("Name = 'a'", pageSize: 1));
+    }
+
+    private Func<SearchSql> Routed(string query) =>
+        ((SqliteStore)Store).Database.Write(db => SearchReads.SqlFor(db, Runs.Scope(query)));
 
     private string Plan(GeneratedSql sql) => ((SqliteStore)Store).Database.Write(
         db => string.Join('\n', db.ReadOnce($"EXPLAIN QUERY PLAN {sql.Text}", sql.Values, row => row.Text(3))));

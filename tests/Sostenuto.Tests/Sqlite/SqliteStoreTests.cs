@@ -11,7 +11,7 @@ public sealed class SqliteStoreTests
         using (var old = database.Open())
         {
             await old.WriteNamespaceAsync(Guid.NewGuid(), "shop", [7], previous: null);
-            database.Run("DROP TABLE api_keys; PRAGMA user_version = 5");
+            database.Run($"{SqliteDatabase.DropLaterIndexes} DROP TABLE api_keys; PRAGMA user_version = 5");
         }
 
         using var store = database.Open();

@@ -7,9 +7,18 @@ namespace Sostenuto.Tests.Support;
 internal sealed class SqliteDatabase(bool inMemory = false) : TestDatabase
 {
     /// <summary>Leaves the tables that format 3 had.</summary>
-    public const string DropLaterTables = """
+    public const string DropLaterTables = $"""
+        {DropLaterIndexes}
         DROP TABLE activity_tallies; DROP TABLE api_keys;
         DROP TABLE topology; DROP TABLE replication_tasks; DROP TABLE replication_acks; DROP TABLE dead_letters;
+        """;
+
+    /// <summary>Leaves format 6.</summary>
+    public const string DropLaterIndexes = """
+        DROP INDEX listings_by_type; DROP INDEX listings_by_status;
+        DROP INDEX listings_far_from_start; DROP INDEX listings_far_from_close; DROP INDEX listing_values_by_value;
+        ALTER TABLE listing_values DROP COLUMN closed_order; ALTER TABLE listing_values DROP COLUMN started_at;
+        CREATE INDEX listing_values_by_value ON listing_values (namespace_id, name, type, value);
         """;
 
     private readonly TempFolder _folder = new();

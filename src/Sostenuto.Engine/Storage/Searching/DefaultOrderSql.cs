@@ -30,7 +30,8 @@ internal static class DefaultOrderSql
         var rows = $"SELECT {FoundRun.Columns}, closed_order, started_at {MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
         rows += after?.Keys is [{ } place, { } startedAt]
             ? $" AND (closed_order, started_at, run_id) < ({sql.Add(place)}, {sql.Add(startedAt)}, {sql.Add(after.RunId)})"
-            : $" AND closed_order <= {sql.Add(horizon.Last)}";
+            : $" AND closed_order <= {sql.Add(Math.Min(horizon.Last, sql.ClosedBetween?.Latest ?? long.MaxValue))}";
+        if (sql.ClosedBetween is var (earliest, _)) rows += $" AND closed_order >= {sql.Add(earliest)}";
         if (horizon.Gaps.Count > 0) rows += $" AND closed_order NOT IN ({Gaps(horizon, sql)})";
         return sql.Finish($"{rows} ORDER BY closed_order DESC, started_at DESC, run_id DESC LIMIT {sql.Add(limit)}");
     }

@@ -26,6 +26,10 @@ internal sealed class FilterSql(SearchSql sql, string namespaceId, Has? lookup)
         _ => throw new UnreachableException(),
     };
 
+    public string Tests(string value, Has has) => has.Tests.Count == 0
+        ? $"{value} IS NOT NULL"
+        : Balanced("AND", [.. has.Tests.Select(test => Test(value, has, sql.Exact(has.Field, test)))]);
+
     // SQLite parses a chain into a tree as deep as the chain is long, and refuses a depth of 1,000.
     private static string Balanced(string connective, ReadOnlySpan<string> parts)
     {
@@ -46,10 +50,6 @@ internal sealed class FilterSql(SearchSql sql, string namespaceId, Has? lookup)
 
     private static string IsAmong(List<string> runIds) =>
         runIds.Count == 0 ? "FALSE" : $"run_id IN ({string.Join(", ", runIds)})";
-
-    private string Tests(string value, Has has) => has.Tests.Count == 0
-        ? $"{value} IS NOT NULL"
-        : Balanced("AND", [.. has.Tests.Select(test => Test(value, has, sql.Exact(has.Field, test)))]);
 
     private string Test(string value, Has has, ValueTest test)
     {

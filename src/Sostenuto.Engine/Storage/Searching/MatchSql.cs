@@ -8,7 +8,7 @@ internal static class MatchSql
     /// <summary>The walk is taken unless the filter offers a lookup.</summary>
     public static string Of(SearchScope scope, SearchWalk walk, SearchSql sql)
     {
-        var lookup = scope.Query.Required.OfType<Has>().Where(CanBeLookedUp).MinBy(Breadth);
+        var lookup = sql.Lookup(scope.Query);
         var namespaceId = sql.Add(scope.NamespaceId);
         var filter = new FilterSql(sql, namespaceId, lookup).Compile(scope.Query.Filter);
         return $"FROM {sql.Source(lookup, walk)} = {namespaceId} AND kind = {(int)scope.Kind} AND {filter}";
@@ -23,7 +23,9 @@ internal static class MatchSql
     public static GeneratedSql Count(SearchScope scope, SearchSql sql) =>
         sql.Finish($"SELECT status, count(*) {OfFewest(scope, sql)} GROUP BY status ORDER BY status");
 
-    private static bool CanBeLookedUp(Has has) => has.Field.Column switch
+    public static Has? GuessLookup(SearchQuery query) => query.Required.OfType<Has>().Where(CanBeLookedUp).MinBy(Breadth);
+
+    public static bool CanBeLookedUp(Has has) => has.Field.Column switch
     {
         ListingColumn.RunId => has.Equality is not null,
         ListingColumn.WorkflowId or null => has.Tests is [{ Relation: not Relation.NotIn }, ..],

@@ -28,19 +28,25 @@ internal sealed class PageSearch
     private long Wanted => _pageSize + 1L - _found.Count;
 
     /// <summary>Each depends on the rows that were added for the one before.</summary>
-    public IEnumerable<GeneratedSql> Statements<TSql>() where TSql : SearchSql, new()
+    public IEnumerable<GeneratedSql> Statements(Func<SearchSql> newSql)
     {
         if (_scope.Query.HasOrder)
         {
-            yield return ChosenOrderSql.Page(_scope, _after, Wanted, new TSql());
+            yield return ChosenOrderSql.Page(_scope, _after, Wanted, newSql());
             yield break;
         }
 
         var isPastOpenRuns = _after?.Keys[0] is not null;
-        if (!isPastOpenRuns) yield return DefaultOrderSql.Open(_scope, Horizon, _after, Wanted, new TSql());
+
+        // A later page also has the runs that have closed since the first among its open ones.
+        if (!isPastOpenRuns && !(_after is null && _scope.Query.MatchesOnlyClosedRuns))
+        {
+            yield return DefaultOrderSql.Open(_scope, Horizon, _after, Wanted, newSql());
+        }
+
         if (Wanted > 0 && !_scope.Query.MatchesOnlyOpenRuns)
         {
-            yield return DefaultOrderSql.Closed(_scope, Horizon, _after, Wanted, new TSql());
+            yield return DefaultOrderSql.Closed(_scope, Horizon, _after, Wanted, newSql());
         }
     }
 

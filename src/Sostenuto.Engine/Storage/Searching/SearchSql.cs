@@ -23,6 +23,9 @@ internal abstract class SearchSql
     /// <summary>A run id is stored as bytes, but it is a Keyword to a query.</summary>
     public abstract string RunIdText { get; }
 
+    /// <summary>What is known of where the closed matches are in the order of closes.</summary>
+    public (long Earliest, long Latest)? ClosedBetween { get; init; }
+
     /// <summary>Returns a numbered placeholder, which may be used anywhere in the statement, and more than once.</summary>
     public string Add(object value)
     {
@@ -46,6 +49,9 @@ internal abstract class SearchSql
 
     /// <summary>One SELECT of a union that is ordered and limited as a whole.</summary>
     public virtual string UnionPart(string select, string orderAndLimit) => select;
+
+    /// <summary>The one condition, if any, that finds the candidates, which are then sorted.</summary>
+    public virtual Has? Lookup(SearchQuery query) => MatchSql.GuessLookup(query);
 
     /// <summary>What stands between FROM and the equals sign before the namespace.</summary>
     public abstract string Source(Has? lookup, SearchWalk walk);
