@@ -15,16 +15,26 @@ internal static class Deadlines
     private const long ToleratedEarliness = 5 * Micros.Minute;
 
     private const long AtOnce = 1;
+    private const int MostLookedAtInEachStep = 64;
 
     public static long Earliest(Run run)
     {
-        if (run.Bookkeeping.AwaitsTakeover) return AtOnce;
-        if (!run.IsOpen) return run.Outbox.Deadline;
-        var earliest = Micros.Least(run.Record.RunExpiresAt, WorkflowTaskTimeouts.Deadline(run));
-        earliest = Micros.Least(earliest, run.Outbox.Deadline);
+        var earliest = OfHead(run);
+        if (!run.IsOpen) return earliest;
         foreach (var activity in run.Activities.All) earliest = Micros.Least(earliest, ActivityTimeouts.Deadline(activity));
         foreach (var timer in run.Timers.Values) earliest = Micros.Least(earliest, WorkflowTimers.Deadline(timer));
         return earliest;
+    }
+
+    /// <summary>
+    /// The stored wake-up is early enough for every part that a step has not changed. So in a wide fan-out, where looking at
+    /// all of them would make the whole quadratic, it is only ever moved earlier.
+    /// </summary>
+    public static long AfterStep(Run run)
+    {
+        var stored = run.Bookkeeping.WakeAt;
+        if (stored == 0 || run.Activities.Count + run.Timers.Count <= MostLookedAtInEachStep) return NextWakeAt(run);
+        return run.Ledger.Changed.Select(OfPart).Aggregate(Micros.Least(stored, OfHead(run)), Micros.Least);
     }
 
     public static long NextWakeAt(Run run)
@@ -45,28 +55,43 @@ internal static class Deadlines
         var run = step.Run;
         if (run.Bookkeeping.WakeAt > step.Now) return;
         run.Bookkeeping.WakeAt = 0;
-        foreach (var deadline in All(step).Where(d => d.At != 0 && d.At <= step.Now).OrderBy(d => (d.At, d.EventId)).ToList())
+        foreach (var deadline in Passed(step).OrderBy(d => (d.At, d.EventId)).ToList())
         {
             if (run.IsOpen) deadline.Act();
         }
     }
 
-    private static IEnumerable<(long At, long EventId, Action Act)> All(Step step)
+    private static long OfHead(Run run) =>
+        run.Bookkeeping.AwaitsTakeover ? AtOnce
+        : !run.IsOpen ? run.Outbox.Deadline
+        : Micros.Least(Micros.Least(run.Record.RunExpiresAt, WorkflowTaskTimeouts.Deadline(run)), run.Outbox.Deadline);
+
+    private static long OfPart(IMessage? part) => part switch
+    {
+        PendingActivity activity => ActivityTimeouts.Deadline(activity),
+        PendingTimer timer => WorkflowTimers.Deadline(timer),
+        _ => 0,
+    };
+
+    private static IEnumerable<(long At, long EventId, Action Act)> Passed(Step step)
     {
         var run = step.Run;
-        yield return (run.Record.RunExpiresAt, 0, () => RunClosing.TimeOut(step));
-        yield return (WorkflowTaskTimeouts.Deadline(run), 1, () => WorkflowTaskTimeouts.Wake(step));
-        foreach (var activity in run.Activities.All)
+        if (HasPassed(run.Record.RunExpiresAt)) yield return (run.Record.RunExpiresAt, 0, () => RunClosing.TimeOut(step));
+        if (WorkflowTaskTimeouts.Deadline(run) is var ofTask && HasPassed(ofTask))
         {
-            yield return (
-                ActivityTimeouts.Deadline(activity),
-                activity.ScheduledEventId,
-                () => ActivityTimeouts.Expire(step, activity));
+            yield return (ofTask, 1, () => WorkflowTaskTimeouts.Wake(step));
         }
 
-        foreach (var timer in run.Timers.Values)
+        foreach (var activity in run.Activities.All.Where(activity => HasPassed(OfPart(activity))))
         {
-            yield return (WorkflowTimers.Deadline(timer), timer.StartedEventId, () => WorkflowTimers.Fire(step, timer));
+            yield return (OfPart(activity), activity.ScheduledEventId, () => ActivityTimeouts.Expire(step, activity));
         }
+
+        foreach (var timer in run.Timers.Values.Where(timer => HasPassed(OfPart(timer))))
+        {
+            yield return (OfPart(timer), timer.StartedEventId, () => WorkflowTimers.Fire(step, timer));
+        }
+
+        bool HasPassed(long deadline) => deadline != 0 && deadline <= step.Now;
     }
 }

@@ -42,6 +42,9 @@ internal sealed class PartLedger
         StoredBytes
         + (_changed?.Sum(part => (part.Value?.CalculateSize() ?? 0L) - _storedSizes.GetValueOrDefault(part.Key)) ?? 0);
 
+    /// <summary>The parts that have been put since the changes were last taken, and null for each that was removed.</summary>
+    public IEnumerable<IMessage?> Changed => _changed?.Values ?? Enumerable.Empty<IMessage?>();
+
     public void Note(PartKind kind, string key, IMessage? part) => (_changed ??= [])[(kind, key)] = part;
 
     public void NoteStored(PartKind kind, string key, int size)

@@ -37,6 +37,7 @@ internal sealed record StepOutcome(
 internal sealed class Step(Run run, StepContext context)
 {
     private readonly List<HistoryEvent> _events = [];
+    private readonly List<int> _eventSizes = [];
     private readonly List<TaskOffer> _offered = [];
     private readonly List<TaskOffer> _withdrawn = [];
     private readonly long _previousWakeAt = run.Bookkeeping.WakeAt;
@@ -55,6 +56,9 @@ internal sealed class Step(Run run, StepContext context)
     public long Now => context.Now;
 
     public IReadOnlyList<HistoryEvent> Events => _events;
+
+    /// <summary>The size of each event when it was added.</summary>
+    public IReadOnlyList<int> EventSizes => _eventSizes;
 
     /// <summary>The tasks that this step has made available and that nobody has taken yet.</summary>
     public IReadOnlyList<TaskOffer> Offered => _offered;
@@ -94,7 +98,9 @@ internal sealed class Step(Run run, StepContext context)
     public long Append(HistoryEvent @event)
     {
         @event.EventId = run.Record.LastEventId + 1;
+        var bytesBefore = run.Record.HistoryBytes;
         RunEvents.Apply(run, @event);
+        _eventSizes.Add((int)(run.Record.HistoryBytes - bytesBefore));
         _events.Add(@event);
         return @event.EventId;
     }
@@ -121,7 +127,7 @@ internal sealed class Step(Run run, StepContext context)
 
     public StepOutcome Finish()
     {
-        run.Bookkeeping.WakeAt = Deadlines.NextWakeAt(run);
+        run.Bookkeeping.WakeAt = Deadlines.AfterStep(run);
         run.Bookkeeping.Steps += _events.Count > 0 ? 1 : 0;
         var parts = run.Ledger.TakeChanges();
         var opensOrCloses = _events is [{ EventId: 1 }, ..] || (_events.Count > 0 && !run.IsOpen);

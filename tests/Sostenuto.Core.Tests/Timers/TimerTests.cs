@@ -37,6 +37,19 @@ public sealed class TimerTests
     }
 
     [Fact]
+    public void A_wide_fan_out_wakes_for_the_deadlines_that_a_step_adds_and_for_those_that_it_leaves_alone() =>
+        Scenario.InFirstTask()
+            .Complete([.. Enumerable.Range(0, 100).Select(number => StartTimer($"{number}", 1_000 + number))])
+            .Pass(20).WritesNothing()
+            .Signal().PollTask()
+            .Pass(10).Writes(WorkflowTaskTimedOut)
+            .PollTask().Complete(StartTimer("soon", 2))
+            .Pass(2).Writes(TimerFired, WorkflowTaskScheduled)
+            .PollTask().Complete()
+            .Pass(967.999).WritesNothing()
+            .Pass(0.001).Writes(TimerFired, WorkflowTaskScheduled);
+
+    [Fact]
     public void A_busy_run_keeps_its_early_wakeup()
     {
         var run = Scenario.InFirstTask();
