@@ -5,24 +5,29 @@ using Sostenuto.Engine.Telemetry;
 namespace Sostenuto.Engine.Commits;
 
 /// <summary>
-/// Stores steps in shared transactions, on a thread of its own. It never waits for a batch to fill:
+/// Stores steps in shared transactions, one at a time. It never waits for a batch to fill:
 /// each commit takes what gathered during the one before. Every caller holds its workflow's lock while it waits,
 /// so a batch has at most one step of each workflow, and the queue is no longer than the calls in flight.
 /// </summary>
-internal sealed class GroupCommitter : IDisposable
+internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
 {
     private const int MostStepsPerCommit = 512;
+    private static readonly TimeSpan LongestOnPool = TimeSpan.FromMilliseconds(2);
 
     private readonly IStore _store;
+    private readonly bool _isRemote;
     private readonly ILogger _logger;
     private readonly Thread _thread;
     private readonly Queue<Pending> _waiting = new();
+    private Worker _next;
+    private bool _isLight;
     private bool _stopping;
     private bool _storeIsFailing;
 
-    public GroupCommitter(IStore store, ILogger logger)
+    /// <summary>A commit to a remote store waits for the thread pool, and so is never taken there.</summary>
+    public GroupCommitter(IStore store, bool isRemote, ILogger logger)
     {
-        (_store, _logger) = (store, logger);
+        (_store, _isRemote, _logger) = (store, isRemote, logger);
         _thread = new(Work) { Name = "Sostenuto committer", IsBackground = true };
         _thread.Start();
     }
@@ -35,7 +40,7 @@ internal sealed class GroupCommitter : IDisposable
         {
             if (_stopping) throw new StoreUnavailableException("The server is shutting down.");
             _waiting.Enqueue(pending);
-            if (_waiting.Count == 1) Monitor.Pulse(_waiting);
+            if (_next == Worker.Nobody) HandTo(_isLight && !_isRemote ? Worker.Pool : Worker.OwnThread);
         }
 
         return pending.Task;
@@ -53,19 +58,43 @@ internal sealed class GroupCommitter : IDisposable
         _thread.Join();
     }
 
-    private void Work()
+    void IThreadPoolWorkItem.Execute() => CommitWaiting();
+
+    private void HandTo(Worker next)
     {
-        while (TakeBatch() is { Count: > 0 } batch) Commit(batch);
+        _next = next;
+        if (next == Worker.Pool) ThreadPool.UnsafeQueueUserWorkItem(this, preferLocal: true);
+        else if (next == Worker.OwnThread || _stopping) Monitor.Pulse(_waiting);
     }
 
-    private List<Pending> TakeBatch()
+    private void Work()
+    {
+        while (AwaitTurn()) CommitWaiting();
+    }
+
+    private bool AwaitTurn()
     {
         lock (_waiting)
         {
-            while (_waiting.Count == 0 && !_stopping) Monitor.Wait(_waiting);
-            var batch = new List<Pending>(Math.Min(_waiting.Count, MostStepsPerCommit));
+            while (_next == Worker.Pool || (_next == Worker.Nobody && !_stopping)) Monitor.Wait(_waiting);
+            return _next == Worker.OwnThread;
+        }
+    }
+
+    private void CommitWaiting()
+    {
+        var batch = new List<Pending>();
+        lock (_waiting)
+        {
             while (batch.Count < MostStepsPerCommit && _waiting.TryDequeue(out var pending)) batch.Add(pending);
-            return batch;
+        }
+
+        var began = TimeProvider.System.GetTimestamp();
+        Commit(batch);
+        lock (_waiting)
+        {
+            _isLight = batch.Count == 1 && TimeProvider.System.GetElapsedTime(began) < LongestOnPool;
+            HandTo(_waiting.Count > 0 ? Worker.OwnThread : Worker.Nobody);
         }
     }
 
@@ -106,6 +135,18 @@ internal sealed class GroupCommitter : IDisposable
         if (_storeIsFailing) _logger.CommitsRecovered();
         _storeIsFailing = false;
         foreach (var pending in batch) pending.SetResult();
+    }
+
+    /// <summary>Who takes the next commit, or is taking one now.</summary>
+    private enum Worker
+    {
+        Nobody,
+        OwnThread,
+
+        /// <summary>
+        /// While steps come alone and commits are quick, the caller's thread mostly takes it, which saves waking two others.
+        /// </summary>
+        Pool,
     }
 
     private sealed class Pending(StepWrite step) : TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously)
