@@ -17,7 +17,10 @@ internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger) : ISt
     where TKey : IParsable<TKey>, IConvertible
     where TPart : class, IMessage<TPart>, new()
 {
-    private readonly Dictionary<TKey, TPart> _parts = [];
+    // A run has a dozen of these, and most stay empty.
+    private static readonly Dictionary<TKey, TPart> None = [];
+
+    private Dictionary<TKey, TPart> _parts = None;
 
     public int Count => _parts.Count;
 
@@ -25,13 +28,15 @@ internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger) : ISt
 
     public Dictionary<TKey, TPart>.ValueCollection Values => _parts.Values;
 
+    private Dictionary<TKey, TPart> Own => _parts == None ? _parts = [] : _parts;
+
     public TPart this[TKey key] => _parts[key];
 
     public TPart? Find(TKey key) => _parts.GetValueOrDefault(key);
 
     public void Put(TKey key, TPart part)
     {
-        _parts[key] = part;
+        Own[key] = part;
         ledger.Note(kind, key.ToString(CultureInfo.InvariantCulture), part);
     }
 
@@ -43,7 +48,7 @@ internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger) : ISt
     public void Clear()
     {
         foreach (var key in _parts.Keys) ledger.Note(kind, key.ToString(CultureInfo.InvariantCulture), null);
-        _parts.Clear();
+        _parts = None;
     }
 
     public TPart Restore(string key, ReadOnlySpan<byte> data)
@@ -51,7 +56,7 @@ internal sealed class Parts<TKey, TPart>(PartKind kind, PartLedger ledger) : ISt
         var part = new TPart();
         part.MergeFrom(data);
         ledger.NoteStored(kind, key, data.Length);
-        return _parts[TKey.Parse(key, CultureInfo.InvariantCulture)] = part;
+        return Own[TKey.Parse(key, CultureInfo.InvariantCulture)] = part;
     }
 
     public TPart? Forget(string key)

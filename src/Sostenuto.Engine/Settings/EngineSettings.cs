@@ -36,7 +36,7 @@ internal sealed record EngineSettings
     /// <summary>Whether workers that have configured nothing are told to scale their pollers.</summary>
     public bool EnrolsInAutoscaling { get; init; }
 
-    public int RunCacheBytes { get; init; } = 64 * 1024 * 1024;
+    public int RunCacheBytes { get; init; } = 32 * 1024 * 1024;
 
     public int WakeupWindowCapacity { get; init; } = 65_536;
 
