@@ -24,6 +24,9 @@ internal static class Flag
         return option;
     }
 
+    public static Option<string> TakesFile(this Command command, string names, string description) =>
+        command.Takes<string>(names, description, "file");
+
     public static Option<Duration?> TakesDuration(this Command command, string names, string description) =>
         command.TakesParsed(
             names,

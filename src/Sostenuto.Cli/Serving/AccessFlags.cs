@@ -6,15 +6,18 @@ namespace Sostenuto.Cli.Serving;
 /// <summary>The flags that say who may call a server, and how it calls other clusters.</summary>
 internal sealed class AccessFlags(Command command)
 {
-    private readonly Option<string> _certificate = File(command, "--tls-cert", "A certificate, as PEM, for TLS on every port.");
-    private readonly Option<string> _key = File(command, "--tls-key", "The certificate's key, as PEM.");
-    private readonly Option<string> _clients = File(command, "--tls-client-ca", "Admit only clients with a certificate from it.");
+    private readonly Option<string> _certificate =
+        command.TakesFile("--tls-cert", "A certificate, as PEM, for TLS on every port.");
+    private readonly Option<string> _key = command.TakesFile("--tls-key", "The certificate's key, as PEM.");
+    private readonly Option<string> _clients =
+        command.TakesFile("--tls-client-ca", "Admit only clients with a certificate from it.");
     private readonly Option<bool> _apiKeys = command.Takes<bool>("--api-keys", "Ask for a key from 'sostenuto key create'.");
     private readonly Option<string> _keySet = command.Takes<string>("--jwks", "Ask for a JWT that this has signed.", "url|file");
     private readonly Option<string> _issuer = command.Takes<string>("--jwt-issuer", "What its iss must be.", "text");
     private readonly Option<string> _audience = command.Takes<string>("--jwt-audience", "What its aud must include.", "text");
-    private readonly Option<string> _peerKeys = File(command, "--peer-keys", "Lines of another cluster's address and its key.");
-    private readonly Option<string> _peers = File(command, "--peer-tls-ca", "Their authority, as PEM, if not the system's.");
+    private readonly Option<string> _peerKeys =
+        command.TakesFile("--peer-keys", "Lines of another cluster's address and its key.");
+    private readonly Option<string> _peers = command.TakesFile("--peer-tls-ca", "Their authority, as PEM, if not the system's.");
 
     public AccessPlan Read(ParseResult parsed) => new()
     {
@@ -35,7 +38,4 @@ internal sealed class AccessFlags(Command command)
         PeerKeysFile = parsed.GetValue(_peerKeys),
         PeerAuthorityFile = parsed.GetValue(_peers),
     };
-
-    private static Option<string> File(Command command, string name, string description) =>
-        command.Takes<string>(name, description, "file");
 }

@@ -10,38 +10,31 @@ namespace Sostenuto.Cli.Serving;
 /// <summary>The flags that say how a node on PostgreSQL meets the others.</summary>
 internal sealed class ClusterFlags
 {
-    private readonly Option<int> _port = new("--cluster-port")
-    {
-        Description = "The port on which other nodes call this one. The default is a free one.",
-        HelpName = "port",
-        CustomParser = EndpointText.ParsePort,
-    };
-
-    private readonly Option<IPAddress> _ip = new("--cluster-ip")
-    {
-        Description = "The address that the cluster port listens on. The default is the advertised one.",
-        HelpName = "ip",
-        CustomParser = EndpointText.ParseIp,
-    };
-
-    private readonly Option<string> _advertised = new("--cluster-advertise")
-    {
-        Description = "Where other nodes reach this one. The default is --cluster-ip, or else loopback.",
-        HelpName = "host[:port]",
-    };
-
-    private readonly Option<string> _certificate = File("--cluster-tls-cert", "This node's certificate, for mutual TLS, as PEM.");
-    private readonly Option<string> _key = File("--cluster-tls-key", "The certificate's key, as PEM.");
-    private readonly Option<string> _authority = File("--cluster-tls-ca", "The authority whose certificates are nodes', as PEM.");
-
-    private readonly Option<bool> _insecure = new("--cluster-insecure")
-    {
-        Description = "Allow a cluster port beyond loopback without TLS. Whoever can reach it can do anything.",
-    };
+    private readonly Option<int> _port;
+    private readonly Option<IPAddress> _ip;
+    private readonly Option<string> _advertised;
+    private readonly Option<string> _certificate;
+    private readonly Option<string> _key;
+    private readonly Option<string> _authority;
+    private readonly Option<bool> _insecure;
 
     public ClusterFlags(Command command)
     {
-        foreach (var option in All) command.Add(option);
+        _port = command.Takes<int>(
+            "--cluster-port", "The port on which other nodes call this one. The default is a free one.", "port");
+        _port.CustomParser = EndpointText.ParsePort;
+        _ip = command.Takes<IPAddress>(
+            "--cluster-ip", "The address that the cluster port listens on. The default is the advertised one.", "ip");
+        _ip.CustomParser = EndpointText.ParseIp;
+        _advertised = command.Takes<string>(
+            "--cluster-advertise",
+            "Where other nodes reach this one. The default is --cluster-ip, or else loopback.",
+            "host[:port]");
+        _certificate = command.TakesFile("--cluster-tls-cert", "This node's certificate, for mutual TLS, as PEM.");
+        _key = command.TakesFile("--cluster-tls-key", "The certificate's key, as PEM.");
+        _authority = command.TakesFile("--cluster-tls-ca", "The authority whose certificates are nodes', as PEM.");
+        _insecure = command.Takes<bool>(
+            "--cluster-insecure", "Allow a cluster port beyond loopback without TLS. Whoever can reach it can do anything.");
     }
 
     private Option[] All => [_port, _ip, _advertised, _certificate, _key, _authority, _insecure];
@@ -73,9 +66,6 @@ internal sealed class ClusterFlags
             "A cluster port beyond loopback needs --cluster-tls-cert, --cluster-tls-key and --cluster-tls-ca, "
             + "or else --cluster-insecure.");
     }
-
-    private static Option<string> File(string name, string description) =>
-        new(name) { Description = description, HelpName = "file" };
 
     /// <summary>A name is looked up once, here: nodes know each other by IP address.</summary>
     private static IPEndPoint Resolve(string text)
