@@ -21,6 +21,7 @@ internal sealed record ServerRun(ServerPlan Plan, List<string> Warnings, Func<IL
     /// <summary>Serves until SIGTERM or Ctrl+C. Returns the exit code.</summary>
     public async Task<int> ServeAsync(Database database, CancellationToken stop)
     {
+        NativeHeap.ReturnLargeBlocks();
         using var logging = CreateLogging();
         var logger = logging.CreateLogger("Sostenuto");
         using var exporters = new Exporters(servesPrometheus: MetricsEndpoint is not null, logger);

@@ -8,11 +8,15 @@ using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Server.Hosting;
 
-internal static class GrpcHost
+/// <summary>The host of the API. Most of it is built without the engine, so on another core while that starts.</summary>
+internal sealed class GrpcHost
 {
-    public static WebApplication Build(Port port, LiveSettings settings, RequestGate gate, TemporalApi api, HealthService health)
+    private readonly TaskCompletionSource<(TemporalApi Api, HealthService Health)> _services = new();
+    private readonly WebApplication _app;
+
+    public GrpcHost(Port port, LiveSettings settings)
     {
-        var app = port.Build(HttpProtocols.Http2, builder =>
+        _app = port.Build(HttpProtocols.Http2, builder =>
         {
             builder.WebHost.ConfigureKestrel(kestrel =>
             {
@@ -21,9 +25,9 @@ internal static class GrpcHost
                 kestrel.Limits.MaxRequestBodySize = null;
             });
             builder.Services
-                .AddSingleton(health)
-                .AddSingleton(api)
-                .AddSingleton<IServiceMethodProvider<TemporalApi>>(api)
+                .AddSingleton(_ => _services.Task.Result.Health)
+                .AddSingleton(_ => _services.Task.Result.Api)
+                .AddSingleton<IServiceMethodProvider<TemporalApi>>(_ => _services.Task.Result.Api)
                 .AddGrpc(grpc =>
                 {
                     grpc.IgnoreUnknownServices = true;
@@ -32,9 +36,14 @@ internal static class GrpcHost
                     grpc.CompressionProviders = [new BoundedGzip(settings)];
                 });
         });
-        app.Use(gate.InvokeAsync);
-        app.MapGrpcService<TemporalApi>();
-        app.MapGrpcService<HealthService>();
-        return app;
+        _app.MapGrpcService<HealthService>();
+    }
+
+    public WebApplication Bind(RequestGate gate, TemporalApi api, HealthService health)
+    {
+        _services.SetResult((api, health));
+        _app.Use(gate.InvokeAsync);
+        _app.MapGrpcService<TemporalApi>();
+        return _app;
     }
 }

@@ -83,6 +83,7 @@ internal sealed class ServerNode : IAsyncDisposable
     /// </summary>
     public async Task StartAsync()
     {
+        var host = Task.Run(() => new GrpcHost(Ports.Api, Settings));
         try
         {
             _store = _plan.OpenStore();
@@ -98,11 +99,12 @@ internal sealed class ServerNode : IAsyncDisposable
                 Settings,
                 _plan.Clock,
                 _logger);
-            await ServeAsync(_engine, new(_store, _cluster, _engine.Topology, self));
+            await ServeAsync(await host, _engine, new(_store, _cluster, _engine.Topology, self));
             _watching = _settingsWatcher?.RunAsync(_plan.Clock, _draining.Token) ?? Task.CompletedTask;
         }
         catch (Exception failure)
         {
+            await ((Task)host).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await DisposeAsync();
             if (failure is StoreUnavailableException or RefusalException) throw new StartupException(failure.Message, failure);
             if (failure is InvalidDataException or InvalidProtocolBufferException)
@@ -117,14 +119,14 @@ internal sealed class ServerNode : IAsyncDisposable
     /// <summary>Hands over the shards, ends the long polls, lets the other calls finish, and closes the store.</summary>
     public ValueTask DisposeAsync() => new(_stopped.Value);
 
-    private async Task ServeAsync(WorkflowEngine engine, SystemCalls system)
+    private async Task ServeAsync(GrpcHost host, WorkflowEngine engine, SystemCalls system)
     {
         var authenticator = new Authenticator(_plan.Access.TakesApiKeys ? engine.Keys : null, _tokens);
         var api = new TemporalApi(engine, system, _dialer, Settings, new(_draining.Token), _logger);
         var gate = new RequestGate(Settings, engine.Admission, authenticator);
-        var grpc = GrpcHost.Build(Ports.Api, Settings, gate, api, new(_cluster, _leaving.Token));
+        var grpc = host.Bind(gate, api, new(_cluster, _leaving.Token));
 
-        // Building the host has bound the calls, so those of other nodes can now be served.
+        // The calls are bound, so those of other nodes can now be served.
         if (_cluster is not null) await _cluster.JoinAsync(engine);
         await grpc.StartAsync();
 
