@@ -53,24 +53,32 @@ internal static class IdleCost
 
     private static async Task<Finding[]> WatchAsync(Trial trial, int server, int metricsPort)
     {
-        // In 70 s every long poll ends and is made again.
+        // In 70 s every long poll ends and is made again. For the first few times, the runtime is still optimising that code.
         var (settling, seconds) = (trial.Scaled(15, least: 2), trial.Scaled(70, least: 5));
-        Progress.Say($"  Settling for {settling} s, and watching for {seconds} s");
+        Progress.Say($"  Settling for {settling} s, and watching three times for {seconds} s");
         await Task.Delay(TimeSpan.FromSeconds(settling));
-        var readsBefore = await ReadsAsync(metricsPort);
+        var (readsBefore, clock) = (await ReadsAsync(metricsPort), Stopwatch.StartNew());
+        var watches = new List<(double Percent, double Megabytes)>();
+        while (watches.Count < 3) watches.Add(await UsageAsync(server, seconds));
+        var reads = (await ReadsAsync(metricsPort) - readsBefore) / clock.Elapsed.TotalMinutes;
+        var readsText = reads is null ? $"The server has no `{ReadsMetric}`" : $"{reads:0.00}";
+        var what = $"Idle, with {Workers} workers polling";
+        var earlier = watches[..^1].Select(watch => $"{watch.Percent:0.00}% and {watch.Megabytes:0} MB");
+        return
+        [
+            Finding.Under($"{what}: share of a core", 1, watches[^1].Percent, "%"),
+            Finding.Under($"{what}: most resident", 120, watches[^1].Megabytes, " MB"),
+            Finding.Note($"{what}: the two spans of {seconds} s before that", string.Join(", then ", earlier)),
+            new($"{what}: wake-up reads a minute", "at most 1", readsText, reads <= 1),
+        ];
+    }
+
+    private static async Task<(double Percent, double Megabytes)> UsageAsync(int server, int seconds)
+    {
         var (cpuBefore, clock) = (Usage.CpuMilliseconds(server), Stopwatch.StartNew());
         Usage.ResetPeak(server);
         await Task.Delay(TimeSpan.FromSeconds(seconds));
-        var share = (Usage.CpuMilliseconds(server) - cpuBefore) / clock.Elapsed.TotalMilliseconds;
-        var reads = (await ReadsAsync(metricsPort) - readsBefore) / clock.Elapsed.TotalMinutes;
-        var readsText = reads is null ? $"The server has no `{ReadsMetric}`" : $"{reads:0.00}";
-        var what = $"Idle for {seconds} s, with {Workers} workers polling";
-        return
-        [
-            Finding.Under($"{what}: share of a core", 1, 100 * share, "%"),
-            Finding.Under($"{what}: most resident", 120, Usage.PeakMegabytes(server), " MB"),
-            new($"{what}: wake-up reads a minute", "at most 1", readsText, reads <= 1),
-        ];
+        return (100 * (Usage.CpuMilliseconds(server) - cpuBefore) / clock.Elapsed.TotalMilliseconds, Usage.PeakMegabytes(server));
     }
 
     /// <summary>Null if the server does not report them.</summary>
