@@ -24,7 +24,7 @@ internal sealed class StepCommitter(
     Workload? workload,
     ILogger logger)
 {
-    public async Task CommitAsync(WorkflowSlot slot, ShardLease lease, Namespace space, IReadOnlyList<RunStep> steps)
+    public async Task CommitAsync(WorkflowSlot slot, ShardLease lease, Namespace space, List<RunStep> steps)
     {
         var handoffs = new StepHandoffs(claims);
         var writes = new List<RunWrite>(steps.Count);
@@ -32,7 +32,7 @@ internal sealed class StepCommitter(
         {
             foreach (var step in steps)
             {
-                await handoffs.MatchWaitingPollersAsync(step);
+                if (step.Core.Offered.Count > 0) await handoffs.MatchWaitingPollersAsync(step);
                 if (step.Finish() is { } write) writes.Add(write);
             }
 
@@ -49,7 +49,7 @@ internal sealed class StepCommitter(
         handoffs.Deliver();
         foreach (var step in steps)
         {
-            warnings.Check(step.Core, writes);
+            warnings.Check(step.Core);
             Instruments.StepStored(space.Name, step.Core);
         }
     }

@@ -46,7 +46,8 @@ internal sealed class Polls(TaskQueues queues, OfferingRuns runs, PollerAutoscal
     }
 
     private bool HasDeparted(Poll poll) =>
-        _departures.TryGet((poll.Namespace.Id, poll.WorkerKey), out var departedAt)
+        poll.WorkerKey.Length > 0
+            && _departures.TryGet((poll.Namespace.Id, poll.WorkerKey), out var departedAt)
             && clock.GetUtcNow() - departedAt < DepartureMemory;
 
     private async ValueTask<(Assignment Task, WaitEnd WaitEnd)> MatchAsync(Poll poll, CancellationToken patience)

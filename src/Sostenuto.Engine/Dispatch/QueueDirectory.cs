@@ -10,7 +10,7 @@ namespace Sostenuto.Engine.Dispatch;
 /// <summary>Nobody registers a task queue, so it is known by its workers, its backlog or its limits.</summary>
 internal sealed class QueueDirectory
 {
-    public const int MostNames = 1_000;
+    private const int MostNames = 1_000;
 
     private readonly NamespaceRegistry _namespaces;
     private readonly IStore _store;
@@ -22,7 +22,7 @@ internal sealed class QueueDirectory
         router.Serve<FindQueues, FoundQueues>(Manner.Repeatable, (request, _) =>
         {
             var polled = queues.InNamespace(Guid.Parse(request.NamespaceId))
-                .Where(queue => queue.Traffic.Workers().Count > 0)
+                .Where(queue => queue.Traffic.HasWorkers)
                 .ToLookup(queue => queue.Traffic.IsSticky, queue => queue.Key.Name);
             return Task.FromResult(new FoundQueues { Polled = { polled[false] }, Sticky = { polled[true] } });
         });

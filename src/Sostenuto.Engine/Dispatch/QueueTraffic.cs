@@ -19,6 +19,14 @@ internal sealed class QueueTraffic(TimeProvider clock)
 
     public bool IsSticky { get; private set; }
 
+    public bool HasWorkers
+    {
+        get
+        {
+            lock (_lock) return _lastPolls.Values.Any(poll => clock.GetUtcNow() - poll.At < WorkerMemory);
+        }
+    }
+
     public void Polled(Poll poll)
     {
         IsSticky = poll.NormalName is not null;
@@ -35,8 +43,9 @@ internal sealed class QueueTraffic(TimeProvider clock)
 
     public void Started(Poll poll, TaskOffer task)
     {
-        Instruments.TaskStarted(poll, Micros.Of(clock.GetUtcNow()) - task.OfferedAt);
-        var (now, offered) = (clock.GetUtcNow().ToUnixTimeSeconds(), task.OfferedAt / Micros.Second);
+        var startedAt = Micros.Of(clock.GetUtcNow());
+        Instruments.TaskStarted(poll, startedAt - task.OfferedAt);
+        var (now, offered) = (startedAt / Micros.Second, task.OfferedAt / Micros.Second);
         lock (_lock)
         {
             At(task.Rank.Priority, now).Started++;

@@ -27,8 +27,9 @@ internal sealed class ClaimDesk
     {
         if (_queues.Find(key) is not { } queue) return (false, []);
         var pollers = new List<ClaimedPoller>();
-        foreach (var (index, offer) in offers.Index())
+        for (var index = 0; index < offers.Count; index++)
         {
+            var offer = offers[index];
             if (queue.Claim(offer.Rank) is not { } poller) continue;
             queue.Traffic.Started(poller.Poll, offer);
             pollers.Add(new(index, poller.Poll.Identity, poller.SetResult));

@@ -14,19 +14,16 @@ internal sealed class StepHandoffs(PollerClaims claims)
 
     public async ValueTask MatchWaitingPollersAsync(RunStep step)
     {
-        if (step.Core.Offered.Count == 0) return;
-        var run = step.Core.Run;
-        if (step.Core.Offered.Where(IsSticky).ToList() is [_, ..] sticky && !await MatchAsync(step, sticky))
+        // The sticky queue comes first, because leaving it offers the task on the normal one.
+        if (FindSticky(step.Core) is { } sticky && !await MatchAsync(step, [sticky]))
         {
             WorkflowTaskScheduling.LeaveStickyQueue(step.Core);
         }
 
-        foreach (var ofQueue in step.Core.Offered.Where(o => !IsSticky(o)).GroupBy(o => (o.Kind, o.Queue)).ToList())
+        foreach (var offers in TaskOffers.ByQueue(step.Core.Offered))
         {
-            await MatchAsync(step, [.. ofQueue]);
+            if (!IsSticky(step.Core.Run, offers[0])) await MatchAsync(step, offers);
         }
-
-        bool IsSticky(TaskOffer offer) => offer.Kind == TaskKind.Workflow && WorkflowTaskScheduling.IsSticky(run, offer.Queue);
     }
 
     public void Deliver()
@@ -39,6 +36,19 @@ internal sealed class StepHandoffs(PollerClaims claims)
         foreach (var (poller, _) in _made) poller.Give(new WaitAgain());
     }
 
+    private static bool IsSticky(Run run, TaskOffer offer) =>
+        offer.Kind == TaskKind.Workflow && WorkflowTaskScheduling.IsSticky(run, offer.Queue);
+
+    private static TaskOffer? FindSticky(Step step)
+    {
+        foreach (var offer in step.Offered)
+        {
+            if (IsSticky(step.Run, offer)) return offer;
+        }
+
+        return null;
+    }
+
     /// <summary>Returns whether a worker attends to the queue.</summary>
     private async ValueTask<bool> MatchAsync(RunStep step, List<TaskOffer> offers)
     {
@@ -47,8 +57,9 @@ internal sealed class StepHandoffs(PollerClaims claims)
         // All are noted before any is accepted, so that none is left waiting if that fails.
         var first = _made.Count;
         foreach (var poller in pollers) _made.Add((poller, new WaitAgain()));
-        foreach (var (index, poller) in pollers.Index())
+        for (var index = 0; index < pollers.Count; index++)
         {
+            var poller = pollers[index];
             if (TaskDraft.Accept(step, offers[poller.Index], poller.Worker) is { } task) _made[first + index] = (poller, task);
         }
 

@@ -46,7 +46,7 @@ internal sealed class HistoryReader(IStore store)
         {
             if ((stored is null ? tail[eventId] : stored.GetValueOrDefault(eventId)) is not { } @event) break;
             page.Add(@event);
-            bytes += @event.CalculateSize();
+            bytes += stored is null ? tail.SizeOf(eventId) : @event.CalculateSize();
         }
 
         if (page.Count > 0) return page;

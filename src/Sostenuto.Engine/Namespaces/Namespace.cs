@@ -74,7 +74,7 @@ internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, T
     /// Fresh ids follow the clock, which keeps the rows of recent runs together, so a commit touches few pages.
     /// </summary>
     public StepContext Context(DateTimeOffset now) =>
-        new(Name, FailoverVersion, Limits, WorkflowSchema, Micros.Of(now), () => Guid.CreateVersion7(now))
+        new(Name, FailoverVersion, Limits, WorkflowSchema, Micros.Of(now), () => FreshIds.At(now))
         {
             RetryStandard = Settings.RetryStandard,
         };

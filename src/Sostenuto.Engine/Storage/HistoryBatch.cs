@@ -12,20 +12,37 @@ internal sealed record HistoryBatch(long FirstEventId, byte[] Data)
     public static List<HistoryBatch> Of(IReadOnlyList<HistoryEvent> events)
     {
         var batches = new List<HistoryBatch>(1);
+        Span<int> sizes = stackalloc int[MostEvents];
         for (var next = 0; next < events.Count;)
         {
-            var history = new History();
-            for (var bytes = 0; next < events.Count && history.Events.Count < MostEvents && bytes < EnoughBytes; next++)
+            var (first, bytes) = (next, 0);
+            for (; next < events.Count && next - first < MostEvents && bytes < EnoughBytes; next++)
             {
-                history.Events.Add(events[next]);
-                bytes += events[next].CalculateSize();
+                var size = sizes[next - first] = events[next].CalculateSize();
+                bytes += 1 + CodedOutputStream.ComputeLengthSize(size) + size;
             }
 
-            batches.Add(new(history.Events[0].EventId, history.ToByteArray()));
+            batches.Add(new(events[first].EventId, Serialise(events, first, sizes[..(next - first)], bytes)));
         }
 
         return batches;
     }
 
     public IList<HistoryEvent> Events() => History.Parser.ParseFrom(Data).Events;
+
+    /// <summary>A <see cref="History"/> would measure each event twice more.</summary>
+    private static byte[] Serialise(IReadOnlyList<HistoryEvent> events, int first, ReadOnlySpan<int> sizes, int bytes)
+    {
+        var data = new byte[bytes];
+        using var output = new CodedOutputStream(data);
+        for (var at = 0; at < sizes.Length; at++)
+        {
+            output.WriteTag(History.EventsFieldNumber, WireFormat.WireType.LengthDelimited);
+            output.WriteLength(sizes[at]);
+            output.WriteRawMessage(events[first + at]);
+        }
+
+        output.CheckNoSpaceLeft();
+        return data;
+    }
 }

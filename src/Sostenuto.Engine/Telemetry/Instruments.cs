@@ -7,7 +7,7 @@ using Temporalio.Api.History.V1;
 
 namespace Sostenuto.Engine.Telemetry;
 
-/// <summary>What is counted and timed as it happens. While nobody listens, each costs one test.</summary>
+/// <summary>What is counted and timed as it happens. While nobody listens, no label is worked out.</summary>
 internal static class Instruments
 {
     public const string Name = "Sostenuto";
@@ -32,6 +32,9 @@ internal static class Instruments
     private static readonly Counter<long> Attempts = Count("activity.attempts", "What has become of attempts of activities.");
     private static readonly Histogram<double> TaskWait = Time("task.wait", "The time from a task's offer to its start.");
     private static readonly Histogram<double> WakeupDelay = Time("wakeup.delay", "How late timers and timeouts are acted on.");
+    private static readonly Counter<long> WakeupReads = Count("wakeup.reads", "Reads of the stored wake-ups.");
+
+    public static bool MeasuresCalls => Calls.Enabled || CallTime.Enabled;
 
     /// <summary>The duration is null for a call that may wait, where it would tell nothing.</summary>
     public static void CallAnswered(string method, string? space, string status, TimeSpan? duration)
@@ -79,6 +82,8 @@ internal static class Instruments
     {
         if (dueAt > Micros.Day) WakeupDelay.Record(InSeconds(now - dueAt));
     }
+
+    public static void WakeupsRead() => WakeupReads.Add(1);
 
     public static double InSeconds(long micros) => Math.Max(micros, 0) / (double)Micros.Second;
 

@@ -42,7 +42,7 @@ internal sealed class NodeGauges : IDisposable
     public void Dispose() => _meter.Dispose();
 
     private IEnumerable<TaskQueue> Normal() =>
-        _queues.All.Where(queue => !queue.Traffic.IsSticky && queue.Traffic.Workers().Count > 0);
+        _queues.All.Where(queue => !queue.Traffic.IsSticky && queue.Traffic.HasWorkers);
 
     /// <summary>Queues that share a series are combined.</summary>
     private void ByQueue(

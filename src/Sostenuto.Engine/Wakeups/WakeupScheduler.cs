@@ -154,6 +154,7 @@ internal sealed class WakeupScheduler : IAsyncDisposable
     {
         try
         {
+            Instruments.WakeupsRead();
             int[] held = [.. _shards.Held.Select(lease => lease.Shard)];
             var page = await _store.ReadWakeupsAsync(
                 read.From, read.Before, read.Limit, held.Length == ShardLeases.ShardCount ? null : held);

@@ -53,12 +53,12 @@ internal sealed class WorkflowTaskCalls(
 
     /// <summary>An activity that its queue's limit holds back stays offered, like one that was not asked for eagerly.</summary>
     private async ValueTask<List<PollActivityTaskQueueResponse>> StartEagerlyAsync(
-        RunStep step, IEnumerable<TaskOffer> offers, string worker)
+        RunStep step, IReadOnlyList<TaskOffer> offers, string worker)
     {
         List<PollActivityTaskQueueResponse> tasks = [];
-        foreach (var ofQueue in offers.GroupBy(offer => QueueKey.Of(step.Core.Run.Workflow, offer)).ToList())
+        foreach (var ofQueue in TaskOffers.ByQueue(offers))
         {
-            foreach (var offer in await claims.AllowEagerAsync(ofQueue.Key, [.. ofQueue]))
+            foreach (var offer in await claims.AllowEagerAsync(QueueKey.Of(step.Core.Run.Workflow, ofQueue[0]), ofQueue))
             {
                 if (ActivityAttempts.Accept(step.Core, offer, worker) is not { } started) continue;
                 tasks.Add(started.With(step.Tail[offer.ScheduledEventId]));

@@ -17,7 +17,7 @@ internal sealed class RunStep(WorkflowSlot slot, LoadedRun loaded, StepContext c
     public HeldQueries Queries => slot.Queries;
 
     /// <summary>The latest events, this step's included. They may be shown to nobody until it is committed.</summary>
-    public HistoryTail Tail => _tail = _tail.Extend(Core.Events);
+    public HistoryTail Tail => _tail = _tail.Extend(Core);
 
     /// <summary>Moves the loaded run on to its next revision and returns what to store, or null if nothing changed.</summary>
     public RunWrite? Finish()

@@ -18,41 +18,36 @@ internal sealed class AdmittedCall<TRequest, TResponse>(
     private readonly WriteOptions _withTheTrailers = new(WriteFlags.BufferHint);
     private readonly RequestNamespace<TRequest> _namespaces = new(engine);
 
-    public async Task ServeAsync(TRequest request, IServerStreamWriter<TResponse> replies, ServerCallContext grpc)
-    {
-        if ((await AnswerAsync(request, Call.Of(grpc), replies)).Failure is not { } failure) return;
-        grpc.Status = failure.Status;
-        foreach (var detail in failure.Trailers) grpc.ResponseTrailers.Add(detail);
-    }
+    public Task ServeAsync(Sized request, IServerStreamWriter<Sized> replies, ServerCallContext grpc) =>
+        AnswerAsync((TRequest)request.Message, request.Bytes, Call.Of(grpc), new(grpc, replies));
 
     /// <summary>For a caller in this process, who must not change the reply: it may share messages with the engine.</summary>
     public async Task<TResponse> CallAsync(TRequest request, Call call)
     {
-        var (reply, failure) = await AnswerAsync(request, call, replies: null);
+        var (reply, failure) = await AnswerAsync(request, request.CalculateSize(), call, wire: null);
         return reply ?? throw new RefusalException((RefusalCode)(failure?.StatusCode ?? 0), failure?.Status.Detail ?? "");
     }
 
-    private static async ValueTask WriteAsync(IServerStreamWriter<TResponse> replies, TResponse reply)
-    {
-        try
-        {
-            await replies.WriteAsync(reply);
-        }
-        catch (Exception failure) when (failure is InvalidOperationException or OperationCanceledException or IOException)
-        {
-            // The caller has gone, or its deadline has ended the call.
-        }
-    }
-
-    /// <summary>Refusals are returned and not thrown, because under a flood they are most of the work.</summary>
-    private async ValueTask<Outcome> AnswerAsync(TRequest request, Call call, IServerStreamWriter<TResponse>? replies)
+    /// <summary>
+    /// Refusals are returned and not thrown, because under a flood they are most of the work. It is one method because nearly
+    /// every call waits for a commit, and pays for each method that waits with it.
+    /// </summary>
+    private async Task<Outcome> AnswerAsync(TRequest request, int bytes, Call call, Wire? wire)
     {
         var space = _namespaces.Of(request);
         var trace = new CallTrace(method, space?.Name, call);
         Outcome outcome;
         try
         {
-            outcome = Denial(request, call, space) is { } denial ? new(denial) : await HandleAsync(request, call, space, replies);
+            using var seat = Denial(request, call, space) is { } denial
+                ? new(denial)
+                : await engine.Admission.AdmitAsync(
+                    method.Class, space, bytes, call.UntilDeadline ?? TimeSpan.MaxValue, call.HungUp);
+            outcome = seat.Refusal is { } refusal ? new(refusal) : new(await handler(request, call), Failure: null);
+            if ((wire, outcome.Reply) is ({ } open, { } reply) && await SendAsync(open.Replies, reply, space) is { } unsent)
+            {
+                outcome = new(unsent);
+            }
         }
         catch (Exception failure)
         {
@@ -60,6 +55,7 @@ internal sealed class AdmittedCall<TRequest, TResponse>(
         }
 
         trace.End(outcome.Failure?.StatusCode ?? StatusCode.OK);
+        if (outcome.Failure is not null) wire?.Fail(outcome.Failure);
         return outcome;
     }
 
@@ -72,22 +68,32 @@ internal sealed class AdmittedCall<TRequest, TResponse>(
             : method.Rule.Refusal(call.Principal, method.Name, named);
     }
 
-    private async ValueTask<Outcome> HandleAsync(
-        TRequest request, Call call, Namespace? space, IServerStreamWriter<TResponse>? replies)
+    /// <summary>A large reply is flushed here, so that it counts for as long as its caller leaves it unread.</summary>
+    private async ValueTask<RefusalException?> SendAsync(IServerStreamWriter<Sized> replies, TResponse response, Namespace? space)
     {
-        using var seat = await engine.Admission.AdmitAsync(
-            method.Class, space, request.CalculateSize(), call.UntilDeadline ?? TimeSpan.MaxValue, call.HungUp);
-        if (seat.Refusal is not null) return new(seat.Refusal);
-        var reply = await handler(request, call);
-        if (replies is null) return new(reply, Failure: null);
+        var reply = Sized.Of(response);
+        using var seat = reply.Bytes > LargeReplyBytes ? engine.Admission.Reply(method.Class, space, reply.Bytes) : default;
+        if (seat.Refusal is not null) return seat.Refusal;
+        if (reply.Bytes <= LargeReplyBytes) replies.WriteOptions = _withTheTrailers;
+        try
+        {
+            await replies.WriteAsync(reply);
+        }
+        catch (Exception failure) when (failure is InvalidOperationException or OperationCanceledException or IOException)
+        {
+            // The caller has gone, or its deadline has ended the call.
+        }
 
-        // A large reply is flushed here, so that it counts for as long as its caller leaves it unread.
-        var bytes = reply.CalculateSize();
-        using var replySeat = bytes > LargeReplyBytes ? engine.Admission.Reply(method.Class, space, bytes) : default;
-        if (replySeat.Refusal is not null) return new(replySeat.Refusal);
-        if (bytes <= LargeReplyBytes) replies.WriteOptions = _withTheTrailers;
-        await WriteAsync(replies, reply);
-        return new(reply, Failure: null);
+        return null;
+    }
+
+    private readonly record struct Wire(ServerCallContext Grpc, IServerStreamWriter<Sized> Replies)
+    {
+        public void Fail(RpcException failure)
+        {
+            Grpc.Status = failure.Status;
+            foreach (var detail in failure.Trailers) Grpc.ResponseTrailers.Add(detail);
+        }
     }
 
     private readonly record struct Outcome(TResponse? Reply, RpcException? Failure)

@@ -7,12 +7,16 @@ namespace Sostenuto.Server.Rpc;
 /// <summary>The span and the measurements of one call.</summary>
 internal readonly struct CallTrace(RpcMethod method, string? space, Call call)
 {
-    private readonly long _began = Stopwatch.GetTimestamp();
+    private readonly long _began = Instruments.MeasuresCalls ? Stopwatch.GetTimestamp() : 0;
     private readonly Activity? _span = Instruments.Traces.HasListeners() ? Begin(method, space, call) : null;
 
     public void End(StatusCode status)
     {
-        Instruments.CallAnswered(method.Name, space, status.ToString(), method.MayWait ? null : Stopwatch.GetElapsedTime(_began));
+        if (_began != 0)
+        {
+            Instruments.CallAnswered(method.Name, space, $"{status}", method.MayWait ? null : Stopwatch.GetElapsedTime(_began));
+        }
+
         _span?.SetTag("rpc.grpc.status_code", (int)status);
 
         // Most refusals are answers that the caller has asked for, and no fault of the server's.

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Buffers.Binary;
+using System.IO.Pipelines;
 using Grpc.Core;
 using Microsoft.AspNetCore.Http;
 using Sostenuto.Core.Requests;
@@ -32,7 +33,9 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission, Au
         }
 
         var method = http.GetEndpoint()?.Metadata.GetMetadata<RpcMethod>();
-        using var seat = await IdentifyAsync(http) is { } stranger ? new(stranger) : await ReceiveAsync(http, method);
+        using var seat = (await IdentifyAsync(http) ?? Unknown(http)) is { } unwanted
+            ? new(unwanted)
+            : Receive(method, PeekLength(http.Request, await http.Request.BodyReader.ReadAtLeastAsync(FrameHeaderBytes)));
         if (seat.Refusal is not { } refusal)
         {
             await next(http);
@@ -43,9 +46,16 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission, Au
         await RefuseAsync(http, RpcErrors.From(refusal));
     }
 
-    private static async ValueTask<uint> PeekLengthAsync(HttpRequest request)
+    private static RefusalException? Unknown(HttpContext http)
     {
-        var buffer = (await request.BodyReader.ReadAtLeastAsync(FrameHeaderBytes)).Buffer;
+        if (http.GetEndpoint() is not null) return null;
+        var path = http.Request.Path.Value ?? "";
+        return new(RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}.");
+    }
+
+    private static uint PeekLength(HttpRequest request, ReadResult read)
+    {
+        var buffer = read.Buffer;
         uint length = 0;
         if (buffer.Length >= FrameHeaderBytes)
         {
@@ -83,15 +93,9 @@ internal sealed class RequestGate(LiveSettings settings, Admission admission, Au
         }
     }
 
-    private async ValueTask<Seat> ReceiveAsync(HttpContext http, RpcMethod? method)
+    private Seat Receive(RpcMethod? method, uint length)
     {
-        if (http.GetEndpoint() is null)
-        {
-            var path = http.Request.Path.Value ?? "";
-            return new(new(RefusalCode.Unimplemented, $"Sostenuto does not implement {path[(path.LastIndexOf('/') + 1)..]}."));
-        }
-
-        var (length, mostBytes) = (await PeekLengthAsync(http.Request), settings.Server.RequestBytes);
+        var mostBytes = settings.Server.RequestBytes;
         if (method is null) mostBytes = Math.Min(mostBytes, HealthService.MostRequestBytes);
         if (length > mostBytes) return new(new(RefusalCode.ResourceExhausted, TooLarge($"{length}", mostBytes)));
         return method is null ? default : admission.Receive(method.Class, length);

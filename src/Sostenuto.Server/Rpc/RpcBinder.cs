@@ -78,33 +78,6 @@ internal sealed class RpcBinder(
             }
         };
 
-    private static Marshaller<T> Marshaller<T>() where T : IMessage<T>, new()
-    {
-        // Unknown fields are dropped, so that nothing is stored which this version has not checked.
-        var parser = new MessageParser<T>(() => new()).WithDiscardUnknownFields(true);
-        return new(Write, Read);
-
-        static void Write(T message, SerializationContext target)
-        {
-            target.SetPayloadLength(message.CalculateSize());
-            message.WriteTo(target.GetBufferWriter());
-            target.Complete();
-        }
-
-        T Read(DeserializationContext source)
-        {
-            try
-            {
-                return parser.ParseFrom(source.PayloadAsReadOnlySequence());
-            }
-            catch (InvalidProtocolBufferException malformed)
-            {
-                throw new RpcException(
-                    new(StatusCode.InvalidArgument, $"The request is not a valid {typeof(T).Name}: {malformed.Message}"));
-            }
-        }
-    }
-
     /// <summary>A request without its key goes to some node, which refuses it.</summary>
     private Func<TRequest, Caller, Task<TResponse>> Route<TRequest, TResponse>(
         Func<TRequest, Caller, Task<TResponse>> handler, Func<TRequest, string?> keyOf, Manner manner)
@@ -128,8 +101,8 @@ internal sealed class RpcBinder(
     {
         name ??= NameOf<TRequest>();
         // On the wire, a stream of one reply is a unary call. But only a stream's handler can fail without throwing.
-        var method = new Method<TRequest, TResponse>(
-            MethodType.ServerStreaming, service, name, Marshaller<TRequest>(), Marshaller<TResponse>());
+        var method = new Method<Sized, Sized>(
+            MethodType.ServerStreaming, service, name, Sized.Marshaller<TRequest>(), Sized.Marshaller<TResponse>());
         var described = new RpcMethod(service, name, mayWait, isForwarded);
         var admitted = new AdmittedCall<TRequest, TResponse>(described, handler, engine, logger);
         local[typeof(TRequest)] = admitted;

@@ -28,8 +28,7 @@ internal sealed record Wait(TimeSpan Longest, Func<TimeSpan>? ShortestDeadline =
 
         if (ShortestDeadline?.Invoke() is { } shortest && left < shortest)
         {
-            throw new RefusalException(
-                RefusalCode.FailedPrecondition,
+            throw RefusalException.Unmet(
                 $"A poll needs a deadline of at least {shortest.TotalSeconds} seconds, "
                 + $"but has {left.TotalSeconds:0.###}.");
         }

@@ -6,18 +6,28 @@ namespace Sostenuto.Sqlite.Connections;
 /// <summary>One SQLite connection with its prepared statements. For one thread at a time.</summary>
 internal sealed class Connection : IDisposable
 {
-    private readonly SqliteConnection _connection;
     private readonly sqlite3 _handle;
 
     // The SQL is always a literal, so its identity is a cheaper key than its text.
     private readonly Dictionary<string, sqlite3_stmt> _prepared = new(ReferenceEqualityComparer.Instance);
 
+    // This has Microsoft.Data.Sqlite load the library, as it does for the application's own connections.
+    static Connection() => new SqliteConnection().Dispose();
+
     public Connection(string dataSource, SqliteOpenMode mode)
     {
-        _connection = new(
-            new SqliteConnectionStringBuilder { DataSource = dataSource, Mode = mode, Pooling = false }.ConnectionString);
-        _connection.Open();
-        _handle = _connection.Handle ?? throw new InvalidOperationException("An open connection has no handle.");
+        // Opened below ADO.NET, which would have SQLite take a mutex for each value that is bound or read.
+        var flags = raw.SQLITE_OPEN_NOMUTEX | mode switch
+        {
+            SqliteOpenMode.ReadOnly => raw.SQLITE_OPEN_READONLY,
+            SqliteOpenMode.ReadWrite => raw.SQLITE_OPEN_READWRITE,
+            _ => raw.SQLITE_OPEN_READWRITE | raw.SQLITE_OPEN_CREATE,
+        };
+        if (raw.sqlite3_open_v2(dataSource, out _handle, flags, vfs: null) is not 0 and var failure)
+        {
+            using (_handle) SqliteException.ThrowExceptionForRC(failure, _handle);
+        }
+
         // Only another program, such as a backup, can make us wait.
         raw.sqlite3_busy_timeout(_handle, 5_000);
     }
@@ -87,6 +97,6 @@ internal sealed class Connection : IDisposable
     public void Dispose()
     {
         foreach (var statement in _prepared.Values) statement.Dispose();
-        _connection.Dispose();
+        _handle.Dispose();
     }
 }
