@@ -4,7 +4,7 @@ namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>
 /// Version 7 UUIDs. Those of <see cref="Guid.CreateVersion7()"/> each cost a system call, to be unguessable. Ours need only
-/// be unique: whoever may read a history sees them anyway.
+/// be unique: a ticket tells a stale task from the current one, and is no credential.
 /// </summary>
 internal static class FreshIds
 {

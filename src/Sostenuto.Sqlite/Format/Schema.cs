@@ -126,10 +126,11 @@ internal static class Schema
         "CREATE TABLE api_keys (name TEXT NOT NULL UNIQUE, data BLOB NOT NULL) STRICT;",
 
         // For Routes.cs and ClosedRange.cs. The partial indexes cost nothing for a run that completes soon.
+        // The plus keeps SQLite from seeking by that condition, and not by the statuses that a query asks for.
         """
         CREATE INDEX listings_by_type ON listings (namespace_id, kind, workflow_type, closed_order, started_at, run_id);
         CREATE INDEX listings_by_status ON listings (namespace_id, kind, status, closed_order, started_at, run_id)
-            WHERE status > 2;
+            WHERE +status > 2;
         CREATE INDEX listings_far_from_start ON listings (namespace_id, kind, closed_order - started_at)
             WHERE closed_order - started_at NOT BETWEEN 0 AND 5000000;
         CREATE INDEX listings_far_from_close ON listings (namespace_id, kind, closed_order - closed_at)

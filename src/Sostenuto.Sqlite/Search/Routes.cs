@@ -29,7 +29,7 @@ internal static class Routes
         // A walk finds a wide span of starts sooner than a sort does.
         return routes.Select(route => (Route: route, Count: Count(db, route)))
             .Where(counted => counted.Count < MostCounted || counted.Route.Condition.Field.Column != ListingColumn.StartTime)
-            .OrderBy(counted => (counted.Count, !counted.Route.IsOrdered, counted.Route.Condition.Field.Column is not null))
+            .OrderBy(counted => (counted.Count, Breadth(counted.Route.Condition)))
             .Select(counted => counted.Route)
             .FirstOrDefault();
     }
@@ -40,14 +40,14 @@ internal static class Routes
         { Field.Column: ListingColumn.ExecutionStatus, Equality: [_, ..] statuses }
             when statuses.All(status => status is > (long)WorkflowExecutionStatus.Completed) =>
             new(scope, condition, IsOrdered: true),
-
-        // A list that has two of the values would be found twice.
-        { Field.Column: null, Equality: [_] } or { Field: { Column: null, HasManyValues: false }, Equality: [_, ..] } =>
-            new(scope, condition, IsOrdered: true),
+        { Field.Column: null, Equality: [_] } => new(scope, condition, IsOrdered: true),
         { Field.Column: ListingColumn.StartTime, Tests: [{ Relation: not Relation.NotIn }, ..] } =>
             new(scope, condition, IsOrdered: false),
         _ => MatchSql.CanBeLookedUp(condition) ? new(scope, condition, IsOrdered: false) : null,
     };
+
+    /// <summary>Decides between routes that are both too long to count. A type or a status is likely to be the longer.</summary>
+    private static int Breadth(Has condition) => MatchSql.CanBeLookedUp(condition) ? MatchSql.Breadth(condition) : int.MaxValue;
 
     private static long Count(Connection db, Route route)
     {

@@ -26,7 +26,7 @@ internal sealed class SqliteSearchSql(Route? route = null) : SearchSql
         ({ Column: ListingColumn.WorkflowId }, _) => Indexed("workflow_id"),
         ({ Column: ListingColumn.WorkflowType }, _) => Indexed("type"),
         ({ Column: ListingColumn.ExecutionStatus }, _) =>
-            "listings INDEXED BY listings_by_status WHERE status > 2 AND namespace_id",
+            "listings INDEXED BY listings_by_status WHERE +status > 2 AND namespace_id",
         ({ Column: ListingColumn.StartTime }, _) or (null, SearchWalk.ByStart) => Indexed("start"),
         (not null, _) when route is { IsOrdered: true } => $"""
             (SELECT entry.*, {Unordered}

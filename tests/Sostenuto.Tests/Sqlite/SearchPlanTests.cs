@@ -85,6 +85,24 @@ public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
             });
     }
 
+    [Theory]
+    [InlineData("ExecutionStatus IN ('Failed', 'TimedOut')", "status=? AND closed_order")]
+    [InlineData("Name IN ('a', 'b')", "listings USING PRIMARY KEY (run_id=?)")]
+    public void Several_values_are_each_sought(string query, string seek)
+    {
+        var scope = Runs.Scope(query);
+        var newSql = ((SqliteStore)Store).Database.Write(db => SearchReads.SqlFor(db, scope));
+        Assert.Contains(seek, Plan(DefaultOrderSql.Closed(scope, Horizon, null, 10, newSql())));
+    }
+
+    [Fact]
+    public void Of_two_values_that_are_counted_alike_a_keyword_is_taken_for_the_rarer()
+    {
+        Runs.Write("a", SearchedRuns.Closed(1, 2), ("Name", "a"), ("Paid", true));
+        var scope = Runs.Scope("WorkflowType = 'Order' AND Paid = true AND Name = 'a'");
+        Assert.Equal("Name", ((SqliteStore)Store).Database.Write(db => Routes.Choose(db, scope)).Condition.Field.Name);
+    }
+
     [Fact]
     public void A_span_of_time_is_widened_only_as_far_as_some_run_is_from_its_place()
     {

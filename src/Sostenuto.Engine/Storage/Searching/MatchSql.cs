@@ -32,8 +32,8 @@ internal static class MatchSql
         _ => false,
     };
 
-    // A guess at which condition matches fewer runs.
-    private static int Breadth(Has has) => has switch
+    /// <summary>A guess at which condition matches fewer runs.</summary>
+    public static int Breadth(Has has) => has switch
     {
         { Equality: null } or { Field.Type: IndexedValueType.Bool } => 2,
         { Field.Column: null } => 1,

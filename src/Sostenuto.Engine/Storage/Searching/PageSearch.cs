@@ -37,9 +37,7 @@ internal sealed class PageSearch
         }
 
         var isPastOpenRuns = _after?.Keys[0] is not null;
-
-        // A later page also has the runs that have closed since the first among its open ones.
-        if (!isPastOpenRuns && !(_after is null && _scope.Query.MatchesOnlyClosedRuns))
+        if (!isPastOpenRuns && !_scope.Query.MatchesOnlyClosedRuns)
         {
             yield return DefaultOrderSql.Open(_scope, Horizon, _after, Wanted, newSql());
         }
