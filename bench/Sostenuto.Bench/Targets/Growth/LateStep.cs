@@ -47,10 +47,21 @@ internal sealed class LateStep(BareClient client, PollWorkflowTaskQueueResponse 
         return run;
     }
 
+    /// <summary>The server passes over a sticky queue that no poll has reached yet.</summary>
+    private async Task UntilPolledAsync()
+    {
+        var request = new DescribeTaskQueueRequest { Namespace = BareClient.Space, TaskQueue = _sticky.WorkerTaskQueue };
+        while ((await client.CallAsync<DescribeTaskQueueRequest, DescribeTaskQueueResponse>(request)).Pollers.Count == 0)
+        {
+            await Task.Delay(1);
+        }
+    }
+
     private async Task<double> StepAsync()
     {
         var (began, eventsBefore) = (Stopwatch.GetTimestamp(), _task.StartedEventId);
         var next = client.PollWorkflowAsync(_sticky.WorkerTaskQueue);
+        if (_steps == 0) await UntilPolledAsync();
         var command = Commands.Activity(_steps, Queue, Values.Of(_steps), isEager: true);
         var activity = (await client.CompleteAsync(_task, [command], _sticky)).ActivityTasks.Single();
         await client.CompleteAsync(activity, Values.PlusOne(activity.Input));
