@@ -31,6 +31,14 @@ internal sealed class RunCache(Func<long> readBudgetBytes)
         }
     }
 
+    public void Forget(Guid namespaceId)
+    {
+        lock (_lock)
+        {
+            foreach (var workflow in _places.Keys.Where(key => key.NamespaceId == namespaceId).ToList()) Remove(workflow);
+        }
+    }
+
     private LoadedRun? Remove(WorkflowKey workflow)
     {
         if (!_places.Remove(workflow, out var place)) return null;

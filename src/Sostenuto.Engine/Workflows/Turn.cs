@@ -175,6 +175,9 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
         _current?.Epoch = lease?.Epoch ?? 0;
         slot.ClosedRun = isNeeded ? null : _current;
         if (isNeeded && _current is not null) services.Cache.Put(_current);
+
+        // Checked after the run is back, because a deletion meanwhile did not find it in the cache.
+        if (!services.Namespaces.IsLive(space.Id)) services.Cache.Take(slot.Workflow);
         slot.Gate.Release();
     }
 

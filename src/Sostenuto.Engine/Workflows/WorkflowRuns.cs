@@ -34,7 +34,11 @@ internal sealed class WorkflowRuns
         _services = new(store, namespaces, history, cache, shards, committer, undelivered, lines, tallies, clock);
         namespaces.Changed += id =>
         {
-            if (!namespaces.IsLive(id)) _slots.AnnounceAll(id);
+            if (namespaces.IsLive(id)) return;
+
+            // A global namespace can come back under the same id, and its copy would pass over runs that are only cached.
+            _services.Cache.Forget(id);
+            _slots.AnnounceAll(id);
         };
         namespaces.FailedOver += space => _slots.AnnounceAll(space.Id);
     }

@@ -200,5 +200,9 @@ public sealed class SetUpTests : SitesTest
         await RefusedAsync(Code.FailedPrecondition, "has an earlier copy", () => east.PlaceAsync(east, west, north));
         await north.Client.OperatorService.DeleteNamespaceAsync(new() { Namespace = "default" });
         await UntilAsync(() => north.Store.Number("SELECT count(*) FROM namespaces") == 0);
+
+        await east.PlaceAsync(east, west, north);
+        await north.UntilStateAsync("standby");
+        Assert.Equal((await east.HistoriesAsync()).Keys, (await north.HistoriesAsync()).Keys);
     }
 }
