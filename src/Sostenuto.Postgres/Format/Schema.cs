@@ -13,7 +13,7 @@ internal static class Schema
         """;
 
     private static readonly string[][] Migrations =
-        [["Tables.sql", "Locks.sql", "Writes.sql"], ["Replication.sql"], ["Keys.sql"]];
+        [["Tables.sql", "Locks.sql", "Writes.sql"], ["Replication.sql"], ["Keys.sql"], ["Search.sql"]];
 
     public static int Version => Migrations.Length;
 

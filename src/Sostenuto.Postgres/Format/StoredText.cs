@@ -9,6 +9,8 @@ namespace Sostenuto.Postgres.Format;
 /// </summary>
 internal static class StoredText
 {
+    public const int PrefixBytes = 1_024;
+
     private const int LongestPlainKey = 256;
 
     public static byte[] Bytes(string text) => Encoding.UTF8.GetBytes(text);
@@ -27,5 +29,5 @@ internal static class StoredText
     public static bool IsShortened(byte[] key) => key.Length > LongestPlainKey;
 
     /// <summary>For an index that is searched by range: the SQL for as much of a value as the index holds.</summary>
-    public static string Prefix(string sql) => $"substr({sql}, 1, 1024)";
+    public static string Prefix(string sql) => $"substr({sql}, 1, {PrefixBytes})";
 }

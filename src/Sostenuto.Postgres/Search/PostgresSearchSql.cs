@@ -23,6 +23,12 @@ internal sealed class PostgresSearchSql : SearchSql
     public override string? IndexedPrefix(SearchField field, string value) =>
         field.Column is null or ListingColumn.WorkflowId ? StoredText.Prefix(value) : null;
 
+    public override string? DecidingPrefix(SearchField field, string value, IEnumerable<object> operands) =>
+        field.Column is null or ListingColumn.WorkflowId or ListingColumn.WorkflowType
+        && operands.All(operand => SortableBytes.Of(operand).Length < StoredText.PrefixBytes)
+            ? StoredText.Prefix(value)
+            : null;
+
     public override ValueTest Exact(SearchField field, ValueTest test) =>
         field.Type == IndexedValueType.Int ? WholeNumbers.Restate(test) : test;
 

@@ -62,9 +62,11 @@ public sealed class PlanTests : PostgresTest
     public async Task The_common_searches_read_a_page_and_not_the_namespace()
     {
         _store.Commit([.. Enumerable.Range(1, 20).Select(n => Runs.Step($"open {n}", Open(n), ("Name", $"open {n}")))]);
+        _store.Commit([Runs.Step("rare", Closed(1, 2) with { WorkflowType = "Rare", Status = WorkflowExecutionStatus.Failed })]);
         foreach (var some in Enumerable.Range(100, Many).Chunk(50))
         {
-            _store.Commit([.. some.Select(n => Runs.Step($"{n}", Closed(n, n + 1), ("Name", $"{n}"), ("Count", (long)n)))]);
+            _store.Commit([.. some.Select(n => Runs.Step(
+                $"{n}", Closed(n, n + 1), ("Name", $"{n}"), ("Count", (long)n), ("Tags", new List<string> { $"{n % 3}" })))]);
         }
 
         Database.Run("ANALYZE");
@@ -72,7 +74,8 @@ public sealed class PlanTests : PostgresTest
         [
             "", "WorkflowType = 'Order'", "ExecutionStatus = 'Running'", "ORDER BY StartTime DESC", "ORDER BY WorkflowId",
             "WorkflowId = '500'", "WorkflowId STARTS_WITH '500'", $"RunId = '{Runs.RunId("500")}'", "Name = '500'",
-            "Count BETWEEN 500 AND 520 ORDER BY StartTime",
+            "Count BETWEEN 500 AND 520 ORDER BY StartTime", "WorkflowType = 'Rare'", "ExecutionStatus = 'Failed'",
+            "CloseTime < '1970-01-01T00:00:00.00001Z'", "Tags = '1'", "ExecutionStatus = 'Completed'",
         ];
         foreach (var query in queries)
         {
@@ -81,7 +84,8 @@ public sealed class PlanTests : PostgresTest
             await _store.SearchAsync(Runs.Scope(query), pageSize: 15, first.NextPageToken);
 
             Assert.NotEmpty(first.Hits);
-            Assert.True(await RowsReadAsync() - before is > 0 and < Many / 20, query);
+            var read = await RowsReadAsync() - before;
+            Assert.True(read is > 0 and < Many / 20, $"{query} read {read} rows.");
         }
 
         async Task<long> RowsReadAsync()

@@ -36,11 +36,14 @@ public sealed class StartupTests : PostgresTest
     }
 
     [ServerFact]
-    public async Task A_database_of_format_1_keeps_its_runs_and_gains_what_replication_and_api_keys_need()
+    public async Task A_database_of_format_1_keeps_its_runs_and_gains_what_replication_api_keys_and_search_need()
     {
         var runId = Guid.NewGuid();
         Commit(Run(runId));
+        Store.Commit([Runs.Step("listed", Stores.SearchedRuns.Open(1), ("Name", "listed"))]);
         Database.Run("""
+            DROP INDEX listings_by_status, listings_open_by_type, listings_closed_by_type, listings_by_close_time;
+            DROP STATISTICS listings_types, listing_values_common;
             DROP TABLE topology, replication_tasks, replication_acks, dead_letters, api_keys;
             DROP FUNCTION before_steps, after_steps, delete_tasks;
             UPDATE cluster SET format = 1
@@ -51,6 +54,9 @@ public sealed class StartupTests : PostgresTest
 
         Assert.Equal((2, 1), ((await migrated.ReadCurrentRunAsync(Workflow)).Revision, Rows("replication_tasks")));
         Assert.True(await migrated.Keys.AddAsync("key", [1]));
+        var found = await migrated.SearchAsync(Runs.Scope("WorkflowType = 'Order' AND Name = 'listed'"), 9, ByteString.Empty);
+        Assert.Equal("listed", Assert.Single(found.Hits).WorkflowId);
+        Assert.Equal(2, Database.Number("SELECT count(*) FROM pg_stats_ext_exprs WHERE n_distinct IS NOT NULL"));
     }
 
     [ServerFact]

@@ -24,7 +24,7 @@ public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
         var closed = Plan(DefaultOrderSql.Closed(Runs.Scope("WorkflowType = 'a'"), Horizon, after, 10, Sql));
 
         Assert.Matches(@"closed_order=\? AND \(started_at,run_id\)<\(\?,\?\)\)\nRIGHT\n.*closed_order>\?\)\n.*B-TREE", open);
-        Assert.Matches(@"^SEARCH .*listings_by_close .*\(closed_order,started_at,run_id\)<\(\?,\?,\?\)\)$", closed);
+        Assert.Matches(@"^SEARCH .*listings_by_close .*closed_order<\?\)$", closed);
     }
 
     [Theory]

@@ -128,6 +128,19 @@ public abstract class SearchFilterContract(bool onPostgres) : SearchTest(onPostg
         Assert.Equal(texts.AsEnumerable().Reverse(), Runs.List($"{name} STARTS_WITH '{stem}' ORDER BY {name} DESC", pageSize: 2));
     }
 
+    [Theory]
+    [InlineData("WorkflowId")]
+    [InlineData("WorkflowType")]
+    [InlineData("Name")]
+    public void A_value_about_as_long_as_an_index_holds_equals_only_itself(string name)
+    {
+        var texts = Enumerable.Range(1_022, 5).Select(length => new string('z', length)).ToList();
+        foreach (var text in texts) Runs.Write(text, Open() with { WorkflowType = text }, ("Name", text));
+
+        Assert.All(texts, text => Assert.Equal([text], Runs.List($"{name} = '{text}'")));
+        Assert.Equal([texts[0], texts[2]], Runs.List($"{name} IN ('{texts[0]}', '{texts[2]}') ORDER BY WorkflowId"));
+    }
+
     [Fact]
     public void A_nul_in_an_id_is_a_character_like_any_other()
     {

@@ -55,7 +55,13 @@ internal sealed class FilterSql(SearchSql sql, string namespaceId, Has? lookup)
     {
         if (test.Operands.Count == 0) return test.Relation == Relation.In ? "FALSE" : $"{value} IS NOT NULL";
         List<string> operands = [.. test.Operands.Select(operand => sql.Operand(has.Field, operand))];
-        var exact = $"{value} {Operator(test.Relation)} ({string.Join(", ", operands)})";
+        var relation = $"{Operator(test.Relation)} ({string.Join(", ", operands)})";
+
+        // One condition and not two, whose shares a planner would multiply.
+        var isSought = test.Relation == Relation.In && (has.Field.Column is not null || ReferenceEquals(has, lookup));
+        if (isSought && sql.DecidingPrefix(has.Field, value, test.Operands) is { } deciding) return $"{deciding} {relation}";
+
+        var exact = $"{value} {relation}";
         if (!ReferenceEquals(has, lookup) || sql.IndexedPrefix(has.Field, value) is not { } prefix) return exact;
 
         // The index finds the candidates. Values that differ may have the same prefix, so its bounds are included.

@@ -47,6 +47,9 @@ internal abstract class SearchSql
     /// <summary>What the field's index holds of a value, if that is only its beginning.</summary>
     public virtual string? IndexedPrefix(SearchField field, string value) => null;
 
+    /// <summary>What an index holds of the value, if that equals one of the operands exactly when the value does.</summary>
+    public virtual string? DecidingPrefix(SearchField field, string value, IEnumerable<object> operands) => null;
+
     /// <summary>One SELECT of a union that is ordered and limited as a whole.</summary>
     public virtual string UnionPart(string select, string orderAndLimit) => select;
 
