@@ -19,11 +19,6 @@ internal sealed class RollingRestart
     public static Task RunAsync() =>
         BenchCluster.RunAsync(worker => worker.AddWorkflow<Basket>(), new RollingRestart().MeasureAsync);
 
-    private static void Expect(int expected, int sum)
-    {
-        if (sum != expected) throw new InvalidOperationException($"A workflow's sum was {sum}, and not {expected}.");
-    }
-
     private async Task<bool> MeasureAsync(BenchCluster cluster)
     {
         var load = Task.WhenAll(Enumerable.Range(0, Callers).Select(n => ShopAsync(cluster.Clients[n % cluster.Clients.Count])));
@@ -67,10 +62,10 @@ internal sealed class RollingRestart
             [
                 ("Start", () => client.StartWorkflowAsync((Basket b) => b.RunAsync(), new(basket.Id, Traffic.Queue))),
                 ("Signal", () => basket.SignalAsync(b => b.DropAsync(1))),
-                ("Query", async () => Expect(1, await basket.QueryAsync(b => b.Sum()))),
-                ("Update", async () => Expect(3, await basket.ExecuteUpdateAsync(b => b.AddAsync(2)))),
+                ("Query", async () => Check.Equal(1, await basket.QueryAsync(b => b.Sum()), "A sum")),
+                ("Update", async () => Check.Equal(3, await basket.ExecuteUpdateAsync(b => b.AddAsync(2)), "A sum")),
                 ("Signal", () => basket.SignalAsync(b => b.CloseAsync())),
-                ("Result", async () => Expect(3, await basket.GetResultAsync())),
+                ("Result", async () => Check.Equal(3, await basket.GetResultAsync(), "A sum")),
             ];
             foreach (var (kind, make) in calls)
             {

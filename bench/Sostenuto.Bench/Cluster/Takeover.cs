@@ -33,7 +33,7 @@ internal sealed class Takeover
     }
 
     private static string Summary(IEnumerable<Pause> pauses) => pauses.Select(pause => pause.Seconds).ToList() is [_, ..] seconds
-        ? $"{seconds.Count} moved again: first {seconds.Min():0.0} s, median {seconds.Percentile(0.5):0.0} s, " +
+        ? $"{seconds.Count} moved again: first {seconds.Min():0.0} s, median {seconds.Median():0.0} s, " +
             $"p99 {seconds.Percentile(0.99):0.0} s, last {seconds.Max():0.0} s; " +
             $"{seconds.Count(pause => pause > TargetSeconds)} after more than {TargetSeconds} s"
         : "none";

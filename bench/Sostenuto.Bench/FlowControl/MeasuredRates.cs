@@ -20,7 +20,7 @@ internal static class MeasuredRates
 
         using var queues = new BenchServer();
         client = await queues.ConnectAsync();
-        await Traffic.AsFastAsPossibleAsync(8_000, client.ScheduleActivityAsync);
+        await Progress.ForEachAsync("Tasks", 8_000, _ => client.ScheduleActivityAsync());
         var worker = new ActivityWorker();
         await worker.RunAsync(client, new() { MaxTaskQueueActivitiesPerSecond = 50 }, async () =>
         {
@@ -40,7 +40,7 @@ internal static class MeasuredRates
         server.SaveSettings($"{key}: {rate}");
         var sinceEdit = Stopwatch.StartNew();
         // An uneven length, so that the edits fall at different moments of the limiter's TTL.
-        var load = Traffic.AtRateAsync(1_000, seconds: 7 + BurstSeconds + MeasuredSeconds + 0.15, async () =>
+        var load = OpenLoop.AtRateAsync(1_000, seconds: 7 + BurstSeconds + MeasuredSeconds + 0.15, async () =>
         {
             if (await client.TryStartAsync() is not { } refusal) Interlocked.Increment(ref accepted);
             else if (refusal.Contains($"limit of {rate} ")) inForce.TrySetResult(sinceEdit.Elapsed);

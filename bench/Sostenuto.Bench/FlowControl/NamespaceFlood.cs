@@ -45,7 +45,7 @@ internal static class NamespaceFlood
             return int.Parse(await flooder.StandardOutput.ReadLineAsync() ?? "", CultureInfo.InvariantCulture);
         }
 
-        Task MeasureAsync(ConcurrentBag<double> milliseconds) => Traffic.AtRateAsync(BystanderRate, RoundSeconds, async () =>
+        Task MeasureAsync(ConcurrentBag<double> milliseconds) => OpenLoop.AtRateAsync(BystanderRate, RoundSeconds, async () =>
         {
             var began = Stopwatch.GetTimestamp();
             if (await bystander.TryStartAsync() is { } refusal) throw new InvalidOperationException(refusal);
@@ -60,7 +60,7 @@ internal static class NamespaceFlood
         while (Console.ReadLine() is not null)
         {
             var accepted = 0;
-            await Traffic.AtRateAsync(10 * Limit, RoundSeconds, async () =>
+            await OpenLoop.AtRateAsync(10 * Limit, RoundSeconds, async () =>
             {
                 if (await noisy.TryStartAsync() is null) Interlocked.Increment(ref accepted);
             });
@@ -78,6 +78,6 @@ internal static class NamespaceFlood
     {
         var (all, p99s) = (rounds.SelectMany(round => round).ToList(), rounds.ConvertAll(round => round.Percentile(0.99)));
         return $"{all.Count} starts, p50 {all.Percentile(0.5):0.0} ms, p99 {all.Percentile(0.99):0.0} ms; " +
-            $"p99 of a round: median {p99s.Percentile(0.5):0.0} ms, from {p99s.Min():0.0} to {p99s.Max():0.0} ms";
+            $"p99 of a round: median {p99s.Median():0.0} ms, from {p99s.Min():0.0} to {p99s.Max():0.0} ms";
     }
 }

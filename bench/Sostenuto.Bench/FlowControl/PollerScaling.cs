@@ -47,7 +47,7 @@ internal static class PollerScaling
 
         // The backlog is made beforehand and held back, so that making it does not compete with draining it.
         await producer.LimitActivitiesAsync(0);
-        await Traffic.AsFastAsPossibleAsync(Burst, producer.ScheduleActivityAsync);
+        await Progress.ForEachAsync("Tasks", Burst, _ => producer.ScheduleActivityAsync());
 
         var (clock, drainSeconds, polls) = (Stopwatch.StartNew(), 0.0, 0L);
         var client = await server.ConnectAsync(runtime: runtime);
@@ -72,7 +72,7 @@ internal static class PollerScaling
             var draining = Stopwatch.StartNew();
             while (worker.Done < Burst) await Task.Delay(20);
             drainSeconds = draining.Elapsed.TotalSeconds;
-            await Traffic.AtRateAsync(SteadyRate, SteadySeconds, producer.ScheduleActivityAsync);
+            await OpenLoop.AtRateAsync(SteadyRate, SteadySeconds, producer.ScheduleActivityAsync);
             await Task.Delay(TimeSpan.FromSeconds(IdleSeconds));
         }
     }

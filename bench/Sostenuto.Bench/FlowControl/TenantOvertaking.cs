@@ -14,7 +14,7 @@ internal static class TenantOvertaking
         using var server = new BenchServer();
         var client = await server.ConnectAsync();
         // Some more than the backlog, because the worker eats into it while it warms up and the newcomers are measured.
-        await Traffic.AsFastAsPossibleAsync(Backlog + 10_000, () => client.TryStartAsync("large"));
+        await Progress.ForEachAsync("Workflows", Backlog + 10_000, _ => client.TryStartAsync("large"));
 
         using var worker = new TemporalWorker(client, new TemporalWorkerOptions(Traffic.Queue).AddWorkflow<Trivial>());
         await worker.ExecuteAsync(async () =>
@@ -28,7 +28,7 @@ internal static class TenantOvertaking
                 .Stats.ApproximateBacklogCount;
 
             Console.WriteLine(
-                $"{Newcomers} workflows of another tenant, from start to result: median {times.Percentile(0.5):0.0} ms, " +
+                $"{Newcomers} workflows of another tenant, from start to result: median {times.Median():0.0} ms, " +
                 $"slowest {times.Max():0.0} ms. After the last, {waiting} tasks were still waiting.");
             Console.WriteLine($"One of the tenant with the backlog: {await sameKey / 1_000:0.0} s.");
         });

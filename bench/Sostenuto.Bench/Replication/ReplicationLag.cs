@@ -72,12 +72,12 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
     private async Task<bool> MeasureLagAsync()
     {
         Console.WriteLine("Warming up for 40 s.");
-        await Traffic.AtRateAsync(Rate / 4, seconds: 20, () => RunOneAsync(watches: true));
-        await Traffic.AtRateAsync(Rate, seconds: 20, () => RunOneAsync(watches: true));
+        await OpenLoop.AtRateAsync(Rate / 4, seconds: 20, () => RunOneAsync(watches: true));
+        await OpenLoop.AtRateAsync(Rate, seconds: 20, () => RunOneAsync(watches: true));
         _lags.Clear();
         _workflows.Clear();
         var (before, clock) = (await StatusAsync(), Stopwatch.StartNew());
-        await Traffic.AtRateAsync(Rate, seconds: 60, () => RunOneAsync(watches: true));
+        await OpenLoop.AtRateAsync(Rate, seconds: 60, () => RunOneAsync(watches: true));
         var (rate, after, lags) = (_workflows.Count / clock.Elapsed.TotalSeconds, await StatusAsync(), _lags.ToList());
         var (misses, resends) = (after.CacheMisses - before.CacheMisses, after.Resends - before.Resends);
         Console.WriteLine(
@@ -90,7 +90,7 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
 
     private async Task<bool> MeasureFailoversAsync()
     {
-        var load = Traffic.AtRateAsync(Rate, seconds: 10 * (Failovers + 1), () => RunOneAsync(watches: false));
+        var load = OpenLoop.AtRateAsync(Rate, seconds: 10 * (Failovers + 1), () => RunOneAsync(watches: false));
         var (clock, windows) = (Stopwatch.StartNew(), new List<(string To, long Began, TimeSpan Call)>());
         for (var number = 1; number <= Failovers; number++)
         {
@@ -124,7 +124,7 @@ internal sealed class ReplicationLag(BareDriver east, BareDriver west)
         await east.StartAsync($"{number}");
         var watch = watches && number % WatchedOneIn == 0 ? WatchAsync($"{number}") : Task.CompletedTask;
         var result = (await east.Client.LastEventAsync($"{number}")).WorkflowExecutionCompletedEventAttributes?.Result;
-        if (Values.NumberIn(result) != BareDriver.Activities) throw new InvalidOperationException($"{number} is wrong.");
+        Check.Equal(BareDriver.Activities, Values.NumberIn(result), "A workflow's result");
         _workflows.Enqueue((began, Stopwatch.GetTimestamp()));
         await watch;
     }

@@ -1,4 +1,3 @@
-using System.Diagnostics;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Enums.V1;
 using Temporalio.Api.WorkflowService.V1;
@@ -65,35 +64,4 @@ internal static class Traffic
             TaskQueueType = TaskQueueType.Activity,
             UpdateQueueRateLimit = new() { RateLimit = rate is { } limit ? new() { RequestsPerSecond = limit } : null },
         });
-
-    public static Task AsFastAsPossibleAsync(int count, Func<Task> call) =>
-        Parallel.ForAsync(0, count, new ParallelOptions { MaxDegreeOfParallelism = 128 }, async (_, _) => await call());
-
-    /// <summary>Makes calls on a fixed schedule, whether or not the earlier ones have been answered.</summary>
-    public static async Task AtRateAsync(double rate, double seconds, Func<Task> call)
-    {
-        var (calls, clock) = (new List<Task>(), Stopwatch.StartNew());
-        await Task.Factory.StartNew(
-            () =>
-            {
-                // A thread's sleep is finer than a timer's.
-                for (; calls.Count < rate * seconds; calls.Add(call()))
-                {
-                    while (clock.Elapsed.TotalSeconds < calls.Count / rate) Thread.Sleep(1);
-                }
-            },
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default);
-        await Task.WhenAll(calls);
-    }
-
-    public static double Percentile(this IReadOnlyCollection<double> values, double share) =>
-        values.Order().ElementAt((int)Math.Ceiling(share * values.Count) - 1);
-
-    public static double Median(this IEnumerable<double> values)
-    {
-        var sorted = values.Order().ToList();
-        return (sorted[(sorted.Count - 1) / 2] + sorted[sorted.Count / 2]) / 2;
-    }
 }

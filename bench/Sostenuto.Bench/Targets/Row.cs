@@ -23,7 +23,8 @@ internal sealed record Row(string Name, Func<Trial, Task<Finding[]>> MeasureAsyn
         new("timers", TimerLateness.MeasureAsync),
         new("idle", IdleCost.MeasureAsync),
         new("history", LateStep.MeasureAsync),
-        new("list", FilteredLists.MeasureAsync),
+        new("list", FilteredLists.OnSqliteAsync),
+        new("list-postgres", FilteredLists.OnPostgresAsync),
         new("fanout", FanOut.MeasureAsync),
         new("payloads", LargePayloads.MeasureAsync),
     ];

@@ -1,5 +1,6 @@
 using Sostenuto.Bench.Targets.Millions;
 using Sostenuto.Bench.Targets.Rates;
+using Sostenuto.Tests.Support;
 
 namespace Sostenuto.Bench.Targets;
 
@@ -32,6 +33,9 @@ internal sealed class Trial : IDisposable
 
     public BenchServer StartServer(string? database = null, params string[] flags) =>
         BenchServer.WithDefaults(Program, database, ["--headless", .. flags]);
+
+    public BenchServer StartNode(string postgres, params string[] flags) =>
+        StartServer(postgres, ["--cluster-port", $"{Ports.Reserve()}", .. flags]);
 
     public void Dispose() => _scratch.Dispose();
 }

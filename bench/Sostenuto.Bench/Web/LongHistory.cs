@@ -22,9 +22,8 @@ internal static class LongHistory
             var link = $"{server.ConsoleUrl}/namespaces/default/workflows/{run.Id}/{run.ResultRunId}/history";
             var (times, bytes) = (new List<double>(), (await http.GetByteArrayAsync(link)).Length);
             while (times.Count < Requests) times.Add(await TimeAsync(http, link));
-            times.Sort();
             Console.WriteLine(
-                $"| {(await run.DescribeAsync()).HistoryLength:N0} | {times[Requests / 2]:0} ms | {times[^1]:0} ms "
+                $"| {(await run.DescribeAsync()).HistoryLength:N0} | {times.Median():0} ms | {times.Max():0} ms "
                 + $"| {bytes / 1000} kB | {await TimeAsync(http, $"{link}.json"):0} ms |");
         }
     }

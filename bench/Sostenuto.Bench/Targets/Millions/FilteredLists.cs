@@ -13,10 +13,26 @@ internal static class FilteredLists
     private const int Requests = 7;
     private const double MostMilliseconds = 50;
 
-    public static Task<Finding[]> MeasureAsync(Trial trial) => trial.Sleepers.WithCopyAsync<Finding[]>(async copy =>
+    public static Task<Finding[]> OnSqliteAsync(Trial trial) => trial.Sleepers.WithCopyAsync(async copy =>
     {
         using var server = trial.StartServer(copy);
         using var client = new BareClient(server.Address);
+        return await MeasureAsync(client, $"{trial.Sleepers.Runs:N0} runs on SQLite");
+    });
+
+    /// <summary>The statistics are those that autovacuum has gathered by itself.</summary>
+    public static Task<Finding[]> OnPostgresAsync(Trial trial) => DurablePostgres.MeasureAsync(async (database, _) =>
+    {
+        using var server = trial.StartNode(database, Flags);
+        using var client = new BareClient(server.Address);
+        await LoadAsync(client, trial.Sleepers.Runs);
+        Progress.Say("  Leaving PostgreSQL two minutes to vacuum and analyse");
+        await Task.Delay(TimeSpan.FromMinutes(2));
+        return await MeasureAsync(client, $"{trial.Sleepers.Runs:N0} runs on PostgreSQL");
+    });
+
+    private static async Task<Finding[]> MeasureAsync(BareClient client, string among)
+    {
         var filters = await FiltersAsync(client);
         for (var warmUp = 0; warmUp < 50; warmUp++) await TimeAsync(client, new("", Page, _ => true));
 
@@ -34,20 +50,21 @@ internal static class FilteredLists
             }
 
             findings.Add(new(
-                $"A page among {trial.Sleepers.Runs:N0} runs, by {by}: common, rare, no match",
+                $"A page among {among}, by {by}: common, rare, no match",
                 $"under {MostMilliseconds} ms",
                 string.Join(", ", medians.Select(median => $"{median:N1} ms")),
                 medians.Max() < MostMilliseconds));
         }
 
         return [.. findings, Finding.Under($"The worst of those, `{worst.Query}`", MostMilliseconds, worst.Median, " ms")];
-    });
+    }
 
     private static async Task<(string By, Filter[] Three)[]> FiltersAsync(BareClient client)
     {
         var before = (await DescribeAsync(client, OldestId(0))).StartTime.ToDateTime().AddHours(-1);
         var middle = (await DescribeAsync(client, MiddleId)).StartTime.ToDateTime();
         var lastFailed = await DescribeAsync(client, OldestId(Few - 1));
+        var newest = (await DescribeAsync(client, NewestId)).StartTime.ToDateTime();
         return
         [
             ("status",
@@ -57,8 +74,9 @@ internal static class FilteredLists
                 Status(WorkflowExecutionStatus.TimedOut, 0),
             ]),
             ("type", [OfType(Type(3), Page), OfType(Rare, 2 * Few), OfType("Absent", 0)]),
-            ("start time", [StartedBy(middle, Page), StartedBy(lastFailed.StartTime.ToDateTime(), Few), StartedBy(before, 0)]),
-            ("close time", [ClosedBy(middle, Page), ClosedBy(lastFailed.CloseTime.ToDateTime(), Few), ClosedBy(before, 0)]),
+            ("latest start", [StartedBy(middle, Page), StartedBy(lastFailed.StartTime.ToDateTime(), Few), StartedBy(before, 0)]),
+            ("earliest start", [StartedSince(middle, Page), StartedSince(newest, 1), StartedSince(newest.AddHours(1), 0)]),
+            ("latest close", [ClosedBy(middle, Page), ClosedBy(lastFailed.CloseTime.ToDateTime(), Few), ClosedBy(before, 0)]),
             ("a custom keyword", [OfCustomer(Customer(3), Page), OfCustomer(Rare, 2 * Few), OfCustomer("Absent", 0)]),
         ];
     }
@@ -70,6 +88,9 @@ internal static class FilteredLists
 
     private static Filter StartedBy(DateTime time, int runs) =>
         new($"StartTime <= '{time:O}'", runs, run => run.StartTime.ToDateTime() <= time);
+
+    private static Filter StartedSince(DateTime time, int runs) =>
+        new($"StartTime >= '{time:O}'", runs, run => run.StartTime.ToDateTime() >= time);
 
     private static Filter ClosedBy(DateTime time, int runs) =>
         new($"CloseTime <= '{time:O}'", runs, run => run.CloseTime?.ToDateTime() <= time);

@@ -34,10 +34,10 @@ internal static class Footprint
     private static Finding[] Of(Trial trial, string what, LoadedDatabase database, Contender contender)
     {
         var rate = Comparisons.Rate(trial.Rounds, $"{what}: new work over an empty server's", contender, Contender.Sqlite, 0.8);
-        var loading = $"{what}: resident at the end of loading";
+        var loading = $"{what}: peak while loading";
         return
         [
-            database.MegabytesAfterLoading is { } loaded
+            database.PeakMegabytesWhileLoading is { } loaded
                 ? Memory(loading, loaded)
                 : Finding.Note(loading, "Not measured: a kept database was used"),
             Memory($"{what}: resident after a restart", database.MegabytesAfterRestart),

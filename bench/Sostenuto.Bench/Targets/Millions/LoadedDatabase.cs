@@ -13,7 +13,7 @@ internal sealed class LoadedDatabase(Trial trial, string folder, string name, in
     public int Runs => runs;
 
     /// <summary>Null if the file was loaded by an earlier run.</summary>
-    public double? MegabytesAfterLoading { get; private set; }
+    public double? PeakMegabytesWhileLoading { get; private set; }
 
     public double MegabytesAfterRestart => _megabytes.Max(round => round.Restarted);
 
@@ -34,7 +34,6 @@ internal sealed class LoadedDatabase(Trial trial, string folder, string name, in
     public Task<Pace> MeasureNewWorkAsync() => WithCopyAsync(async copy =>
     {
         using var server = trial.StartServer(copy);
-        await Task.Delay(TimeSpan.FromSeconds(trial.Seconds / 6));
         var restarted = Usage.ResidentMegabytes(server.ProcessId);
         var pace = await ClosedLoop.WithBareDriverAsync(server.Address, trial.Seconds, server.ProcessId);
         _megabytes.Add((restarted, Usage.PeakMegabytes(server.ProcessId)));
@@ -47,12 +46,12 @@ internal sealed class LoadedDatabase(Trial trial, string folder, string name, in
         Directory.CreateDirectory(folder);
         using var scratch = new ScratchFolder();
         var loaded = scratch.File("loaded.db");
-        using (var server = trial.StartServer(loaded, "--search-attribute", $"{SleepingRuns.Keyword}=Keyword"))
+        using (var server = trial.StartServer(loaded, SleepingRuns.Flags))
         {
             using var client = new BareClient(server.Address);
             Progress.Say($"  Loading {Path.GetFileName(_file)}");
             await load(client, runs);
-            MegabytesAfterLoading = Usage.ResidentMegabytes(server.ProcessId);
+            PeakMegabytesWhileLoading = Usage.PeakMegabytes(server.ProcessId);
             var open = await client.CallAsync<CountWorkflowExecutionsRequest, CountWorkflowExecutionsResponse>(
                 new() { Namespace = BareClient.Space, Query = "ExecutionStatus = 'Running'" });
             Check.Equal(runs, open.Count, "The count of open runs");
@@ -62,6 +61,6 @@ internal sealed class LoadedDatabase(Trial trial, string folder, string name, in
         // A move between disks is a copy, which a later run must not find half done.
         File.Move(loaded, $"{_file}.partial", overwrite: true);
         File.Move($"{_file}.partial", _file);
-        Progress.Say($"  {new FileInfo(_file).Length >> 20:N0} MB on disk, {MegabytesAfterLoading:N0} MB resident");
+        Progress.Say($"  {new FileInfo(_file).Length >> 20:N0} MB on disk, {PeakMegabytesWhileLoading:N0} MB resident at most");
     }
 }

@@ -16,8 +16,13 @@ internal static class SleepingRuns
 
     public const string MiddleId = "middle";
 
+    /// <summary>Starts last, and sleeps.</summary>
+    public const string NewestId = "newest";
+
     private const int Types = 8;
     private const int Customers = 11;
+
+    public static readonly string[] Flags = ["--search-attribute", $"{Keyword}=Keyword"];
 
     private static readonly TaskQueue Queue = new() { Name = "sleepers" };
     private static readonly TimeSpan Year = TimeSpan.FromDays(365);
@@ -36,14 +41,21 @@ internal static class SleepingRuns
         for (var number = 0; number < 2 * Few; number++)
             await AddAsync(client, Rare, Rare, number < Few ? Commands.Fail() : Commands.Sleep(Year), OldestId(number));
 
+        // One closed run lasts as long as the loading, which widens a search by start.
+        var longest = BareClient.NewStart(Type(0), Queue);
+        await client.CompleteAsync(await client.StartEagerlyAsync(longest), [Commands.Sleep(Year)]);
+
         // One in a hundred, or enough for several pages, is followed by a run that completes.
-        var (sleepers, apart) = (count - Few, Math.Min(100, count / 400));
+        var (sleepers, apart) = (count - Few - 1, Math.Min(100, count / 400));
         await Progress.ForEachAsync("Sleeping workflows", sleepers, async number =>
         {
             var id = number == sleepers / 2 ? MiddleId : null;
             await AddAsync(client, Type(number), Customer(number), Commands.Sleep(Year), id);
             if (number % apart == 0) await AddAsync(client, Type(number / apart), Customer(number), Commands.Complete());
         });
+        await client.CallAsync<TerminateWorkflowExecutionRequest, TerminateWorkflowExecutionResponse>(
+            new() { Namespace = BareClient.Space, WorkflowExecution = new() { WorkflowId = longest.WorkflowId } });
+        await AddAsync(client, Type(0), Customer(0), Commands.Sleep(Year), NewestId);
     }
 
     private static async Task AddAsync(BareClient client, string type, string customer, Command command, string? id = null)

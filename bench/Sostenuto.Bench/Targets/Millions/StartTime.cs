@@ -3,33 +3,54 @@ using System.Diagnostics;
 namespace Sostenuto.Bench.Targets.Millions;
 
 /// <summary>From the start of the process, with its console, until it has answered the start of a workflow.</summary>
-internal static class StartTime
+internal sealed class StartTime(string program, string form)
 {
     private const int Starts = 5;
 
     public static async Task<Finding[]> MeasureAsync(Trial trial)
     {
+        using var scratch = new ScratchFolder();
+        var published = new StartTime(await PublishAsync(scratch), "published for its platform");
+        return [.. await new StartTime(trial.Program, "as built").OnEachAsync(trial), .. await published.OnEachAsync(trial)];
+    }
+
+    private static async Task<string> PublishAsync(ScratchFolder scratch)
+    {
+        Progress.Say("  Publishing the executable");
+        string[] arguments =
+        [
+            "publish", Path.Combine(AppContext.BaseDirectory, "../../../../src/Sostenuto.Cli"), "--self-contained",
+            "--use-current-runtime", "--disable-build-servers", "--artifacts-path", scratch.File("built"),
+            "--output", scratch.File("published"), "-p:RunAnalyzers=false",
+        ];
+        using var dotnet = new ChildProcess(new("dotnet", arguments));
+        await dotnet.SucceedAsync();
+        return scratch.File("published/sostenuto");
+    }
+
+    private async Task<Finding[]> OnEachAsync(Trial trial)
+    {
         // This warms the client's own code.
-        await TimeAsync(trial, database: null);
+        await TimeAsync(database: null);
         return
         [
-            await MedianAsync(trial, "with a new file", database: null),
-            await trial.Sleepers.WithCopyAsync(copy => MedianAsync(trial, $"with {trial.Sleepers.Runs:N0} sleeping", copy)),
-            await trial.Backlog.WithCopyAsync(copy => MedianAsync(trial, $"with a backlog of {trial.Backlog.Runs:N0}", copy)),
+            await MedianAsync("a new file", database: null),
+            await trial.Sleepers.WithCopyAsync(copy => MedianAsync($"{trial.Sleepers.Runs:N0} sleeping", copy)),
+            await trial.Backlog.WithCopyAsync(copy => MedianAsync($"a backlog of {trial.Backlog.Runs:N0}", copy)),
         ];
     }
 
-    private static async Task<Finding> MedianAsync(Trial trial, string what, string? database)
+    private async Task<Finding> MedianAsync(string what, string? database)
     {
         var times = new List<double>();
-        while (times.Count < Starts) times.Add(await TimeAsync(trial, database));
-        return Finding.Under($"Start to first answered call, {what}", 1_000, times.Median(), " ms");
+        while (times.Count < Starts) times.Add(await TimeAsync(database));
+        return Finding.Under($"Start to first answered call, {form}, with {what}", 1_000, times.Median(), " ms");
     }
 
-    private static async Task<double> TimeAsync(Trial trial, string? database)
+    private async Task<double> TimeAsync(string? database)
     {
         var began = Stopwatch.GetTimestamp();
-        using var server = BenchServer.WithDefaults(trial.Program, database);
+        using var server = BenchServer.WithDefaults(program, database);
         using var client = new BareClient(server.Address);
         var reply = await client.StartAsync(BareClient.NewStart("First", new() { Name = "first" }));
         var time = Stopwatch.GetElapsedTime(began);

@@ -1,5 +1,4 @@
 using Sostenuto.Bench.Targets.Millions;
-using Sostenuto.Tests.Support;
 
 namespace Sostenuto.Bench.Targets.Rates;
 
@@ -58,15 +57,18 @@ internal sealed record Contender(string Server, string Driver, Func<Trial, Task<
 
     private static Task<Pace> OnPostgresAsync(Trial trial) => DurablePostgres.MeasureAsync(async (database, postgres) =>
     {
-        using var server = trial.StartServer(database, "--cluster-port", $"{Ports.Reserve()}");
+        using var server = trial.StartNode(database);
         return await ClosedLoop.WithBareDriverAsync(server.Address, trial.Seconds, server.ProcessId, postgres);
     });
 
     private static async Task<Pace> StorelessAsync(Trial trial, Drive drive)
     {
-        var program = Path.Combine(AppContext.BaseDirectory, AppDomain.CurrentDomain.FriendlyName);
-        using var server = new ChildProcess(
-            new(program, [StorelessServer.Command]) { Environment = { ["DOTNET_EnableDiagnostics"] = "0" } });
+        // The limit gets the runtime's settings that Sostenuto has.
+        var (settings, program) = ($"{BenchServer.Program}.runtimeconfig.json", typeof(StorelessServer).Assembly.Location);
+        using var server = new ChildProcess(new("dotnet", ["exec", "--runtimeconfig", settings, program, StorelessServer.Command])
+        {
+            Environment = { ["DOTNET_EnableDiagnostics"] = "0" },
+        });
         return await drive(server.ReadLine(), trial.Seconds, server.Id);
     }
 }

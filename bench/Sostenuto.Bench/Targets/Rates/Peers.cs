@@ -48,8 +48,7 @@ internal static class Peers
     private static async Task InstallAsync()
     {
         Progress.Say("Installing the peers with npm");
-        string[] arguments =
-            ["install", "--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier", "--loglevel=error"];
+        string[] arguments = ["ci", "--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier", "--loglevel=error"];
         using var npm = new ChildProcess(new("npm", arguments) { WorkingDirectory = Folder });
         await npm.SucceedAsync();
     }

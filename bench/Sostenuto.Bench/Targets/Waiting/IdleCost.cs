@@ -63,12 +63,12 @@ internal static class IdleCost
         var reads = (await ReadsAsync(metricsPort) - readsBefore) / clock.Elapsed.TotalMinutes;
         var readsText = reads is null ? $"The server has no `{ReadsMetric}`" : $"{reads:0.00}";
         var what = $"Idle, with {Workers} workers polling";
-        var earlier = watches[..^1].Select(watch => $"{watch.Percent:0.00}% and {watch.Megabytes:0} MB");
+        var spans = watches.Select(watch => $"{watch.Percent:0.00}% and {watch.Megabytes:0} MB");
         return
         [
-            Finding.Under($"{what}: share of a core", 1, watches[^1].Percent, "%"),
-            Finding.Under($"{what}: most resident", 120, watches[^1].Megabytes, " MB"),
-            Finding.Note($"{what}: the two spans of {seconds} s before that", string.Join(", then ", earlier)),
+            Finding.Under($"{what}: share of a core", 1, watches.Average(watch => watch.Percent), "%"),
+            Finding.Under($"{what}: most resident", 120, watches.Max(watch => watch.Megabytes), " MB"),
+            Finding.Note($"{what}: each span of {seconds} s", string.Join(", then ", spans)),
             new($"{what}: wake-up reads a minute", "at most 1", readsText, reads <= 1),
         ];
     }

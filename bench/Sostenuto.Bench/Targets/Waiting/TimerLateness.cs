@@ -23,8 +23,11 @@ internal sealed class TimerLateness(BareClient client)
             .WorkDuringAsync(() => timers.MeasureAsync(trial.Scaled(100_000, least: 1_000)));
     }
 
-    private static string Spread(IReadOnlyCollection<double> late) =>
-        $"p50 {late.Percentile(0.5):N1} ms, p99 {late.Percentile(0.99):N1} ms, most {late.Max():N1} ms";
+    private static Finding Lateness(string what, IReadOnlyCollection<double> late) => new(
+        what,
+        "p99 under 20 ms",
+        $"p50 {late.Percentile(0.5):N1} ms, p99 {late.Percentile(0.99):N1} ms, most {late.Max():N1} ms",
+        late.Percentile(0.99) < 20);
 
     private async Task<Finding[]> MeasureAsync(int count)
     {
@@ -42,12 +45,13 @@ internal sealed class TimerLateness(BareClient client)
 
         var fired = _lateMilliseconds.Values.Select(late => late.Fired).ToList();
         var received = _lateMilliseconds.Values.Select(late => late.Received).ToList();
-        var (what, early) = ($"{count:N0} timers over {count / 1_000.0:0.#} s", fired.Count(late => late < 0));
+        var what = $"{count:N0} timers over {count / 1_000.0:0.#} s";
+        var early = _lateMilliseconds.Values.Count(late => late.Fired < 0 || late.Received < 0);
         return
         [
-            new($"{what}: lateness of the event", "p99 under 20 ms", Spread(fired), fired.Percentile(0.99) < 20),
+            Lateness($"{what}: lateness of the event", fired),
+            Lateness($"{what}: lateness when the worker has the task", received),
             new($"{what}: early", "none", $"{early:N0}", early == 0),
-            Finding.Note($"{what}: lateness when the worker has the task", Spread(received)),
         ];
     }
 

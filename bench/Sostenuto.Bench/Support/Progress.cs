@@ -1,6 +1,6 @@
 using System.Diagnostics;
 
-namespace Sostenuto.Bench.Targets;
+namespace Sostenuto.Bench.Support;
 
 internal static class Progress
 {

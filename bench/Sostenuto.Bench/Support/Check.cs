@@ -1,6 +1,6 @@
-namespace Sostenuto.Bench.Targets;
+namespace Sostenuto.Bench.Support;
 
-/// <summary>A wrong answer fails its row, however fast it came.</summary>
+/// <summary>A wrong answer fails its benchmark, however fast it came.</summary>
 internal static class Check
 {
     public static void Equal(long expected, long actual, string what)

@@ -1,7 +1,7 @@
 using System.Globalization;
 using Sostenuto.Tests.Support;
 
-namespace Sostenuto.Bench.Targets.Rates;
+namespace Sostenuto.Bench.Targets;
 
 /// <summary>A new PostgreSQL with its default settings, for DBOS and for Sostenuto alike.</summary>
 internal static class DurablePostgres
@@ -14,7 +14,7 @@ internal static class DurablePostgres
         """;
 
     /// <summary>The measurement is given the URL of an empty database, and the id of PostgreSQL's first process.</summary>
-    public static async Task<Pace> MeasureAsync(Func<string, int, Task<Pace>> measure)
+    public static async Task<T> MeasureAsync<T>(Func<string, int, Task<T>> measure)
     {
         await using var postgres = await PostgresServer.StartAsync();
         await postgres.AdministerAsync(RequireDurability);
