@@ -59,7 +59,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var registry = Registry = new(store, router, topology, settings);
         Workload? workload = null;
         if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
-        _committer = new(store, isRemote: cluster is not null, logger);
+        _committer = new(store, isRemote: cluster is not null, TimeProvider.System, logger);
         _wakeups = new(store, shards, () => settings.Server.WakeupWindowCapacity, clock, logger);
 
         var queues = Queues = new(store, registry, settings, clock);

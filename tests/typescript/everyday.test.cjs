@@ -145,7 +145,9 @@ test('a schedule', async () => {
   const { info, spec } = await schedule.describe();
   assert.deepEqual([info.nextActionTimes[0].getUTCDay(), spec.calendars[0].hour[0].start], [1, 9]);
   assert.equal((await client.workflow.getHandle(info.recentActions[0].action.workflow.workflowId).result()).length, 2);
-  for await (const listed of client.schedule.list()) assert.equal(listed.scheduleId, 'mondays');
+  const listed = [];
+  for await (const { scheduleId } of client.schedule.list()) listed.push(scheduleId);
+  assert.deepEqual(listed, ['mondays']);
 });
 
 test('unknown workflows and namespaces', async () => {

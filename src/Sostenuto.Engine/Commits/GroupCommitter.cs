@@ -16,6 +16,7 @@ internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
 
     private readonly IStore _store;
     private readonly bool _isRemote;
+    private readonly TimeProvider _stopwatch;
     private readonly ILogger _logger;
     private readonly Thread _thread;
     private readonly Queue<Pending> _waiting = new();
@@ -25,9 +26,9 @@ internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
     private bool _storeIsFailing;
 
     /// <summary>A commit to a remote store waits for the thread pool, and so is never taken there.</summary>
-    public GroupCommitter(IStore store, bool isRemote, ILogger logger)
+    public GroupCommitter(IStore store, bool isRemote, TimeProvider stopwatch, ILogger logger)
     {
-        (_store, _isRemote, _logger) = (store, isRemote, logger);
+        (_store, _isRemote, _stopwatch, _logger) = (store, isRemote, stopwatch, logger);
         _thread = new(Work) { Name = "Sostenuto committer", IsBackground = true };
         _thread.Start();
     }
@@ -89,11 +90,11 @@ internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
             while (batch.Count < MostStepsPerCommit && _waiting.TryDequeue(out var pending)) batch.Add(pending);
         }
 
-        var began = TimeProvider.System.GetTimestamp();
+        var began = _stopwatch.GetTimestamp();
         Commit(batch);
         lock (_waiting)
         {
-            _isLight = batch.Count == 1 && TimeProvider.System.GetElapsedTime(began) < LongestOnPool;
+            _isLight = batch.Count == 1 && _stopwatch.GetElapsedTime(began) < LongestOnPool;
             HandTo(_waiting.Count > 0 ? Worker.OwnThread : Worker.Nobody);
         }
     }
@@ -102,9 +103,9 @@ internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
     {
         try
         {
-            var began = TimeProvider.System.GetTimestamp();
+            var began = _stopwatch.GetTimestamp();
             _store.Commit(batch.ConvertAll(pending => pending.Step));
-            Instruments.Committed(batch.Count, TimeProvider.System.GetElapsedTime(began));
+            Instruments.Committed(batch.Count, _stopwatch.GetElapsedTime(began));
         }
         catch (Exception failure) when (failure is StoreUnavailableException || batch.Count == 1)
         {

@@ -101,12 +101,6 @@ public sealed class SearchAttributeRuleTests
     public void A_custom_attribute_cannot_take_a_reserved_name(string name, string cause) => Assert.Contains(
         cause, Scenario.Refused(RefusalCode.InvalidArgument, () => SearchSchema.ValidateCustomName(name, new())).Message);
 
-    private static Payload Json(string json) => new()
-    {
-        Data = ByteString.CopyFromUtf8(json),
-        Metadata = { ["encoding"] = ByteString.CopyFromUtf8("json/plain") },
-    };
-
     private static void Check(SearchAttributes attributes, Limits limits = null) =>
         SearchAttributeRules.Check(attributes, Queries.Schema, limits ?? new());
 

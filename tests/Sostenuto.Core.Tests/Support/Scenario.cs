@@ -200,8 +200,8 @@ internal sealed class Scenario(Limits limits = null)
         return this;
     }
 
-    public Scenario Signal(string requestId = "", string input = "0") =>
-        Step(step => WorkflowSignals.Deliver(step, new() { SignalName = "poke", RequestId = requestId, Input = Text(input) }));
+    public Scenario Signal(string requestId = "") =>
+        Step(step => WorkflowSignals.Deliver(step, new() { SignalName = "poke", RequestId = requestId, Input = Text("0") }));
 
     public Scenario RequestCancel() => Step(step => RunClosing.RequestCancel(step, new()));
 
@@ -220,9 +220,8 @@ internal sealed class Scenario(Limits limits = null)
     public Scenario Complete(params Command[] commands) =>
         Complete(new RespondWorkflowTaskCompletedRequest { Commands = { commands } });
 
-    public Scenario CompleteSticky(params Command[] commands) => Complete(new RespondWorkflowTaskCompletedRequest
+    public Scenario CompleteSticky() => Complete(new RespondWorkflowTaskCompletedRequest
     {
-        Commands = { commands },
         StickyAttributes = new() { WorkerTaskQueue = new() { Name = StickyQueue }, ScheduleToStartTimeout = Seconds(5) },
     });
 

@@ -33,9 +33,9 @@ internal sealed class ModelQueue
         return task;
     }
 
-    public void Offer(int count, string key, float weight = 1, int priority = 3)
+    public void Offer(int count, string key, float weight = 1)
     {
-        for (var i = 0; i < count; i++) Backlog.Add(Store(new(priority, key, weight)));
+        for (var i = 0; i < count; i++) Backlog.Add(Store(new(3, key, weight)));
     }
 
     /// <summary>Takes the next task, or else begins the read that is asked for.</summary>

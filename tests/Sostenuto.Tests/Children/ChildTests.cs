@@ -156,11 +156,8 @@ public sealed class ChildTests : ServerTest
         var task = await Manual.PollAsync();
         Assert.Single(task.History.Events, e => e.EventType == EventType.WorkflowExecutionSignaled);
         await Manual.CompleteAsync(task, new Command { ContinueAsNewWorkflowExecutionCommandAttributes = new() });
-        await UntilAsync(async () =>
-        {
-            Clock.Advance(Seconds(1));
-            return (await sender.EventTypesAsync()).Contains(EventType.ExternalWorkflowExecutionSignaled);
-        });
+        await Clock.AdvanceUntilAsync(
+            Seconds(1), async () => (await sender.EventTypesAsync()).Contains(EventType.ExternalWorkflowExecutionSignaled));
         Assert.DoesNotContain(EventType.WorkflowExecutionSignaled, await Client.GetWorkflowHandle("target").EventTypesAsync());
     }
 }

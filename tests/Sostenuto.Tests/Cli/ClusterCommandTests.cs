@@ -5,7 +5,7 @@ namespace Sostenuto.Tests.Cli;
 
 public sealed class ClusterCommandTests : IDisposable
 {
-    // Never called: each of the mistakes is found first.
+    // Nothing listens there.
     private const string Url = "postgres://user:secret@127.0.0.1:1/none";
 
     private readonly TempFolder _folder = new();

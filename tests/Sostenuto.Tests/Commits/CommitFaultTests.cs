@@ -169,11 +169,7 @@ public sealed class CommitFaultTests : ServerTest
         {
             if (++failures <= 3) throw new StoreUnavailableException("The test failed this commit.");
         };
-        await UntilAsync(async () =>
-        {
-            Clock.Advance(Seconds(1));
-            return (await workflow.EventTypesAsync()).Contains(EventType.TimerFired);
-        });
+        await Clock.AdvanceUntilAsync(Seconds(1), async () => (await workflow.EventTypesAsync()).Contains(EventType.TimerFired));
         Assert.Equal(4, failures);
     }
 

@@ -9,11 +9,11 @@ public sealed class GroupCommitterTests
 {
     private readonly RecordingStore _store = (RecordingStore)DispatchProxy.Create<IStore, RecordingStore>();
 
-    [Fact]
+    [ServerFact]
     public async Task Commits_never_overlap_and_keep_their_order_whichever_thread_takes_them()
     {
         var (random, commits) = (new Random(1), new List<Task>());
-        using (var committer = new GroupCommitter((IStore)_store, isRemote: false, NullLogger.Instance))
+        using (var committer = new GroupCommitter((IStore)_store, isRemote: false, new TestClock(), NullLogger.Instance))
         {
             while (commits.Count < 5_000)
             {
@@ -30,10 +30,10 @@ public sealed class GroupCommitterTests
         Assert.InRange(_store.OnPool, 1, commits.Count - 1);
     }
 
-    [Fact]
+    [ServerFact]
     public async Task A_remote_store_never_holds_a_thread_of_the_pool()
     {
-        using var committer = new GroupCommitter((IStore)_store, isRemote: true, NullLogger.Instance);
+        using var committer = new GroupCommitter((IStore)_store, isRemote: true, new TestClock(), NullLogger.Instance);
         for (var number = 0; number < 200; number++) await committer.CommitAsync(Step(number));
 
         Assert.Equal((200, 0), (_store.Stored.Count, _store.OnPool));

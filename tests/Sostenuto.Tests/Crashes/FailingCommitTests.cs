@@ -25,20 +25,14 @@ public sealed class FailingCommitTests : ServerTest
             await new RelayLoad(Client, Queue, workflows: 40).RunAsync();
         });
         // A task whose start was committed in doubt reaches no worker, and must time out.
-        await UntilAsync(() =>
-        {
-            Clock.Advance(TimeSpan.FromMilliseconds(15));
-            return work.IsCompleted;
-        });
+        await Clock.AdvanceUntilAsync(TimeSpan.FromMilliseconds(15), () => work.IsCompleted);
         await work;
 
         (Store.BeforeCommit, Store.AfterCommit) = (null, null);
         Assert.True(failed >= 10 && doubtful >= 10, $"Only {failed} commits failed, and {doubtful} seemed to.");
-        await UntilAsync(() =>
-        {
-            Clock.Advance(TimeSpan.FromMilliseconds(15));
-            return Store.Number("SELECT (SELECT count(*) FROM backlog) + (SELECT count(*) FROM wakeups)") == 0;
-        });
+        await Clock.AdvanceUntilAsync(
+            TimeSpan.FromMilliseconds(15),
+            () => Store.Number("SELECT (SELECT count(*) FROM backlog) + (SELECT count(*) FROM wakeups)") == 0);
         Assert.DoesNotContain(Log.Lines, line => line.Text.Contains("Exception"));
 
         void Sometimes(ref int count)

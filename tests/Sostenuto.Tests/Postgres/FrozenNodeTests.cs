@@ -68,7 +68,7 @@ public sealed class FrozenNodeTests : PostgresTest
         _ = frozen.ReadNamespacesAsync().AsTask();
         await froze;
         await UntilSessionAsync("state = 'active' AND wait_event = 'ClientRead'");
-        Database.Run("SELECT 'the schema is about to change'");
+        Postgres.MarkAltered();
 
         await Node.Database.Steps.WriteAsync(session => StalledSessions.OutlastAsync(
             session, new Sql("ALTER TABLE namespaces ADD more text") { IsPrepared = false }.ExecuteAsync, endsReaders: true));

@@ -111,11 +111,7 @@ public sealed class RequestLimitTests : ServerTest
         Assert.Equal(0, await FloodAsync());
 
         var served = polls.Single(poll => poll != refused);
-        await UntilAsync(() =>
-        {
-            Clock.Advance(Seconds(1));
-            return served.IsCompleted;
-        });
+        await Clock.AdvanceUntilAsync(Seconds(1), () => served.IsCompleted);
         Assert.Equal(3, (await served).StartedEventId);
 
         // It names no namespace, which its token does.

@@ -30,11 +30,9 @@ public sealed class ConflictTests : SitesTest
         Site.Heal(east, west);
         await west.SentAsync(east);
         await east.SentAsync(west);
-        await UntilAsync(() =>
-        {
-            Clock.Advance(Seconds(0.01));
-            return new[] { east, west }.All(site => site.Store.Number("SELECT count(*) FROM runs WHERE kind = 3") == 0);
-        });
+        await Clock.AdvanceUntilAsync(
+            Seconds(0.01),
+            () => new[] { east, west }.All(site => site.Store.Number("SELECT count(*) FROM runs WHERE kind = 3") == 0));
     }
 
     [ServerTheory]

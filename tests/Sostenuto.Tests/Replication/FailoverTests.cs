@@ -1,5 +1,6 @@
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Tests.Replication.Sites;
 using Temporalio.Api.Command.V1;
 
@@ -130,7 +131,7 @@ public sealed class FailoverTests : SitesTest
     {
         ExpectsErrorsInLog = true;
         var (east, west) = await PairAsync();
-        west.Store.BeforeCommit = steps => Assert.DoesNotContain(steps, step => step.Workflow.WorkflowId == "child");
+        west.Store.BeforeCommit = Refusing("child");
         var parent = await east.Manual.StartWithAsync("parent", Child("child"));
         var started = await parent.EventAsync(EventType.ChildWorkflowExecutionStarted);
         await east.SentAsync(west);
@@ -156,7 +157,7 @@ public sealed class FailoverTests : SitesTest
 
         // North gets both. It is made to fail the first, which leaves each with one.
         ExpectsErrorsInLog = true;
-        north.Store.BeforeCommit = steps => Assert.DoesNotContain(steps, step => step.Workflow.WorkflowId == "only west has");
+        north.Store.BeforeCommit = Refusing("only west has");
         await east.Manual.StartAsync("only north has");
         Site.Heal(north, east);
         await east.SentAsync(north);
@@ -168,4 +169,9 @@ public sealed class FailoverTests : SitesTest
         await UntilAsync(async () => (await west.HistoriesAsync()).Count + (await north.HistoriesAsync()).Count == 4);
         Assert.Equal([1, 1, 2], (await west.Manual.PollAsync()).History.Events.Select(e => e.Version));
     }
+
+    private static Action<IReadOnlyList<StepWrite>> Refusing(string workflowId) => steps =>
+    {
+        if (steps.Any(step => step.Workflow.WorkflowId == workflowId)) throw new InvalidOperationException("Not today.");
+    };
 }

@@ -162,7 +162,7 @@ public sealed class ProcessTests : SitesTest
         await SucceedsAsync(west, "Merged: 1. Failed again: 0.", merge);
         await SucceedsAsync(
             west, @"east +127.0.0.1:\d+ .* 0\n\n.*\ndefault +standby +east +1 +east,west", "replication", "status");
-        await AssertAlikeAsync<Collector>(east, west);
+        await AssertAlikeAsync(east, west);
     }
 
     [ServerFact]

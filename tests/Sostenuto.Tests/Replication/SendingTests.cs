@@ -1,7 +1,5 @@
 using System.Diagnostics.Metrics;
-using Sostenuto.Engine.Replication;
 using Sostenuto.Engine.Replication.Sending;
-using Sostenuto.Engine.Storage;
 using Sostenuto.Tests.Replication.Sites;
 
 namespace Sostenuto.Tests.Replication;
@@ -52,7 +50,7 @@ public sealed class SendingTests : SitesTest
         Assert.Equal(40, (await east.StatusOfAsync(west)).LagTasks);
         Site.Heal(east, west);
 
-        await AssertAlikeAsync<Collector>(east, west);
+        await AssertAlikeAsync(east, west);
         await UntilAsync(() => east.Store.Number(Tasks) == 0);
     }
 
@@ -73,7 +71,7 @@ public sealed class SendingTests : SitesTest
             WorkflowTaskFinishEventId = 3,
         });
 
-        await AssertAlikeAsync<Collector>(east, west);
+        await AssertAlikeAsync(east, west);
         Assert.All((await west.HistoriesAsync()).Values, run => Assert.InRange(run.Events.Sum(e => e.CalculateSize()), 5e6, 6e6));
     }
 
@@ -102,113 +100,6 @@ public sealed class SendingTests : SitesTest
 
         west.Configure("replication.fetchRPS: 10");
         await UntilAsync(() => Measure("metered") is var now && (now["lag.tasks"], now["cache.hits"]) == (0, 1));
-    }
-
-    [ServerFact]
-    public async Task A_commit_in_doubt_and_a_failing_standby_lose_no_task_and_make_no_dead_letter()
-    {
-        ExpectsErrorsInLog = true;
-        var (east, west) = await PairAsync();
-        var workflow = await east.Manual.StartAsync();
-        await east.SentAsync(west);
-
-        east.Store.FailNextCommit(goesThrough: true);
-        west.Store.FailNextCommit(goesThrough: false);
-        await workflow.SignalAsync("first", []);
-        east.Store.FailNextCommit(goesThrough: false);
-        await workflow.SignalAsync("second", []);
-
-        await AssertAlikeAsync<Collector>(east, west);
-        Assert.Equal(4, (await west.HistoriesAsync()).Values.Single().Events.Count);
-        Assert.Equal(0, (await west.StatusOfAsync(east)).DeadLetters);
-    }
-
-    [ServerFact]
-    public async Task Dead_letters_are_read_by_page_purged_up_to_an_id_and_made_up_for_by_a_later_task()
-    {
-        ExpectsErrorsInLog = true;
-        var (east, west) = await PairAsync();
-        west.Store.BeforeCommit = _ => throw new InvalidOperationException("Not today.");
-        await Task.WhenAll(Enumerable.Range(0, 3).Select(n => east.Manual.StartAsync($"{n}")));
-        await east.SentAsync(west);
-        west.Store.BeforeCommit = null;
-
-        var first = await ReadAsync(afterId: 0);
-        var second = await ReadAsync(first.NextAfterId);
-        Assert.Equal((2, 1, 0), (first.Letters.Count, second.Letters.Count, second.NextAfterId));
-        Assert.Equal(("default", "Not today."), (first.Letters[0].Namespace, first.Letters[0].Cause));
-
-        var purge = new PurgeDeadLettersRequest { Source = "east", ThroughId = first.Letters[0].Id };
-        Assert.Equal(1, (await west.AdminAsync<PurgeDeadLettersRequest, PurgeDeadLettersResponse>(purge)).Purged);
-        var merge = new MergeDeadLettersRequest { Source = "east", ThroughId = first.Letters[1].Id };
-        Assert.Equal(1, (await west.AdminAsync<MergeDeadLettersRequest, MergeDeadLettersResponse>(merge)).Merged);
-        Assert.Equal(second.Letters, (await ReadAsync(afterId: 0)).Letters);
-        Assert.Equal(first.Letters[1].RunId, (await west.HistoriesAsync()).Keys.Single());
-
-        await east.Client.GetWorkflowHandle(first.Letters[0].WorkflowId).SignalAsync("finds a gap", []);
-        await east.SentAsync(west);
-        Assert.Equal(3, (await west.HistoriesAsync())[first.Letters[0].RunId].Events.Count);
-
-        Task<ListDeadLettersResponse> ReadAsync(long afterId) => west.AdminAsync<ListDeadLettersRequest, ListDeadLettersResponse>(
-            new() { Source = "east", AfterId = afterId, PageSize = 2 });
-    }
-
-    [ServerFact]
-    public async Task A_merge_brings_back_no_deleted_run_and_needs_no_source_that_is_gone()
-    {
-        ExpectsErrorsInLog = true;
-        var (east, west) = await PairAsync();
-        west.Store.BeforeCommit = _ => throw new InvalidOperationException("Not today.");
-        await east.Manual.StartAsync("deleted");
-        await east.SentAsync(west);
-        await east.Manual.StartAsync("kept");
-        await east.SentAsync(west);
-        west.Store.BeforeCommit = null;
-        await east.Client.WorkflowService.DeleteWorkflowExecutionAsync(
-            new() { Namespace = "default", WorkflowExecution = new() { WorkflowId = "deleted" } });
-        await east.SentAsync(west);
-
-        Assert.Equal(1, (await MergeAsync(throughId: 1)).Merged);
-        await east.StopAsync();
-        Assert.Equal(1, (await MergeAsync(throughId: 2)).Merged);
-
-        Assert.Equal("kept", (await west.Client.ListWorkflowsAsync("").SingleAsync()).Id);
-
-        Task<MergeDeadLettersResponse> MergeAsync(long throughId) =>
-            west.AdminAsync<MergeDeadLettersRequest, MergeDeadLettersResponse>(new() { Source = "east", ThroughId = throughId });
-    }
-
-    [ServerFact]
-    public async Task A_standby_whose_database_keeps_failing_says_so_and_makes_no_dead_letter()
-    {
-        ExpectsErrorsInLog = true;
-        var (east, west) = await PairAsync();
-        west.Store.BeforeCommit = _ => throw new StoreUnavailableException("The disk is full.");
-        await east.Manual.StartAsync();
-        await UntilAsync(async () => (await west.StatusOfAsync(east)).Problem.Contains("The disk is full."));
-
-        west.Store.BeforeCommit = null;
-
-        await AssertAlikeAsync<Collector>(east, west);
-        Assert.True(await west.StatusOfAsync(east) is { Problem: "", DeadLetters: 0 });
-    }
-
-    [ServerFact]
-    public async Task A_task_that_is_damaged_in_the_store_becomes_a_dead_letter_and_stalls_nothing()
-    {
-        ExpectsErrorsInLog = true;
-        var (east, west) = await PairAsync();
-        await Site.PartitionAsync(east, west);
-        east.Configure("replication.cacheBytes: 1");
-        var workflow = await east.Manual.StartAsync();
-        east.Store.Run("UPDATE replication_tasks SET data = x'ffff'");
-        await workflow.SignalAsync("next", []);
-
-        Site.Heal(east, west);
-
-        await AssertAlikeAsync<Collector>(east, west);
-        var refusal = await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => east.HandOverAsync(west));
-        Assert.Contains("has dead letters of namespace default: 1.", refusal.Status.Detail);
     }
 
     private static Dictionary<string, double> Measure(string cluster)

@@ -35,8 +35,11 @@ public sealed class RetentionTests : ServerTest
     {
         await (await Manual.StartAsync()).TerminateAsync();
         Clock.Advance(TimeSpan.FromHours(2));
+        Assert.NotEqual(0, Rows);
+
         await KeepAsync(hours: 1);
         await UntilAsync(() => Rows == 0);
+        await RefusedAsync(Code.NotFound, "not found", () => Client.GetWorkflowHandle("workflow").DescribeAsync());
     }
 
     [ServerFact(On = Deployments.Sqlite)]

@@ -167,11 +167,7 @@ public sealed class EnforcementTests : RetryTest
     /// <summary>A task that is refused twice is left to time out, and then backs off.</summary>
     private async Task PassTimeUntilAsync(Task result)
     {
-        await UntilAsync(() =>
-        {
-            Clock.Advance(Seconds(0.25));
-            return result.IsCompleted;
-        });
+        await Clock.AdvanceUntilAsync(Seconds(0.25), () => result.IsCompleted);
         await result;
     }
 

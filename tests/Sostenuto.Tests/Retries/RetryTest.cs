@@ -10,11 +10,11 @@ public abstract class RetryTest : ServerTest
 {
     private int _workflows;
 
-    protected static RetryPolicy Sound(int attempts = 5, double initial = 1, double maximum = 30) => new()
+    protected static RetryPolicy Sound(int attempts = 5, double initial = 1) => new()
     {
         MaximumAttempts = attempts,
         InitialInterval = Seconds(initial).ToDuration(),
-        MaximumInterval = Seconds(maximum).ToDuration(),
+        MaximumInterval = Seconds(30).ToDuration(),
         NonRetryableErrorTypes = { "NotFoundError" },
     };
 

@@ -64,11 +64,8 @@ public sealed class SearchCallTests : ServerTest
         Assert.Equal(WorkflowTaskFailedCause.BadSearchAttributes, failed.Cause);
 
         await RegisterAsync(Items);
-        await UntilAsync(async () =>
-        {
-            Clock.Advance(Seconds(1));
-            return await CountAsync("Items = 7 AND Customer IS NULL AND ExecutionStatus = 'Completed'") == 1;
-        });
+        await Clock.AdvanceUntilAsync(
+            Seconds(1), async () => await CountAsync("Items = 7 AND Customer IS NULL AND ExecutionStatus = 'Completed'") == 1);
         Assert.Equal(0, await CountAsync("Customer = 'Ada'"));
     }
 

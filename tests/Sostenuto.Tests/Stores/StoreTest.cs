@@ -34,10 +34,10 @@ public abstract class StoreTest(bool onPostgres) : IAsyncLifetime
     internal static RunWrite Run(Guid runId, long revision = 1) => new(runId, revision, Head: [1], [], [], [], [], 0, 0);
 
     /// <summary>Text that no compression can fit into an entry of an index.</summary>
-    internal static string LongText(int seed = 1)
+    internal static string LongText()
     {
         var bytes = new byte[9_000];
-        new Random(seed).NextBytes(bytes);
+        new Random(1).NextBytes(bytes);
         return Convert.ToBase64String(bytes);
     }
 

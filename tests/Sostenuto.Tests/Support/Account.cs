@@ -5,7 +5,6 @@ namespace Sostenuto.Tests.Support;
 public sealed class Account
 {
     private int _balance;
-    private bool _released;
     private string _ending;
 
     [WorkflowInit]
@@ -26,14 +25,7 @@ public sealed class Account
         amount == 13 ? throw new ApplicationFailureException("Unlucky.") : Task.FromResult(_balance += amount);
 
     [WorkflowUpdate(UnfinishedPolicy = HandlerUnfinishedPolicy.Abandon)]
-    public async Task<int> AwaitReleaseAsync()
-    {
-        await Workflow.WaitConditionAsync(() => _released);
-        return _balance;
-    }
-
-    [WorkflowSignal]
-    public Task ReleaseAsync() => Task.FromResult(_released = true);
+    public Task HangAsync() => Workflow.WaitConditionAsync(() => false);
 
     [WorkflowSignal]
     public Task TipAsync(int amount) => Task.FromResult(_balance += amount);

@@ -3,7 +3,7 @@ using System.Text.Json;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>Runs the executable's commands with these variables, and none of Temporal's from around the tests.</summary>
+/// <summary>Runs the executable's commands with these variables.</summary>
 internal sealed class CommandLine(params (string Name, string Value)[] variables)
 {
     public string Program { get; init; } = Programs.Server;
@@ -16,11 +16,6 @@ internal sealed class CommandLine(params (string Name, string Value)[] variables
     public ChildProcess Start(params string[] arguments)
     {
         var start = new ProcessStartInfo(Program, arguments) { WorkingDirectory = Folder, RedirectStandardInput = true };
-        foreach (var name in start.Environment.Keys.Where(key => key.Split('_')[0] is "TEMPORAL" or "OTEL").ToList())
-        {
-            start.Environment.Remove(name);
-        }
-
         foreach (var (name, value) in variables) start.Environment[name] = value;
         return new(start);
     }

@@ -27,7 +27,7 @@ internal abstract class Deployment : IAsyncDisposable
         _ => throw new NotSupportedException($"There is no deployment {which}."),
     };
 
-    /// <summary>The plan lacks an endpoint and a store. Returns once the first wake-ups have been read.</summary>
+    /// <summary>The plan lacks an endpoint and a store.</summary>
     public abstract Task StartAsync(ServerPlan plan);
 
     public abstract Task StopAsync();

@@ -79,12 +79,11 @@ internal sealed class ManualWorker(ITemporalClient client, string queue, ITempor
         Service.RespondWorkflowTaskCompletedAsync(
             new() { Namespace = Namespace, TaskToken = task.TaskToken, Commands = { commands } });
 
-    public Task CompleteStickyAsync(PollWorkflowTaskQueueResponse task, string stickyQueue, params Command[] commands) =>
+    public Task CompleteStickyAsync(PollWorkflowTaskQueueResponse task, string stickyQueue) =>
         Service.RespondWorkflowTaskCompletedAsync(new()
         {
             Namespace = Namespace,
             TaskToken = task.TaskToken,
-            Commands = { commands },
             StickyAttributes = new()
             {
                 WorkerTaskQueue = new() { Name = stickyQueue },

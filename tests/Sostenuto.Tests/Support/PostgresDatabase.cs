@@ -59,9 +59,12 @@ internal sealed class PostgresDatabase : TestDatabase
 
     public override PostgresStore Open() => PostgresStore.Open(PostgresAddress.Parse(Url));
 
+    /// <summary>The next test to get this database will have its schema made anew.</summary>
+    public void MarkAltered() => _mayBeAltered = true;
+
     public override void Run(string sql)
     {
-        _mayBeAltered = true;
+        MarkAltered();
         Use(sql, command => command.ExecuteNonQuery());
     }
 

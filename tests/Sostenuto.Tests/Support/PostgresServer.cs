@@ -16,6 +16,7 @@ internal sealed class PostgresServer : IAsyncDisposable
         trap '' INT TERM HUP; read -r _; "$0" stop -s -m immediate -D "$1/data"; rm -rf "$1"
         """;
 
+    private static readonly TimeSpan HangLimit = TimeSpan.FromMinutes(2);
     private static readonly string Programs = OperatingSystem.IsWindows() ? null : FindPrograms();
 
     private static readonly Lazy<Task<PostgresServer>> Shared = new(() => StartAsync(
@@ -84,7 +85,7 @@ internal sealed class PostgresServer : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         _janitor.StandardInput.Close();
-        await _janitor.WaitForExitAsync();
+        await _janitor.WaitForExitAsync().WaitAsync(HangLimit);
         _janitor.Dispose();
     }
 
@@ -160,7 +161,7 @@ internal sealed class PostgresServer : IAsyncDisposable
     {
         using var process = Process.Start(Command(program, arguments));
         // What these programs print fits into the pipes, so it can be read afterwards.
-        await process.WaitForExitAsync();
+        await process.WaitForExitAsync().WaitAsync(HangLimit);
         if (process.ExitCode == 0) return;
         var log = File.Exists(LogFile) ? string.Join('\n', File.ReadLines(LogFile).TakeLast(20)) : "";
         throw new InvalidOperationException($"{program} failed: {await process.StandardError.ReadToEndAsync()}\n{log}");

@@ -13,6 +13,16 @@ public sealed class TestClock : TimeProvider
 
     public void Advance(TimeSpan by) => _steady.Advance(by);
 
+    /// <summary>For what sets its alarm at a moment that the test cannot know.</summary>
+    public Task AdvanceUntilAsync(TimeSpan step, Func<Task<bool>> condition) => UntilAsync(() =>
+    {
+        Advance(step);
+        return condition();
+    });
+
+    public Task AdvanceUntilAsync(TimeSpan step, Func<bool> condition) =>
+        AdvanceUntilAsync(step, () => Task.FromResult(condition()));
+
     /// <summary>Changes the time of day while timers run on as they were, as NTP or a resume from sleep does.</summary>
     public void Jump(TimeSpan by) => Interlocked.Add(ref _offsetTicks, by.Ticks);
 

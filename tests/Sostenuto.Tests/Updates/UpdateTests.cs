@@ -98,7 +98,7 @@ public sealed class UpdateTests : ServerTest
     {
         RunWorker<Account>();
         var account = await StartAsync();
-        var waiting = await account.StartUpdateAsync(a => a.AwaitReleaseAsync(), new(WorkflowUpdateStage.Accepted));
+        var waiting = await account.StartUpdateAsync(a => a.HangAsync(), new(WorkflowUpdateStage.Accepted));
         var now = await Service.PollWorkflowExecutionUpdateAsync(new()
         {
             Namespace = "default",

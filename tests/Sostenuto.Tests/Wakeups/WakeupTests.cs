@@ -5,7 +5,7 @@ public sealed class WakeupTests : ServerTest
     private Task<WorkflowHandle> AsleepAsync(string id, double seconds) =>
         Manual.StartWithAsync(id, ManualWorker.Timer(Seconds(seconds)));
 
-    private static async Task AssertFiresOnTimeAsync(WorkflowHandle workflow)
+    private static async Task AssertFiresNotEarlyAsync(WorkflowHandle workflow)
     {
         var (started, fired) =
             (await workflow.EventAsync(EventType.TimerStarted), await workflow.EventAsync(EventType.TimerFired));
@@ -21,7 +21,7 @@ public sealed class WakeupTests : ServerTest
         Assert.Equal(1, Store.Number("SELECT count(*) FROM wakeups"));
 
         Clock.Advance(Seconds(60));
-        await AssertFiresOnTimeAsync(workflow);
+        await AssertFiresNotEarlyAsync(workflow);
         Assert.Equal(reads, Store.WakeupReads);
     }
 
@@ -30,11 +30,11 @@ public sealed class WakeupTests : ServerTest
     {
         var (workflow, witness) = (await AsleepAsync("workflow", 60), await AsleepAsync("witness", 59.999));
         Clock.Advance(Seconds(59.999));
-        await AssertFiresOnTimeAsync(witness);
+        await AssertFiresNotEarlyAsync(witness);
         Assert.DoesNotContain(EventType.TimerFired, await workflow.EventTypesAsync());
 
         Clock.Advance(Seconds(0.002));
-        await AssertFiresOnTimeAsync(workflow);
+        await AssertFiresNotEarlyAsync(workflow);
     }
 
     [ServerFact]
@@ -62,7 +62,7 @@ public sealed class WakeupTests : ServerTest
         var workflow = await AsleepAsync("workflow", 1);
         await Client.GetWorkflowHandle("sets the alarm").EventAsync(EventType.TimerFired);
         Clock.Advance(Seconds(1));
-        await AssertFiresOnTimeAsync(workflow);
+        await AssertFiresNotEarlyAsync(workflow);
     }
 
     [ServerFact]
@@ -91,7 +91,7 @@ public sealed class WakeupTests : ServerTest
             await UntilAsync(() => Store.WakeupReads >= 1 + (minute / 4));
         }
 
-        await AssertFiresOnTimeAsync(workflow);
+        await AssertFiresNotEarlyAsync(workflow);
         Assert.Equal(1 + (60 / 4), Store.WakeupReads);
     }
 
@@ -104,7 +104,7 @@ public sealed class WakeupTests : ServerTest
         var workflows = await Task.WhenAll(Enumerable.Range(0, 50).Select(i => AsleepAsync($"w{i}", 60 + (i * secondsApart))));
 
         Clock.Advance(Seconds(110));
-        foreach (var workflow in workflows) await AssertFiresOnTimeAsync(workflow);
+        foreach (var workflow in workflows) await AssertFiresNotEarlyAsync(workflow);
         Assert.True(Store.WakeupReads > 50 / 4, "The window held more than its capacity.");
     }
 
@@ -136,13 +136,13 @@ public sealed class WakeupTests : ServerTest
         var (overdue, soon, far) =
             (await AsleepAsync("overdue", 30), await AsleepAsync("soon", 90), await AsleepAsync("far", 86_400));
         await RestartAsync(downtime: Seconds(60));
-        await AssertFiresOnTimeAsync(overdue);
+        await AssertFiresNotEarlyAsync(overdue);
         Assert.DoesNotContain(EventType.TimerFired, await soon.EventTypesAsync());
 
         Clock.Advance(Seconds(30));
-        await AssertFiresOnTimeAsync(soon);
+        await AssertFiresNotEarlyAsync(soon);
         Clock.Advance(Seconds(86_400));
-        await AssertFiresOnTimeAsync(far);
+        await AssertFiresNotEarlyAsync(far);
     }
 
     [ServerFact]
@@ -155,11 +155,8 @@ public sealed class WakeupTests : ServerTest
             Store.DuringWakeupRead = null;
             throw new Engine.Storage.StoreUnavailableException("The test failed this read.");
         };
-        await UntilAsync(async () =>
-        {
-            Clock.Advance(Seconds(100));
-            return (await workflow.EventTypesAsync()).Contains(EventType.TimerFired);
-        });
+        await Clock.AdvanceUntilAsync(
+            Seconds(100), async () => (await workflow.EventTypesAsync()).Contains(EventType.TimerFired));
         Assert.Contains(Log.Lines, line => line.Text.Contains("The test failed this read."));
     }
 }

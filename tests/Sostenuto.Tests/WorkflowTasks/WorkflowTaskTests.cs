@@ -58,11 +58,8 @@ public sealed class WorkflowTaskTests : ServerTest
         Assert.Equal(
             "a bug",
             (await workflow.EventAsync(EventType.WorkflowTaskFailed)).WorkflowTaskFailedEventAttributes.Failure.Message);
-        await UntilAsync(async () =>
-        {
-            Clock.Advance(Seconds(10));
-            return (await workflow.DescribeFullyAsync()).PendingWorkflowTask.Attempt >= 5;
-        });
+        await Clock.AdvanceUntilAsync(
+            Seconds(10), async () => (await workflow.DescribeFullyAsync()).PendingWorkflowTask.Attempt >= 5);
         await StopWorkersAsync();
         Assert.Equal(4, (await workflow.DescribeAsync()).HistoryLength);
 

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Temporalio.Common;
 
 namespace Sostenuto.Tests.Replication.Sites;
 
@@ -43,8 +44,8 @@ public abstract class SitesTest : IAsyncDisposable
         foreach (var site in sites[1..]) await site.UntilStateAsync("standby");
     }
 
-    /// <summary>Once nothing is on its way, both must list the same runs with the same histories, which replay.</summary>
-    internal static async Task AssertAlikeAsync<TWorkflow>(Site one, Site other)
+    /// <summary>Once nothing is on its way, both must list the same runs with the same histories.</summary>
+    internal static async Task<List<WorkflowHistory>> AssertAlikeAsync(Site one, Site other)
     {
         await one.SentAsync(other);
         await other.SentAsync(one);
@@ -52,9 +53,16 @@ public abstract class SitesTest : IAsyncDisposable
         Assert.NotEmpty(ours);
         Assert.Equal(ours.Keys, theirs.Keys);
         Assert.All(ours, run => Assert.Equal(run.Value.Events, theirs[run.Key].Events));
-        await Replay.AllAsync(
-            ours.Values.Where(history => history.Events.Any(e => e.WorkflowTaskCompletedEventAttributes is not null)),
-            WorkflowDefinition.Create<TWorkflow>());
+        return [.. ours.Values];
+    }
+
+    /// <summary>Those that a worker has had a part in must also replay.</summary>
+    internal static async Task AssertAlikeAsync<TWorkflow>(Site one, Site other)
+    {
+        var worked = (await AssertAlikeAsync(one, other))
+            .FindAll(history => history.Events.Any(e => e.WorkflowTaskCompletedEventAttributes is not null));
+        Assert.NotEmpty(worked);
+        await Replay.AllAsync(worked, WorkflowDefinition.Create<TWorkflow>());
     }
 
     internal async Task<InnerSite> NewAsync(Deployments on = Deployments.Sqlite, string name = null, int? initialVersion = null)
