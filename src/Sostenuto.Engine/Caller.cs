@@ -7,6 +7,9 @@ namespace Sostenuto.Engine;
 /// <param name="HungUp">Cancelled when no answer can reach the caller any more.</param>
 internal readonly record struct Caller(CancellationToken Patience, CancellationToken HungUp)
 {
+    /// <summary>The server itself, where it would sooner try again later than wait.</summary>
+    public static Caller Impatient => new(Patience: new(canceled: true), CancellationToken.None);
+
     /// <summary>Whether its SDK follows a run that is retried, or repeated by cron, to the next.</summary>
     public bool FollowsNextRunId { get; init; }
 }

@@ -66,7 +66,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var history = new HistoryReader(store);
         var undelivered = new UndeliveredActivities(router, clock);
         var claims = new PollerClaims(new(queues, router), router, history, undelivered);
-        var offers = new OfferNews(queues, router, _stopping.Token);
+        var offers = new OfferNews(queues, router, shards, _stopping.Token);
         var feeds = new Feeds(topology, store.Replication, shards, settings);
         var log = new TaskLog(_committer, shards, feeds);
         var steps = new StepCommitter(_committer, log, shards, claims, offers, _wakeups, new(logger), workload, logger);

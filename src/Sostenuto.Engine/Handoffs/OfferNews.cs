@@ -8,6 +8,7 @@ namespace Sostenuto.Engine.Handoffs;
 /// <summary>
 /// Tells task queues what commits have put into their backlogs. Word to another node is repeated until its confirmed owner has
 /// it. If this node dies first, its shards get new epochs, and on seeing one every node reads its queues again.
+/// A queue of its own is told at once. It may have moved unnoticed, so whoever has it next is told to read it again.
 /// </summary>
 internal sealed class OfferNews
 {
@@ -17,14 +18,18 @@ internal sealed class OfferNews
     private readonly Lock _lock = new();
     private readonly TaskQueues _queues;
     private readonly Router _router;
+    private readonly ShardLeases _shards;
     private readonly CancellationToken _stop;
 
     // By the shard of the queues. An entry is there for as long as a message to that shard is on its way.
     private readonly Dictionary<int, TasksOffered?> _next = [];
 
-    public OfferNews(TaskQueues queues, Router router, CancellationToken stop)
+    // By shard: the latest lease under which a queue here was told of a task.
+    private readonly ShardLease?[] _trusted = new ShardLease?[ShardLeases.ShardCount];
+
+    public OfferNews(TaskQueues queues, Router router, ShardLeases shards, CancellationToken stop)
     {
-        (_queues, _router, _stop) = (queues, router, stop);
+        (_queues, _router, _shards, _stop) = (queues, router, shards, stop);
         router.Serve<TasksOffered>(Manner.Confirmed | Manner.Repeatable, news =>
         {
             foreach (var task in news.Tasks) Add(task.ToBacklogTask());
@@ -43,8 +48,9 @@ internal sealed class OfferNews
 
         foreach (var offer in write.Offered)
         {
-            if (_router.IsAlone) Add(new(workflow, write.RunId, offer));
-            else Post(new(workflow, write.RunId, offer));
+            var task = new BacklogTask(workflow, write.RunId, offer);
+            if (_router.IsAlone || TryTrust(ShardLeases.ShardOf(offer.Queue))) Add(task);
+            else Post(ShardLeases.ShardOf(offer.Queue), task);
         }
     }
 
@@ -56,26 +62,37 @@ internal sealed class OfferNews
 
     private void Add(BacklogTask task) => _queues.Find(QueueKey.Of(task.Workflow, task.Offer))?.Add(task);
 
-    private void Post(BacklogTask task)
+    private bool TryTrust(int shard)
     {
-        var (queue, shard) = (task.Offer.Queue, ShardLeases.ShardOf(task.Offer.Queue));
+        if (_shards.Find(shard) is not { } lease) return false;
+        if (Interlocked.Exchange(ref _trusted[shard], lease) != lease)
+        {
+            lease.Lost.UnsafeRegister(_ => Post(shard, task: null), null);
+        }
+
+        return true;
+    }
+
+    /// <summary>Without a task, the word is that any queue may have some.</summary>
+    private void Post(int shard, BacklogTask? task)
+    {
         lock (_lock)
         {
             var isSending = _next.TryGetValue(shard, out var news);
             _next[shard] = news ??= new();
-            if (news.Tasks.Count < MostTasksPerMessage) news.Tasks.Add(task.ToMessage());
+            if (task is not null && news.Tasks.Count < MostTasksPerMessage) news.Tasks.Add(task.ToMessage());
             else news.Overflowed = true;
-            if (!isSending) _ = Task.Run(() => SendAsync(queue, shard));
+            if (!isSending) _ = Task.Run(() => SendAsync(shard));
         }
     }
 
-    private async Task SendAsync(string queue, int shard)
+    private async Task SendAsync(int shard)
     {
         while (TakeNext(shard) is { } news)
         {
             while (!_stop.IsCancellationRequested)
             {
-                var sending = _router.CallAsync(queue, news);
+                var sending = _router.CallShardAsync<TasksOffered, Done>(shard, news, Caller.Impatient);
                 await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (sending.IsCompletedSuccessfully) break;
                 await Task.Delay(RetryPause);

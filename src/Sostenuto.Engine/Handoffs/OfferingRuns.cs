@@ -54,10 +54,16 @@ internal sealed class OfferingRuns
     public async Task<Assignment?> StartAsync(Poll poll, BacklogTask task)
     {
         var workflowId = task.Workflow.WorkflowId;
-        if (_router.IsAlone)
+        try
         {
-            return await _runs.StepAsync(
+            // A start that is committed shows that the run is ours. Any other outcome must be confirmed, by the longer way.
+            var draft = !_router.Owns(workflowId) ? null : await _runs.StepAsync(
                 new(poll.Namespace, workflowId, task.RunId), step => TaskDraft.Accept(step, task.Offer, poll.Identity));
+            if (draft is not null || _router.IsAlone) return draft;
+        }
+        catch (Exception failure) when (!_router.IsAlone && failure is ShardLostException or RefusalException)
+        {
+            // The shard has moved, or may have.
         }
 
         var request = new StartTask { Task = task.ToMessage(), Worker = poll.Identity, Id = Guid.NewGuid().ToString("N") };

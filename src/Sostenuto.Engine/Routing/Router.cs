@@ -77,7 +77,7 @@ internal sealed class Router
     /// <summary>For the server's own work, which does not wait out a takeover but is tried again later.</summary>
     public Task<TResponse> CallAsync<TRequest, TResponse>(string key, TRequest request)
         where TRequest : IMessage<TRequest>, new() where TResponse : IMessage<TResponse>, new() =>
-        CallAsync<TRequest, TResponse>(key, request, new(Patience: new(canceled: true), CancellationToken.None));
+        CallAsync<TRequest, TResponse>(key, request, Caller.Impatient);
 
     public Task CallAsync<TRequest>(string key, TRequest request) where TRequest : IMessage<TRequest>, new() =>
         CallAsync<TRequest, Done>(key, request);

@@ -1,3 +1,4 @@
+using Sostenuto.Engine.Shards;
 using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Tests.Clusters;
@@ -57,6 +58,27 @@ public sealed class HandOverTests : ClusterTest
 
         await second.DisposeAsync();
         foreach (var workflow in handles) Assert.Contains(EventType.WorkflowExecutionSignaled, await workflow.EventTypesAsync());
+    }
+
+    [ServerFact]
+    public async Task A_task_for_a_queue_that_has_moved_unnoticed_reaches_its_new_owner()
+    {
+        var unaware = await JoinAsync();
+        unaware.Link.Stall();
+        var successor = await JoinAsync();
+        var queue = await successor.OwnNameAsync("queue");
+        var worker = successor.Worker(queue);
+
+        // The queue now believes that it knows all of its backlog.
+        await worker.StartAsync(await successor.OwnNameAsync("earlier"));
+        await worker.CompleteAsync(await worker.PollAsync(), ManualWorker.Finish());
+
+        var id = Enumerable.Range(0, 999).Select(number => $"{number}").First(name =>
+            Database.Number($"SELECT epoch FROM shards WHERE shard = {ShardLeases.ShardOf(name)}") == 1);
+        await unaware.Worker(queue).StartAsync(id);
+        unaware.Link.Heal();
+
+        Assert.Equal(id, (await worker.PollAsync()).WorkflowExecution.WorkflowId);
     }
 
     [ServerFact]
