@@ -92,7 +92,7 @@ internal sealed class OfferNews
         {
             while (!_stop.IsCancellationRequested)
             {
-                var sending = _router.CallShardAsync<TasksOffered, Done>(shard, news, Caller.Impatient);
+                Task sending = _router.CallShardAsync<TasksOffered, Done>(shard, news, Caller.Impatient);
                 await sending.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
                 if (sending.IsCompletedSuccessfully) break;
                 await Task.Delay(RetryPause);

@@ -24,6 +24,19 @@ public sealed class AcrossNodesTests : ClusterTest
     }
 
     [ServerFact]
+    public async Task A_queue_on_another_node_hears_of_each_task_that_no_poll_waited_for()
+    {
+        var (ofRun, ofQueue) = (await JoinAsync(), await JoinAsync());
+        var worker = ofQueue.Worker(await ofQueue.OwnNameAsync("queue"));
+        for (var i = 0; i < 4; i++)
+        {
+            var id = await ofRun.OwnNameAsync($"workflow {i}");
+            await worker.StartAsync(id);
+            Assert.Equal(id, (await worker.PollAsync()).WorkflowExecution.WorkflowId);
+        }
+    }
+
+    [ServerFact]
     public async Task A_queues_rate_is_shared_by_the_polls_of_every_node()
     {
         const string Rate = "sostenuto.activityDispatchRPS=3";
