@@ -64,21 +64,25 @@ public sealed class HandOverTests : ClusterTest
     public async Task A_task_for_a_queue_that_has_moved_unnoticed_reaches_its_new_owner()
     {
         var unaware = await JoinAsync();
-        unaware.Link.Stall();
+        unaware.Link.Cut();
         var successor = await JoinAsync();
-        var queue = await successor.OwnNameAsync("queue");
+        var queue = NameAtEpoch(2);
         var worker = successor.Worker(queue);
 
         // The queue now believes that it knows all of its backlog.
-        await worker.StartAsync(await successor.OwnNameAsync("earlier"));
+        await worker.StartAsync(NameAtEpoch(2));
         await worker.CompleteAsync(await worker.PollAsync(), ManualWorker.Finish());
 
-        var id = Enumerable.Range(0, 999).Select(number => $"{number}").First(name =>
-            Database.Number($"SELECT epoch FROM shards WHERE shard = {ShardLeases.ShardOf(name)}") == 1);
+        var id = NameAtEpoch(1);
         await unaware.Worker(queue).StartAsync(id);
         unaware.Link.Heal();
 
+        // Asking has it look at the cluster.
+        await unaware.StatusAsync();
         Assert.Equal(id, (await worker.PollAsync()).WorkflowExecution.WorkflowId);
+
+        string NameAtEpoch(int epoch) => Enumerable.Range(0, 999).Select(number => $"{number}").First(name =>
+            Database.Number($"SELECT epoch FROM shards WHERE shard = {ShardLeases.ShardOf(name)}") == epoch);
     }
 
     [ServerFact]
