@@ -131,7 +131,7 @@ internal static class Schema
         CREATE INDEX listings_by_type ON listings (namespace_id, kind, workflow_type, closed_order, started_at, run_id);
         CREATE INDEX listings_by_status ON listings (namespace_id, kind, status, closed_order, started_at, run_id)
             WHERE +status > 2;
-        CREATE INDEX listings_far_from_start ON listings (namespace_id, kind, closed_order - started_at)
+        CREATE INDEX listings_far_from_start ON listings (namespace_id, kind, closed_order - started_at, closed_order, started_at)
             WHERE closed_order - started_at NOT BETWEEN 0 AND 5000000;
         CREATE INDEX listings_far_from_close ON listings (namespace_id, kind, closed_order - closed_at)
             WHERE closed_order - closed_at NOT BETWEEN 0 AND 1000000;

@@ -7,41 +7,42 @@ namespace Sostenuto.Sqlite.Search;
 /// <summary>
 /// Turns bounds on the start or close time into bounds on the order of closes, so that a page of last month's runs need not
 /// walk past this month's. Most runs are near their time in that order, and an index has the distances of the others.
+/// <c>Stragglers</c> is the source of the few runs that may match although they come after the range.
 /// </summary>
-internal static class ClosedRange
+internal sealed record ClosedRange(long Earliest, long Latest, string? Stragglers)
 {
+    /// <summary>So many of the furthest runs are looked at one by one, and do not widen the range.</summary>
+    public const int MostStragglers = 5_000;
+
     private static readonly Distance[] Distances =
     [
         new(ListingColumn.StartTime, "listings_far_from_start", "closed_order - started_at", NearMicros: 5_000_000),
         new(ListingColumn.CloseTime, "listings_far_from_close", "closed_order - closed_at", NearMicros: 1_000_000),
     ];
 
-    /// <summary>Null if the query bounds neither time.</summary>
-    public static (long Earliest, long Latest)? Of(Connection db, SearchScope scope)
+    public static ClosedRange Of(Connection db, SearchScope scope)
     {
-        (long Earliest, long Latest)? range = null;
+        var range = new ClosedRange(long.MinValue, long.MaxValue, Stragglers: null);
         foreach (var distance in Distances)
         {
             var tests = scope.Query.Required.OfType<Has>().Where(has => has.Field.Column == distance.From)
                 .SelectMany(has => has.Tests).Where(test => test is { Relation: not Relation.NotIn, Operands: [_, ..] }).ToList();
             if (tests.Count == 0) continue;
 
-            var (least, most) = distance.Read(db, scope);
-            var (earliest, latest) = range ?? (long.MinValue, long.MaxValue);
+            var (least, usual) = distance.Read(db, scope);
             foreach (var (relation, times) in tests)
             {
-                if (relation is not (Relation.Less or Relation.LessOrEqual))
+                var (earliest, latest) = (Sum(times.Cast<long>().Min(), least), Sum(times.Cast<long>().Max(), usual));
+                if (relation is not (Relation.Less or Relation.LessOrEqual) && earliest > range.Earliest)
                 {
-                    earliest = Math.Max(earliest, Sum(times.Cast<long>().Min(), least));
+                    range = range with { Earliest = earliest };
                 }
 
-                if (relation is not (Relation.Greater or Relation.GreaterOrEqual))
+                if (relation is not (Relation.Greater or Relation.GreaterOrEqual) && latest < range.Latest)
                 {
-                    latest = Math.Min(latest, Sum(times.Cast<long>().Max(), most));
+                    range = range with { Latest = latest, Stragglers = distance.Beyond(usual) };
                 }
             }
-
-            range = (earliest, latest);
         }
 
         return range;
@@ -52,15 +53,19 @@ internal static class ClosedRange
     /// <summary>The expression and its bound are those of the index, or SQLite refuses the statement.</summary>
     private sealed record Distance(ListingColumn From, string Index, string Expression, long NearMicros)
     {
-        public (long Least, long Most) Read(Connection db, SearchScope scope)
+        private string Far => $"listings INDEXED BY {Index} WHERE {Expression} NOT BETWEEN 0 AND {NearMicros}";
+
+        public string Beyond(long micros) => $"{Far} AND {Expression} > {micros} AND namespace_id";
+
+        /// <summary>The least distance of any run, and the greatest of any but the stragglers.</summary>
+        public (long Least, long Usual) Read(Connection db, SearchScope scope)
         {
-            var far = $"SELECT {Expression} FROM listings INDEXED BY {Index} "
-                + $"WHERE namespace_id = ?1 AND kind = {(int)scope.Kind} AND {Expression} NOT BETWEEN 0 AND {NearMicros}";
-            var (least, most) = db.ReadOnce(
-                $"SELECT ({far} ORDER BY 1 LIMIT 1), ({far} ORDER BY 1 DESC LIMIT 1)",
+            var far = $"SELECT {Expression} FROM {Far} AND namespace_id = ?1 AND kind = {(int)scope.Kind}";
+            var (least, usual) = db.ReadOnce(
+                $"SELECT ({far} ORDER BY 1 LIMIT 1), ({far} ORDER BY 1 DESC LIMIT 1 OFFSET {MostStragglers})",
                 [scope.NamespaceId],
                 row => (row.Number(0), row.Number(1)))[0];
-            return (Math.Min(least, 0), Math.Max(most, NearMicros));
+            return (Math.Min(least, 0), Math.Max(usual, NearMicros));
         }
     }
 }

@@ -32,8 +32,14 @@ internal static class SearchReads
     public static Func<SearchSql> SqlFor(Connection db, SearchScope scope)
     {
         if (scope.Query.HasOrder) return () => new SqliteSearchSql();
-        var (route, closedBetween) = (Routes.Choose(db, scope), ClosedRange.Of(db, scope));
-        return () => new SqliteSearchSql(route) { ClosedBetween = closedBetween };
+        var (route, (earliest, latest, stragglers)) = (Routes.Choose(db, scope), ClosedRange.Of(db, scope));
+        return () => new SqliteSearchSql(route)
+        {
+            ClosedBetween = (earliest, latest),
+            Stragglers = stragglers is null
+                ? null
+                : new SqliteSearchSql(source: stragglers) { ClosedBetween = (latest + 1, long.MaxValue) },
+        };
     }
 
     /// <summary>Statuses that no match has are left out.</summary>

@@ -6,8 +6,9 @@ namespace Sostenuto.Sqlite.Search;
 /// <summary>
 /// SQLite's part in a search. It chooses the index, because without statistics SQLite takes a namespace for a handful of rows,
 /// and would walk all of it rather than sort the few runs that have some id or value.
+/// A <c>source</c> that is given supplies the candidates, whatever the query is.
 /// </summary>
-internal sealed class SqliteSearchSql(Route? route = null) : SearchSql
+internal sealed class SqliteSearchSql(Route? route = null, string? source = null) : SearchSql
 {
     // The listing's columns, but for the three of the default order.
     private const string Unordered =
@@ -19,9 +20,9 @@ internal sealed class SqliteSearchSql(Route? route = null) : SearchSql
         "hex(substr(run_id, 9, 2)), hex(substr(run_id, 11))))";
 
     public override Has? Lookup(SearchQuery query) =>
-        route is null ? base.Lookup(query) : route.IsOrdered ? null : route.Condition;
+        source is not null || route is { IsOrdered: true } ? null : route?.Condition ?? base.Lookup(query);
 
-    public override string Source(Has? lookup, SearchWalk walk) => ((route?.Condition ?? lookup)?.Field, walk) switch
+    public override string Source(Has? lookup, SearchWalk walk) => source ?? ((route?.Condition ?? lookup)?.Field, walk) switch
     {
         ({ Column: ListingColumn.WorkflowId }, _) => Indexed("workflow_id"),
         ({ Column: ListingColumn.WorkflowType }, _) => Indexed("type"),

@@ -104,7 +104,7 @@ public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
     }
 
     [Fact]
-    public void A_span_of_time_is_widened_only_as_far_as_some_run_is_from_its_place()
+    public void A_few_runs_that_are_far_from_their_place_are_found_without_widening_the_end_of_a_span()
     {
         const string Span = "BETWEEN '1970-01-01T00:01:40Z' AND '1970-01-01T00:03:20Z'";
         Runs.Write("short", SearchedRuns.Closed(150 * Second, 151 * Second));
@@ -114,9 +114,32 @@ public sealed class SearchPlanTests() : SearchTest(onPostgres: false)
         Runs.Write("before its start", SearchedRuns.Closed(190 * Second, 160 * Second));
         Runs.Write("long", SearchedRuns.Closed(200 * Second, 900 * Second));
         Runs.Write("stored late", SearchedRuns.Closed(110 * Second, 120 * Second));
-        Assert.Equal((70 * Second, (990 * Second) + 1), Routed($"StartTime {Span}")().ClosedBetween);
+        Assert.Equal((70 * Second, 205 * Second), Routed($"StartTime {Span}")().ClosedBetween);
         Assert.Equal(["stored late", "long", "before its start", "short"], Runs.List($"StartTime {Span}", pageSize: 1));
         Assert.Equal(["stored late", "before its start", "short"], Runs.List($"CloseTime {Span}", pageSize: 1));
+    }
+
+    [Fact]
+    public void Only_the_longest_runs_are_looked_at_one_by_one_and_pages_cross_from_them_to_the_rest()
+    {
+        var random = new Random(9);
+        var runs = Enumerable.Range(1, ClosedRange.MostStragglers + 500)
+            .Select(n => (Id: $"{n}", Closed: (2_000 + n) * Second, Name: n % 3 == 0 ? "a" : "b"))
+            .Select(run => (run.Id, Started: run.Closed - (random.Next(1, 2_000) * Second), run.Closed, run.Name))
+            .ToList();
+        Store.Commit(runs.ConvertAll(run => Runs.Step(run.Id, SearchedRuns.Closed(run.Started, run.Closed), ("Name", run.Name))));
+
+        const string ByAnHour = "StartTime <= '1970-01-01T01:00:00Z'";
+        var usual = runs.Select(run => run.Closed - run.Started).OrderDescending().ElementAt(ClosedRange.MostStragglers);
+        Assert.Equal((3_600 * Second) + usual, Routed(ByAnHour)().ClosedBetween.Latest);
+        Assert.Matches(
+            @"^SEARCH .*listings_far_from_start \(namespace_id=\? AND kind=\? AND <expr>>\?\)",
+            Plan(DefaultOrderSql.Closed(Runs.Scope(ByAnHour), Horizon, null, 10, Routed(ByAnHour)().Stragglers)));
+
+        var matches = runs.Where(run => run.Started <= 3_600 * Second).Reverse().ToList();
+        Assert.Equal(matches.Select(run => run.Id), Runs.List(ByAnHour, pageSize: 300));
+        Assert.Equal(
+            matches.Where(run => run.Name == "a").Select(run => run.Id), Runs.List($"{ByAnHour} AND Name = 'a'", pageSize: 70));
     }
 
     [Fact]

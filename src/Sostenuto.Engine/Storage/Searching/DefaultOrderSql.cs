@@ -29,15 +29,18 @@ internal static class DefaultOrderSql
     {
         var rows = $"SELECT {FoundRun.Columns}, closed_order, started_at {MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
 
+        // A page that ended among the stragglers has yet to reach this range.
+        if (after?.Keys[0] is long place && place > sql.ClosedBetween.Latest) after = null;
+
         // Also on a later page: from a comparison of rows, PostgreSQL cannot tell that an index of closed runs will serve.
-        var latest = sql.Add(after?.Keys[0] ?? Math.Min(horizon.Last, sql.ClosedBetween?.Latest ?? long.MaxValue));
+        var latest = sql.Add(after?.Keys[0] ?? Math.Min(horizon.Last, sql.ClosedBetween.Latest));
         rows += $" AND closed_order <= {latest}";
         if (after?.Keys is [not null, { } startedAt])
         {
             rows += $" AND (closed_order, started_at, run_id) < ({latest}, {sql.Add(startedAt)}, {sql.Add(after.RunId)})";
         }
 
-        if (sql.ClosedBetween is var (earliest, _)) rows += $" AND closed_order >= {sql.Add(earliest)}";
+        if (sql.ClosedBetween.Earliest is > long.MinValue and var earliest) rows += $" AND closed_order >= {sql.Add(earliest)}";
         if (horizon.Gaps.Count > 0) rows += $" AND closed_order NOT IN ({Gaps(horizon, sql)})";
         return sql.Finish($"{rows} ORDER BY closed_order DESC, started_at DESC, run_id DESC LIMIT {sql.Add(limit)}");
     }

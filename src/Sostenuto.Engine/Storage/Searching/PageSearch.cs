@@ -42,10 +42,14 @@ internal sealed class PageSearch
             yield return DefaultOrderSql.Open(_scope, Horizon, _after, Wanted, newSql());
         }
 
-        if (Wanted > 0 && !_scope.Query.MatchesOnlyOpenRuns)
+        if (_scope.Query.MatchesOnlyOpenRuns) yield break;
+        var closed = newSql();
+        if (Wanted > 0 && closed.Stragglers is { } stragglers)
         {
-            yield return DefaultOrderSql.Closed(_scope, Horizon, _after, Wanted, newSql());
+            yield return DefaultOrderSql.Closed(_scope, Horizon, _after, Wanted, stragglers);
         }
+
+        if (Wanted > 0) yield return DefaultOrderSql.Closed(_scope, Horizon, _after, Wanted, closed);
     }
 
     public void Add(IEnumerable<FoundRun> rows) => _found.AddRange(rows);

@@ -24,7 +24,10 @@ internal abstract class SearchSql
     public abstract string RunIdText { get; }
 
     /// <summary>What is known of where the closed matches are in the order of closes.</summary>
-    public (long Earliest, long Latest)? ClosedBetween { get; init; }
+    public (long Earliest, long Latest) ClosedBetween { get; init; } = (long.MinValue, long.MaxValue);
+
+    /// <summary>For a statement of its own, if some matches may have closed later than that.</summary>
+    public SearchSql? Stragglers { get; init; }
 
     /// <summary>Returns a numbered placeholder, which may be used anywhere in the statement, and more than once.</summary>
     public string Add(object value)
