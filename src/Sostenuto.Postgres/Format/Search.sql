@@ -1,3 +1,8 @@
+-- First, in a mode that holds up no commit. Autovacuum yields only to a wait that outlasts deadlock_timeout, which is 1 s.
+SET LOCAL lock_timeout = '3s';
+LOCK listings, listing_values IN SHARE UPDATE EXCLUSIVE MODE;
+SET LOCAL lock_timeout = '1s';
+
 -- A run that completes is in no index by status. IS NULL fixes no order, so open and closed runs have an index by type each.
 CREATE INDEX listings_by_status ON listings (namespace_id, kind, status, closed_order, started_at) WHERE status > 2;
 CREATE INDEX listings_open_by_type ON listings (namespace_id, kind, substr(workflow_type, 1, 1024), started_at)

@@ -6,6 +6,11 @@ namespace Sostenuto.Tests.Postgres;
 
 public sealed class StartupTests : PostgresTest
 {
+    private const string DropFormat4 = """
+        DROP INDEX listings_by_status, listings_open_by_type, listings_closed_by_type, listings_by_close_time;
+        DROP STATISTICS listings_types, listing_values_common;
+        """;
+
     private PostgresServer _server;
 
     public override async ValueTask InitializeAsync()
@@ -41,9 +46,8 @@ public sealed class StartupTests : PostgresTest
         var runId = Guid.NewGuid();
         Commit(Run(runId));
         Store.Commit([Runs.Step("listed", Stores.SearchedRuns.Open(1), ("Name", "listed"))]);
-        Database.Run("""
-            DROP INDEX listings_by_status, listings_open_by_type, listings_closed_by_type, listings_by_close_time;
-            DROP STATISTICS listings_types, listing_values_common;
+        Database.Run($"""
+            {DropFormat4}
             DROP TABLE topology, replication_tasks, replication_acks, dead_letters, api_keys;
             DROP FUNCTION before_steps, after_steps, delete_tasks;
             UPDATE cluster SET format = 1
@@ -57,6 +61,33 @@ public sealed class StartupTests : PostgresTest
         var found = await migrated.SearchAsync(Runs.Scope("WorkflowType = 'Order' AND Name = 'listed'"), 9, ByteString.Empty);
         Assert.Equal("listed", Assert.Single(found.Hits).WorkflowId);
         Assert.Equal(2, Database.Number("SELECT count(*) FROM pg_stats_ext_exprs WHERE n_distinct IS NOT NULL"));
+    }
+
+    [ServerFact]
+    public async Task A_migration_that_waits_for_a_vacuum_holds_up_no_commit()
+    {
+        Database.Run($"{DropFormat4} UPDATE cluster SET format = 3; CREATE TABLE gate AS SELECT 1");
+        await using var vacuum = PostgresDatabase.Connect(Postgres.Url);
+        await using var work = vacuum.CreateCommand();
+        work.CommandText = """
+            DO $$ BEGIN
+                LOCK listing_values IN SHARE UPDATE EXCLUSIVE MODE;
+                WHILE EXISTS (SELECT FROM gate) LOOP PERFORM pg_sleep(0.005); END LOOP;
+            END $$
+            """;
+        var vacuumed = work.ExecuteNonQueryAsync();
+        await UntilSessionAsync("wait_event = 'PgSleep'");
+        var migrated = Task.Run(() => OpenAnother());
+        await UntilSessionAsync("wait_event = 'relation'");
+
+        var inTheWayOfWrites = Database.Number("""
+            SELECT count(*) FROM pg_locks
+            WHERE database = (SELECT oid FROM pg_database WHERE datname = current_database())
+                AND relation IN ('listings'::regclass, 'listing_values'::regclass) AND mode = 'ShareLock'
+            """);
+        Database.Run("DELETE FROM gate");
+        await Task.WhenAll(vacuumed, migrated);
+        Assert.Equal((0, Schema.Version), (inTheWayOfWrites, Database.Number("SELECT format FROM cluster")));
     }
 
     [ServerFact]
