@@ -42,9 +42,13 @@ internal sealed class ChildProcess : IDisposable
     /// <summary>Waits for the process to end, and requires that it ends well.</summary>
     public async Task SucceedAsync()
     {
-        await _process.StandardOutput.ReadToEndAsync();
+        var output = await _process.StandardOutput.ReadToEndAsync();
         await _process.WaitForExitAsync();
-        if (_process.ExitCode != 0) throw Ended();
+        if (_process.ExitCode == 0) return;
+
+        // MSBuild gives its reasons there.
+        foreach (var line in output.Split('\n').TakeLast(RememberedErrors)) Remember(line);
+        throw Ended();
     }
 
     public async Task TerminateAsync()

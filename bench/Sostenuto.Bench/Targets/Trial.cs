@@ -12,9 +12,9 @@ internal sealed class Trial : IDisposable
     public Trial(string program, double seconds, double scale, string? keep)
     {
         (Program, Seconds, Scale) = (program, seconds, scale);
-        var (million, folder) = (Scaled(1_000_000, least: 2_000), keep ?? _scratch.FullName);
-        Sleepers = new(this, folder, "sleeping", million, SleepingRuns.LoadAsync);
-        Backlog = new(this, folder, "backlog", million, WaitingTasks.LoadAsync);
+        var folder = keep ?? _scratch.FullName;
+        Sleepers = new(this, folder, "sleeping", Million, VariedRuns.LoadSleepingAsync);
+        Backlog = new(this, folder, "backlog", Million, WaitingTasks.LoadAsync);
     }
 
     public string Program { get; }
@@ -22,6 +22,8 @@ internal sealed class Trial : IDisposable
     public double Seconds { get; }
 
     public double Scale { get; }
+
+    public int Million => Scaled(1_000_000, least: 2_000);
 
     public LoadedDatabase Sleepers { get; }
 

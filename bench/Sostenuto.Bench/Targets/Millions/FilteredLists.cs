@@ -2,7 +2,7 @@ using System.Diagnostics;
 using Temporalio.Api.Enums.V1;
 using Temporalio.Api.Workflow.V1;
 using Temporalio.Api.WorkflowService.V1;
-using static Sostenuto.Bench.Targets.Millions.SleepingRuns;
+using static Sostenuto.Bench.Targets.Millions.VariedRuns;
 
 namespace Sostenuto.Bench.Targets.Millions;
 
@@ -13,22 +13,30 @@ internal static class FilteredLists
     private const int Requests = 7;
     private const double MostMilliseconds = 50;
 
-    public static Task<Finding[]> OnSqliteAsync(Trial trial) => trial.Sleepers.WithCopyAsync(async copy =>
+    public static Task<Finding[]> AmongOpenAsync(Trial trial) => trial.Sleepers.WithCopyAsync(async copy =>
     {
         using var server = trial.StartServer(copy);
         using var client = new BareClient(server.Address);
-        return await MeasureAsync(client, $"{trial.Sleepers.Runs:N0} runs on SQLite");
+        return await MeasureAsync(client, $"{trial.Million:N0} open runs on SQLite");
     });
+
+    public static async Task<Finding[]> AmongClosedAsync(Trial trial)
+    {
+        using var server = trial.StartServer(database: null, Flags);
+        using var client = new BareClient(server.Address);
+        await LoadClosedAsync(client, trial.Million);
+        return await MeasureAsync(client, $"{trial.Million:N0} closed runs on SQLite");
+    }
 
     /// <summary>The statistics are those that autovacuum has gathered by itself.</summary>
     public static Task<Finding[]> OnPostgresAsync(Trial trial) => DurablePostgres.MeasureAsync(async (database, _) =>
     {
         using var server = trial.StartNode(database, Flags);
         using var client = new BareClient(server.Address);
-        await LoadAsync(client, trial.Sleepers.Runs);
+        await LoadClosedAsync(client, trial.Million);
         Progress.Say("  Leaving PostgreSQL two minutes to vacuum and analyse");
         await Task.Delay(TimeSpan.FromMinutes(2));
-        return await MeasureAsync(client, $"{trial.Sleepers.Runs:N0} runs on PostgreSQL");
+        return await MeasureAsync(client, $"{trial.Million:N0} closed runs on PostgreSQL");
     });
 
     private static async Task<Finding[]> MeasureAsync(BareClient client, string among)
@@ -62,14 +70,15 @@ internal static class FilteredLists
     private static async Task<(string By, Filter[] Three)[]> FiltersAsync(BareClient client)
     {
         var before = (await DescribeAsync(client, OldestId(0))).StartTime.ToDateTime().AddHours(-1);
-        var middle = (await DescribeAsync(client, MiddleId)).StartTime.ToDateTime();
+        var ordinary = await DescribeAsync(client, MiddleId);
+        var middle = ordinary.StartTime.ToDateTime();
         var lastFailed = await DescribeAsync(client, OldestId(Few - 1));
         var newest = (await DescribeAsync(client, NewestId)).StartTime.ToDateTime();
         return
         [
             ("status",
             [
-                Status(WorkflowExecutionStatus.Running, Page),
+                Status(ordinary.Status, Page),
                 Status(WorkflowExecutionStatus.Failed, Few),
                 Status(WorkflowExecutionStatus.TimedOut, 0),
             ]),

@@ -46,7 +46,7 @@ internal sealed class LoadedDatabase(Trial trial, string folder, string name, in
         Directory.CreateDirectory(folder);
         using var scratch = new ScratchFolder();
         var loaded = scratch.File("loaded.db");
-        using (var server = trial.StartServer(loaded, SleepingRuns.Flags))
+        using (var server = trial.StartServer(loaded, VariedRuns.Flags))
         {
             using var client = new BareClient(server.Address);
             Progress.Say($"  Loading {Path.GetFileName(_file)}");

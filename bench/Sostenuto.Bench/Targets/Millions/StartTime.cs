@@ -7,11 +7,12 @@ internal sealed class StartTime(string program, string form)
 {
     private const int Starts = 5;
 
-    public static async Task<Finding[]> MeasureAsync(Trial trial)
+    public static Task<Finding[]> AsBuiltAsync(Trial trial) => new StartTime(trial.Program, "as built").OnEachAsync(trial);
+
+    public static async Task<Finding[]> PublishedAsync(Trial trial)
     {
         using var scratch = new ScratchFolder();
-        var published = new StartTime(await PublishAsync(scratch), "published for its platform");
-        return [.. await new StartTime(trial.Program, "as built").OnEachAsync(trial), .. await published.OnEachAsync(trial)];
+        return await new StartTime(await PublishAsync(scratch), "published for its platform").OnEachAsync(trial);
     }
 
     private static async Task<string> PublishAsync(ScratchFolder scratch)
@@ -23,7 +24,7 @@ internal sealed class StartTime(string program, string form)
             "--use-current-runtime", "--disable-build-servers", "--artifacts-path", scratch.File("built"),
             "--output", scratch.File("published"), "-p:RunAnalyzers=false",
         ];
-        using var dotnet = new ChildProcess(new("dotnet", arguments));
+        using var dotnet = new ChildProcess(new("dotnet", arguments) { Environment = { ["DOTNET_CLI_TELEMETRY_OPTOUT"] = "1" } });
         await dotnet.SucceedAsync();
         return scratch.File("published/sostenuto");
     }

@@ -5,8 +5,8 @@ using Temporalio.Api.WorkflowService.V1;
 
 namespace Sostenuto.Bench.Targets.Millions;
 
-/// <summary>Runs that sleep for a year, of several types and customers, and some closed ones for lists to find.</summary>
-internal static class SleepingRuns
+/// <summary>Runs of several types and customers, which sleep for a year or have completed.</summary>
+internal static class VariedRuns
 {
     public const string Keyword = "Customer";
     public const string Rare = "Rare";
@@ -33,7 +33,13 @@ internal static class SleepingRuns
 
     public static string Customer(int number) => $"customer-{number % Customers}";
 
-    public static async Task LoadAsync(BareClient client, int count)
+    /// <summary>So many sleep, and some closed ones are there for lists to find.</summary>
+    public static Task LoadSleepingAsync(BareClient client, int count) => LoadAsync(client, count, areAsleep: true);
+
+    /// <summary>All but the oldest and the newest have closed, so that no page is filled from the open runs alone.</summary>
+    public static Task LoadClosedAsync(BareClient client, int count) => LoadAsync(client, count, areAsleep: false);
+
+    private static async Task LoadAsync(BareClient client, int count, bool areAsleep)
     {
         // A database that is kept must keep its closed runs.
         await client.CallAsync<UpdateNamespaceRequest, UpdateNamespaceResponse>(
@@ -41,17 +47,18 @@ internal static class SleepingRuns
         for (var number = 0; number < 2 * Few; number++)
             await AddAsync(client, Rare, Rare, number < Few ? Commands.Fail() : Commands.Sleep(Year), OldestId(number));
 
-        // One closed run lasts as long as the loading, which widens a search by start.
+        // One closed run lasts as long as the loading, and so matches a search by start far from its place.
         var longest = BareClient.NewStart(Type(0), Queue);
         await client.CompleteAsync(await client.StartEagerlyAsync(longest), [Commands.Sleep(Year)]);
 
-        // One in a hundred, or enough for several pages, is followed by a run that completes.
-        var (sleepers, apart) = (count - Few - 1, Math.Min(100, count / 400));
-        await Progress.ForEachAsync("Sleeping workflows", sleepers, async number =>
+        // One sleeper in a hundred, or enough for several pages, is followed by a run that completes.
+        var (bulk, apart) = (count - Few - 1, Math.Min(100, count / 400));
+        await Progress.ForEachAsync(areAsleep ? "Sleeping workflows" : "Closed workflows", bulk, async number =>
         {
-            var id = number == sleepers / 2 ? MiddleId : null;
-            await AddAsync(client, Type(number), Customer(number), Commands.Sleep(Year), id);
-            if (number % apart == 0) await AddAsync(client, Type(number / apart), Customer(number), Commands.Complete());
+            var id = number == bulk / 2 ? MiddleId : null;
+            await AddAsync(client, Type(number), Customer(number), areAsleep ? Commands.Sleep(Year) : Commands.Complete(), id);
+            if (!areAsleep || number % apart != 0) return;
+            await AddAsync(client, Type(number / apart), Customer(number), Commands.Complete());
         });
         await client.CallAsync<TerminateWorkflowExecutionRequest, TerminateWorkflowExecutionResponse>(
             new() { Namespace = BareClient.Space, WorkflowExecution = new() { WorkflowId = longest.WorkflowId } });
