@@ -7,7 +7,8 @@ namespace Sostenuto.Cli.Serving;
 internal sealed class AccessFlags(Command command)
 {
     private readonly Option<string> _certificate =
-        command.TakesFile("--tls-cert", "A certificate, as PEM, for TLS on every port.");
+        command.TakesFile("--tls-cert", "A certificate, as PEM, for TLS on the API, the console and the metrics.");
+
     private readonly Option<string> _key = command.TakesFile("--tls-key", "The certificate's key, as PEM.");
     private readonly Option<string> _clients =
         command.TakesFile("--tls-client-ca", "Admit only clients with a certificate from it.");

@@ -21,7 +21,7 @@ internal sealed class ClusterFlags
     public ClusterFlags(Command command)
     {
         _port = command.Takes<int>(
-            "--cluster-port", "The port on which other nodes call this one. The default is a free one.", "port");
+            "--cluster-port", "The port to listen on for other nodes. The default is the advertised one, or a free one.", "port");
         _port.CustomParser = EndpointText.ParsePort;
         _ip = command.Takes<IPAddress>(
             "--cluster-ip", "The address that the cluster port listens on. The default is the advertised one.", "ip");

@@ -145,7 +145,8 @@ internal sealed class GroupCommitter : IDisposable, IThreadPoolWorkItem
         OwnThread,
 
         /// <summary>
-        /// While steps come alone and commits are quick, the caller's thread mostly takes it, which saves waking two others.
+        /// While steps come alone and commits are quick, the pool takes it, mostly on the caller's thread. That saves
+        /// waking two others.
         /// </summary>
         Pool,
     }

@@ -1,7 +1,7 @@
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>
-/// The open runs that were used last, within a byte budget. A turn takes its run out and puts it back,
+/// The runs that were used last, within a byte budget. A turn takes its run out and puts it back,
 /// so nothing in here is ever in use or ahead of the store.
 /// </summary>
 internal sealed class RunCache(Func<long> readBudgetBytes)
