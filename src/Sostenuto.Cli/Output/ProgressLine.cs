@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 
 namespace Sostenuto.Cli.Output;

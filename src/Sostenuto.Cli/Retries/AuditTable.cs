@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.RetryAudit;
 
 namespace Sostenuto.Cli.Retries;

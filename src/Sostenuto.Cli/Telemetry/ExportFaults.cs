@@ -1,6 +1,5 @@
 using System.Diagnostics.Tracing;
 using Microsoft.Extensions.Logging;
-using Sostenuto.Core.Search;
 using Sostenuto.Engine;
 using Sostenuto.Engine.RateLimits;
 

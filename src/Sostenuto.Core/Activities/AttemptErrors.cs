@@ -1,6 +1,6 @@
+using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
-using Sostenuto.Core.Search;
 
 namespace Sostenuto.Core.Activities;
 

@@ -1,5 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
-using Sostenuto.Core.Search;
+using Sostenuto.Core.Requests;
 
 namespace Sostenuto.Core.Retries;
 

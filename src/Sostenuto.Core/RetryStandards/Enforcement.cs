@@ -1,7 +1,7 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
-using Sostenuto.Core.Search;
 using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.RetryStandards;

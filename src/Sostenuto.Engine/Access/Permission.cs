@@ -1,5 +1,3 @@
-using Sostenuto.Core.Search;
-
 namespace Sostenuto.Engine.Access;
 
 /// <summary>A role in one namespace, or in all and on the server itself. It is written as Temporal writes it.</summary>

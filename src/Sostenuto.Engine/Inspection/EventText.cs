@@ -1,6 +1,5 @@
 using System.Collections;
 using Google.Protobuf.Reflection;
-using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;

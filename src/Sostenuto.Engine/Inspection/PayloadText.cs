@@ -1,6 +1,5 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
-using Sostenuto.Core.Search;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.Failure.V1;
 

@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Replication.Remotes;
 using Temporalio.Api.Replication.V1;

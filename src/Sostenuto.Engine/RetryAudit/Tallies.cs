@@ -1,6 +1,5 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.RetryStandards;
-using Sostenuto.Core.Search;
 using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Engine.RetryAudit;

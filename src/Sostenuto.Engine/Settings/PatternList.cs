@@ -1,7 +1,6 @@
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using Sostenuto.Core.RetryStandards;
-using Sostenuto.Core.Search;
 using YamlDotNet.Core;
 using YamlDotNet.RepresentationModel;
 

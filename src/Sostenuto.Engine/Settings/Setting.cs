@@ -1,5 +1,4 @@
 using Sostenuto.Core.RetryStandards;
-using Sostenuto.Core.Search;
 using YamlDotNet.RepresentationModel;
 
 namespace Sostenuto.Engine.Settings;

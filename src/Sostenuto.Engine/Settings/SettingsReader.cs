@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using Sostenuto.Core.Tasks;
 using YamlDotNet.RepresentationModel;
 

@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
 using YamlDotNet.RepresentationModel;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Sostenuto.Core.Search;
 
 namespace Sostenuto.Engine.Telemetry;
 

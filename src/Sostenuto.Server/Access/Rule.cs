@@ -1,5 +1,4 @@
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.Access;
 
 namespace Sostenuto.Server.Access;

@@ -3,7 +3,6 @@ using Google.Protobuf;
 using Grpc.Core;
 using Grpc.Net.Client;
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Storage;
 using Sostenuto.Server.Access;

@@ -4,7 +4,6 @@ using Google.Protobuf;
 using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Components.Web;
 using Microsoft.Extensions.Logging.Abstractions;
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.Access;
 
 namespace Sostenuto.Web.Serving;

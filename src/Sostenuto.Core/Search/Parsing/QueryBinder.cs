@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using Sostenuto.Core.Requests;
 
 namespace Sostenuto.Core.Search.Parsing;
 

@@ -1,5 +1,4 @@
 using Microsoft.Extensions.Logging;
-using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Replication.Placing;

@@ -1,5 +1,3 @@
-using Sostenuto.Core.Search;
-
 namespace Sostenuto.Engine.Replication.Remotes;
 
 /// <summary>What a server is told at its start about its cluster. What is not given stays as it is stored.</summary>

@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Shards;
 using Temporalio.Api.OperatorService.V1;

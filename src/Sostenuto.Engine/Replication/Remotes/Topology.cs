@@ -1,4 +1,3 @@
-using Sostenuto.Core.Search;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Storage;
 

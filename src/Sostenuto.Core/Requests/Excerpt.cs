@@ -1,4 +1,4 @@
-namespace Sostenuto.Core.Search;
+namespace Sostenuto.Core.Requests;
 
 /// <summary>Shortens a user's text, but never between the halves of a surrogate pair.</summary>
 internal static class Excerpt
