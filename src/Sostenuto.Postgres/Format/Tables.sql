@@ -58,7 +58,9 @@ CREATE TABLE listings (
     history_length bigint, history_bytes bigint, state_transitions bigint,
     parent_workflow_id bytea, parent_run_id bytea, root_workflow_id bytea, root_run_id bytea);
 CREATE INDEX listings_open ON listings (namespace_id, kind, started_at) WHERE closed_order IS NULL;
-CREATE INDEX listings_by_close ON listings (namespace_id, kind, closed_order, started_at) WHERE closed_order IS NOT NULL;
+-- With both times in it, a page of last month's runs passes this month's without reading their rows.
+CREATE INDEX listings_by_close ON listings (namespace_id, kind, closed_order, started_at, closed_at)
+    WHERE closed_order IS NOT NULL;
 CREATE INDEX listings_by_start ON listings (namespace_id, kind, started_at);
 CREATE INDEX listings_by_workflow_id ON listings (namespace_id, kind, substr(workflow_id, 1, 1024));
 

@@ -76,6 +76,7 @@ public sealed class PlanTests : PostgresTest
             "WorkflowId = '500'", "WorkflowId STARTS_WITH '500'", $"RunId = '{Runs.RunId("500")}'", "Name = '500'",
             "Count BETWEEN 500 AND 520 ORDER BY StartTime", "WorkflowType = 'Rare'", "ExecutionStatus = 'Failed'",
             "CloseTime < '1970-01-01T00:00:00.00001Z'", "Tags = '1'", "ExecutionStatus = 'Completed'",
+            "CloseTime < '1970-01-01T00:00:00.005Z'", "StartTime < '1970-01-01T00:00:00.005Z'",
         ];
         foreach (var query in queries)
         {
