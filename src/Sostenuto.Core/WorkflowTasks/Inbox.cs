@@ -28,8 +28,8 @@ internal static class Inbox
     }
 
     /// <summary>
-    /// What children and other workflows answer is not counted. It comes in bursts, which would keep failing the task of a wide
-    /// fan-out, and the limits on pending requests bound it already.
+    /// What activities, children and other workflows answer is not counted. It comes in bursts, which would keep failing the task
+    /// of a wide fan-out, each time at the cost of its whole history. The limits on pending requests bound it already.
     /// </summary>
     public static bool IsOverfull(Step step) =>
         step.Run.Buffer.Bytes > step.Limits.BufferedBytes
@@ -37,7 +37,8 @@ internal static class Inbox
             && step.Run.Buffer.Events.Count(e => !IsAnswer(e)) > step.Limits.BufferedEvents);
 
     private static bool IsAnswer(HistoryEvent @event) =>
-        @event.EventType == EventType.ChildWorkflowExecutionStarted
+        @event.EventType is EventType.ActivityTaskStarted or EventType.ChildWorkflowExecutionStarted
+        || ActivityEvents.EndedBy(@event) != 0
         || ChildEvents.EndedBy(@event) != 0
         || ExternalRequests.AnsweredBy(@event) != 0;
 

@@ -48,4 +48,19 @@ public sealed class BufferingTests
             WorkflowTaskFailedCause.ForceCloseCommand,
             run.Last(WorkflowTaskFailed).WorkflowTaskFailedEventAttributes.Cause);
     }
+
+    [Fact]
+    public void A_burst_of_results_does_not_fail_the_task_in_hand() => Scenario.InFirstTask(limits: new() { BufferedEvents = 1 })
+        .Complete(ScheduleActivity("a"), ScheduleActivity("b"))
+        .Signal().PollTask()
+        .PollActivity().CompleteActivity().WritesNothing()
+        .PollActivity().CompleteActivity().WritesNothing()
+        .Complete()
+        .Writes(
+            WorkflowTaskCompleted,
+            ActivityTaskStarted,
+            ActivityTaskStarted,
+            ActivityTaskCompleted,
+            ActivityTaskCompleted,
+            WorkflowTaskScheduled);
 }

@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
-using Grpc.Core;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.TaskQueue.V1;
 using Temporalio.Api.WorkflowService.V1;
@@ -12,9 +11,6 @@ internal sealed class FanOut : ISizedWorkflow
 {
     private static readonly TaskQueue Queue = new() { Name = "fan-out" };
 
-    // The server fails a workflow task during which too many results arrive.
-    private static readonly WorkerHabits Habits = new() { ExpectedErrors = [StatusCode.NotFound] };
-
     private readonly ConcurrentDictionary<string, (int Size, ConcurrentDictionary<long, int> Results)> _workflows = new();
 
     public static Task<Finding[]> MeasureAsync(Trial trial)
@@ -23,7 +19,7 @@ internal sealed class FanOut : ISizedWorkflow
         return Linearity.MeasureAsync(trial, $"Fan-out to {size:N0} activities over {size / 10:N0}", size, new FanOut());
     }
 
-    public BareWorker NewWorker(BareClient client) => new(client, Queue, Habits, Decide, Values.PlusOne);
+    public BareWorker NewWorker(BareClient client) => new(client, Queue, new(), Decide, Values.PlusOne);
 
     public async Task<TimeSpan> TimeAsync(BareClient client, int size)
     {
