@@ -7,6 +7,12 @@ internal static partial class ClusterLog
     [LoggerMessage(LogLevel.Information, "Node {Node} is {State}.")]
     public static partial void MemberChanged(this ILogger logger, string node, string state);
 
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Node {Node} is of an older release, without the features {Features}. They are refused until it is upgraded or stopped, "
+        + "and it may mishandle whatever uses them already.")]
+    public static partial void NodeLacksFeatures(this ILogger logger, string node, string features);
+
     [LoggerMessage(LogLevel.Information, "This node has taken {Taken} shards, and now has {Held}.")]
     public static partial void ShardsTaken(this ILogger logger, int taken, int held);
 

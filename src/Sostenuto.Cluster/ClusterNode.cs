@@ -37,6 +37,7 @@ internal sealed class ClusterNode : ICluster
         _lives = new(plan, new(store, self), _watch, logging);
         _namespaceLoads = new(LoadNamespacesAsync);
         _watch.Looked += _ => Follow();
+        _watch.Looked += before => WarnOfOlderNodes(before, self);
     }
 
     public IClusterStore Store { get; }
@@ -46,6 +47,8 @@ internal sealed class ClusterNode : ICluster
     public bool IsInTouch => _lives.Current is { Died.IsCompleted: false } && _watch.ReachesDatabase;
 
     public IReadOnlyList<string> Peers => _lives.Current?.Peers.Addresses ?? [];
+
+    public IReadOnlyList<NodeStatus> Nodes => _watch.View.Nodes;
 
     public CancellationToken NextBreak => _lives.Current?.Peers.NextBreak ?? CancellationToken.None;
 
@@ -134,6 +137,16 @@ internal sealed class ClusterNode : ICluster
     {
         if (_watch.NamespacesVersion != Volatile.Read(ref _loadedNamespacesVersion)) _ = _namespaceLoads.NextAsync();
         _lives.Follow();
+    }
+
+    private void WarnOfOlderNodes(ClusterView before, NodeStatus self)
+    {
+        foreach (var member in _watch.View.Members)
+        {
+            if (member.State == MemberState.Gone || before.Find(member.Address) is not null) continue;
+            if (self.Features.Except(member.Introduction.Features).ToList() is not [_, ..] lacking) continue;
+            _logger.NodeLacksFeatures(member.Endpoint, string.Join(", ", lacking));
+        }
     }
 
     private async Task LoadNamespacesAsync()

@@ -7,6 +7,7 @@ using Sostenuto.Engine.Autoscaling;
 using Sostenuto.Engine.Batches;
 using Sostenuto.Engine.Commits;
 using Sostenuto.Engine.Dispatch;
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Machines;
@@ -51,12 +52,19 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     private Task _loops = Task.CompletedTask;
 
     private WorkflowEngine(
-        IStore store, ICluster? cluster, IDialer dialer, LiveSettings settings, TimeProvider clock, ILogger logger)
+        IStore store,
+        NodeStatus self,
+        ICluster? cluster,
+        IDialer dialer,
+        LiveSettings settings,
+        TimeProvider clock,
+        ILogger logger)
     {
         var shards = Shards = new(cluster?.Store);
         var router = Router = new(cluster, shards, logger);
         var topology = Topology = new(store, router);
-        var registry = Registry = new(store, router, topology, settings);
+        var features = new FeatureDirectory(self, cluster, topology, logger);
+        var registry = Registry = new(store, router, topology, features, settings);
         Workload? workload = null;
         if (clock is SkippingClock skipping) TimeSkipper = new(skipping, workload = new(), store, registry, logger);
         _committer = new(store, isRemote: cluster is not null, TimeProvider.System, logger);
@@ -89,7 +97,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         var errands = new Errands(router, history);
         var scheduleRunner = new ScheduleRunner(schedules, errands);
         Replication = new(
-            new(topology, dialer, feeds, log, runs, history, searches, machines, schedules, router, settings),
+            new(topology, features, dialer, feeds, log, runs, history, searches, machines, schedules, router, settings),
             logger,
             _stopping.Token);
         var mail = new RunMail(runs, Replication.Strays, errands, machines.Courier, clock);
@@ -198,6 +206,7 @@ internal sealed class WorkflowEngine : IAsyncDisposable
     /// </summary>
     public static async Task<WorkflowEngine> StartAsync(
         IStore store,
+        NodeStatus self,
         ICluster? cluster,
         IDialer dialer,
         ClusterIdentity identity,
@@ -207,12 +216,15 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         TimeProvider clock,
         ILogger logger)
     {
-        var engine = new WorkflowEngine(store, cluster, dialer, settings, clock, logger);
+        var engine = new WorkflowEngine(store, self, cluster, dialer, settings, clock, logger);
         try
         {
             // Read before anything is written, so that a file which proves damaged is left as it is.
             await engine.Registry.LoadAsync();
             await engine.Keys.LoadAsync();
+
+            // This node must know of any older one before it tells another cluster which features can be used.
+            await engine.Router.LookAgainAsync();
             await engine.Topology.AssumeAsync(identity, hasGlobalNamespaces: engine.Registry.All.Any(space => space.IsGlobal));
             if (cluster is null)
             {

@@ -29,6 +29,14 @@ internal static class ClusterCommand
                 node.Address is "" ? "-" : node.Address, node.ApiAddress, node.State, node.Version, node.StartedAt,
                 $"{node.ShardCount}", Ranges(node.Shards),
             }));
+        var features = status.Nodes.SelectMany(node => node.Features).Distinct().ToList();
+        foreach (var node in status.Nodes)
+        {
+            if (features.Except(node.Features).ToList() is not [_, ..] lacking) continue;
+            Terminal.Say("");
+            Terminal.Say($"Until node {node.Address} is upgraded, these features are refused: {string.Join(", ", lacking)}");
+        }
+
         if (status.UnservedShards.Count == 0) return;
         Terminal.Say("");
         Terminal.Say($"{status.UnservedShards.Count} shards wait to be taken over: {Ranges(status.UnservedShards)}");

@@ -37,6 +37,17 @@ internal sealed record ClusterView(IReadOnlyList<Member> Members, IReadOnlyList<
     /// <summary>Rises whenever any shard is taken.</summary>
     public long Epochs => Shards.Sum(shard => shard.Epoch);
 
+    /// <summary>The members that are not gone. A silent one is among them, because it may come back and take shards.</summary>
+    public IReadOnlyList<NodeStatus> Nodes => field ??=
+    [
+        .. Members.Where(member => member.State != MemberState.Gone).Select(member => new NodeStatus(member.Introduction)
+        {
+            Address = member.Endpoint,
+            State = member.StateName,
+            Shards = { Shards.Where(shard => shard.Owner == member.Address).Select(shard => shard.Shard) },
+        }),
+    ];
+
     public static ClusterView Of(ClusterRecord record, TimeSpan longestSilence) => new(
         [
             .. from member in record.Members
@@ -59,15 +70,7 @@ internal sealed record ClusterView(IReadOnlyList<Member> Members, IReadOnlyList<
 
     public GetClusterStatusResponse Describe() => new()
     {
-        Nodes =
-        {
-            Members.Where(member => member.State != MemberState.Gone).Select(member => new NodeStatus(member.Introduction)
-            {
-                Address = member.Endpoint,
-                State = member.StateName,
-                Shards = { Shards.Where(shard => shard.Owner == member.Address).Select(shard => shard.Shard) },
-            }),
-        },
+        Nodes = { Nodes.Select(node => node.Clone()) },
         UnservedShards = { Shards.Where(shard => Find(shard.Owner) is not { Answers: true }).Select(shard => shard.Shard) },
     };
 }

@@ -1,6 +1,7 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Branches;
 using Sostenuto.Core.Chains;
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Search;
@@ -14,6 +15,8 @@ internal sealed record StepContext(
     string Namespace, long FailoverVersion, Limits Limits, SearchSchema SearchSchema, long Now, Func<Guid> NewId)
 {
     public RetryStandard RetryStandard { get; init; } = RetryStandard.Default;
+
+    public FeatureGate Features { get; init; } = FeatureGate.Open;
 
     /// <summary>Whether other clusters may have copies of the namespace's runs.</summary>
     public bool IsGlobal => FailoverVersion > 0;

@@ -1,6 +1,8 @@
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Search;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Settings;
 using Temporalio.Api.ErrorDetails.V1;
@@ -9,7 +11,7 @@ using Temporalio.Api.TaskQueue.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>A namespace as it was at one moment. An update makes a new one.</summary>
-internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, Topology topology)
+internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, Topology topology, FeatureDirectory features)
 {
     private readonly ScopedSettings _settings = new(settings, new(record.Name));
     private readonly Dictionary<(TaskKind Kind, string Name), ByteString> _queueConfigs =
@@ -28,6 +30,9 @@ internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, T
     public EngineSettings Settings => _settings.Current;
 
     public Limits Limits => Settings.Limits;
+
+    /// <summary>Refuses what an older node, or an older cluster of this namespace, cannot handle.</summary>
+    public FeatureGate Features => field ??= features.GateFor(IsGlobal ? Clusters : []);
 
     public NamespaceRecord Record => record;
 
@@ -77,5 +82,6 @@ internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, T
         new(Name, FailoverVersion, Limits, WorkflowSchema, Micros.Of(now), () => FreshIds.At(now))
         {
             RetryStandard = Settings.RetryStandard,
+            Features = Features,
         };
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
@@ -9,7 +10,8 @@ using Temporalio.Api.ErrorDetails.V1;
 namespace Sostenuto.Engine.Namespaces;
 
 /// <summary>Every namespace, in memory, because every call names one.</summary>
-internal sealed class NamespaceRegistry(IStore store, Router router, Topology topology, LiveSettings settings) : IDisposable
+internal sealed class NamespaceRegistry(
+    IStore store, Router router, Topology topology, FeatureDirectory features, LiveSettings settings) : IDisposable
 {
     private readonly SemaphoreSlim _writing = new(1);
     private readonly Dictionary<Guid, byte[]> _stored = [];
@@ -161,7 +163,7 @@ internal sealed class NamespaceRegistry(IStore store, Router router, Topology to
 
     private Namespace Remember(NamespaceRecord record, byte[] data)
     {
-        var space = new Namespace(record, settings, topology);
+        var space = new Namespace(record, settings, topology, features);
         var wasActive = Find(space.Id)?.IsActive;
         _stored[space.Id] = data;
         _known = new(NamesWithout(space.Id).SetItem(space.Name, space), _known.ById.SetItem(space.Id, space));

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Schedules;
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Histories;
 using Sostenuto.Engine.Machines;
 using Sostenuto.Engine.Replication.Conflicts;
@@ -20,6 +21,7 @@ namespace Sostenuto.Engine.Replication;
 /// <summary>What replication uses of the rest of the engine.</summary>
 internal sealed record ReplicationServices(
     Topology Topology,
+    FeatureDirectory Features,
     IDialer Dialer,
     Feeds Feeds,
     TaskLog Log,
@@ -41,18 +43,18 @@ internal sealed class ReplicationEngine : IDisposable
 
     public ReplicationEngine(ReplicationServices services, ILogger logger, CancellationToken stopping)
     {
-        var (topology, dialer, feeds, log, runs, history, searches, machines, schedules, router, settings) = services;
+        var (topology, features, dialer, feeds, log, runs, history, searches, machines, schedules, router, settings) = services;
         var (store, namespaces, slots, shards, committer, _, clock) = machines;
         var links = new RemoteLinks(topology, dialer, stopping);
         var drains = new Drains(log, feeds, slots, shards, router);
         shards.Lost += log.News.Flash;
 
-        Clusters = new(topology, namespaces, dialer);
+        Clusters = new(topology, namespaces, features, dialer);
         Newcomers = new(topology, namespaces, searches, settings, clock);
         Sync = new(topology, namespaces, Newcomers, links, store.Replication, router);
         Failover = new(topology, namespaces, Sync, new(topology, namespaces, Sync, drains, stopping), links, logger);
         var reader = new TaskReader(store.Replication, feeds, new(store, namespaces), settings);
-        Fetches = new(topology, new(namespaces), log, feeds, reader, router);
+        Fetches = new(topology, new(namespaces), features, log, feeds, reader, router);
         Runs = new(topology, namespaces, Sync, feeds, drains, searches, store);
         Strays = new(new(MachineKind.Strays, (key, id) => new(key, id), machines), history, links, router, clock, logger);
         StrayDesk = new(topology, namespaces, runs, history, router, logger);
@@ -60,7 +62,7 @@ internal sealed class ReplicationEngine : IDisposable
 
         var (fetcher, processor) = (new RunFetcher(links, Sync), new Processor(router, DeadLetters));
         var resumption = new Resumption(namespaces, runs, schedules, searches, router, logger);
-        _fetchers = new(topology, shards, source => new(source, links, Sync, processor, shards, settings, logger));
+        _fetchers = new(topology, shards, source => new(source, links, Sync, features, processor, shards, settings, logger));
         _trimmer = new(store.Replication, namespaces, topology, log, feeds, logger);
         _chores = new(namespaces, new(topology, links, processor, logger), resumption, shards, router, logger);
         Status = new(topology, namespaces, log, feeds, _fetchers, store.Replication, router, clock);

@@ -14,6 +14,12 @@ internal static partial class ReplicationLog
     [LoggerMessage(LogLevel.Warning, "Tasks of cluster {Cluster} cannot be applied. It will be tried again. {Cause}")]
     public static partial void TasksStalled(this ILogger logger, string cluster, string cause);
 
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Cluster {Cluster} now has a node of an older release, without the features {Features}. They are refused in the "
+        + "namespaces that it shares, and it may mishandle whatever uses them already.")]
+    public static partial void FeaturesLost(this ILogger logger, string cluster, string features);
+
     [LoggerMessage(LogLevel.Error, "A namespace of cluster {Cluster} cannot be replicated to this one. {Cause}")]
     public static partial void NamespaceNotPlaced(this ILogger logger, string cluster, string cause);
 

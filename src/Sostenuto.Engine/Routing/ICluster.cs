@@ -15,6 +15,11 @@ internal interface ICluster : IAsyncDisposable
     /// <summary>The other members that are alive.</summary>
     IReadOnlyList<string> Peers { get; }
 
+    /// <summary>
+    /// What each member said of itself, at the last look. That includes this node, and any that is joining, leaving or silent.
+    /// </summary>
+    IReadOnlyList<NodeStatus> Nodes { get; }
+
     /// <summary>Cancelled when a connection to any other node next ends, which may lose what was on its way.</summary>
     CancellationToken NextBreak { get; }
 

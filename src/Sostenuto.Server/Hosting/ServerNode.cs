@@ -91,6 +91,7 @@ internal sealed class ServerNode : IAsyncDisposable
             _cluster = _plan.OpenCluster?.Invoke(_store, self);
             _engine = await WorkflowEngine.StartAsync(
                 _store,
+                self,
                 _cluster,
                 _dialer,
                 _plan.Identity,
@@ -148,6 +149,7 @@ internal sealed class ServerNode : IAsyncDisposable
         Version = typeof(ServerNode).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()?.InformationalVersion
             .Split('+')[0] ?? "",
         StartedAt = Micros.ToText(Micros.Of(TimeProvider.System.GetUtcNow())),
+        Features = { _plan.Features },
     };
 
     private async Task StopAsync()

@@ -1,6 +1,7 @@
 using System.Net;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
@@ -32,6 +33,9 @@ internal sealed record ServerPlan
     public Func<IStore, NodeStatus, ICluster>? OpenCluster { get; init; }
 
     public ClusterIdentity Identity { get; init; } = new();
+
+    /// <summary>The features that the node says it can handle. A test lists fewer to stand in for an older release.</summary>
+    public IReadOnlyList<string> Features { get; init; } = Feature.AllNames;
 
     /// <summary>Registered at the start if they are missing, as the default one is.</summary>
     public IReadOnlyList<string> Namespaces { get; init; } = [];

@@ -167,7 +167,7 @@ public sealed class AutoscalerTests : QueueTest
         var (clock, log, settings) = (new BreakableClock(), new RecordedLog(), new LiveSettings(new(), []));
         using var autoscaler = new PollerAutoscaler(settings, clock, log);
         var poll = Poll.Of(
-            new(new() { Id = $"{Guid.NewGuid()}", Name = "default" }, settings, topology: null),
+            new(new() { Id = $"{Guid.NewGuid()}", Name = "default" }, settings, topology: null, features: null),
             new PollActivityTaskQueueRequest { TaskQueue = new() { Name = Queue } });
         var arrival = autoscaler.Begin(poll);
 

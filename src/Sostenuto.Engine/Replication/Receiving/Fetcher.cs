@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Replication.Placing;
 using Sostenuto.Engine.Replication.Remotes;
@@ -16,6 +17,7 @@ internal sealed class Fetcher(
     string source,
     RemoteLinks links,
     NamespaceSync sync,
+    FeatureDirectory features,
     Processor processor,
     ShardLeases shards,
     LiveSettings settings,
@@ -86,6 +88,7 @@ internal sealed class Fetcher(
                 Levels = { idle.ToDictionary(shard => shard, shard => _levels[shard]) },
                 NamespacesDigest = _namespacesDigest,
                 LongestWaitMilliseconds = (int)wait.TotalMilliseconds,
+                Features = { features.OfThisCluster },
             },
             wait + (4 * RemoteLinks.UsualTimeout),
             abandoned.Token);
@@ -96,6 +99,7 @@ internal sealed class Fetcher(
         }
 
         var response = await fetch;
+        await features.LearnAsync(source, response.Features);
         if (_failure is not "") logger.FetchesRecovered(source);
         _failure = "";
         if (response.NamespacesDigest != _namespacesDigest) await PlaceAsync(response);

@@ -1,3 +1,4 @@
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Shards;
 using Temporalio.Api.OperatorService.V1;
@@ -5,10 +6,10 @@ using Temporalio.Api.OperatorService.V1;
 namespace Sostenuto.Engine.Replication.Remotes;
 
 /// <summary>The calls with which an operator tells a cluster of the others.</summary>
-internal sealed class RemoteClusterCalls(Topology topology, NamespaceRegistry namespaces, IDialer dialer)
+internal sealed class RemoteClusterCalls(
+    Topology topology, NamespaceRegistry namespaces, FeatureDirectory features, IDialer dialer)
 {
-    public Task<IntroduceClusterResponse> IntroduceAsync(IntroduceClusterRequest _) => Task.FromResult<IntroduceClusterResponse>(
-        new() { Name = topology.Name, Id = topology.Id, InitialFailoverVersion = topology.InitialFailoverVersion });
+    public Task<IntroduceClusterResponse> IntroduceAsync(IntroduceClusterRequest _) => Task.FromResult(Introduction());
 
     public async Task<AddOrUpdateRemoteClusterResponse> AddOrUpdateAsync(AddOrUpdateRemoteClusterRequest request)
     {
@@ -35,6 +36,7 @@ internal sealed class RemoteClusterCalls(Topology topology, NamespaceRegistry na
             }
 
             record.Remotes.Add(remote);
+            record.RemoteFeatures[remote.Id] = new() { Names = { found.Features } };
         });
         return new();
     }
@@ -54,6 +56,7 @@ internal sealed class RemoteClusterCalls(Topology topology, NamespaceRegistry na
             }
 
             record.Remotes.Remove(remote);
+            record.RemoteFeatures.Remove(remote.Id);
         });
         return new();
     }
@@ -94,6 +97,14 @@ internal sealed class RemoteClusterCalls(Topology topology, NamespaceRegistry na
             ? $"its initial failover version, {other.InitialFailoverVersion}, is that of cluster {other.Name}. "
                 + "Give each its own --initial-failover-version."
             : null;
+
+    private IntroduceClusterResponse Introduction() => new()
+    {
+        Name = topology.Name,
+        Id = topology.Id,
+        InitialFailoverVersion = topology.InitialFailoverVersion,
+        Features = { features.OfThisCluster },
+    };
 
     private RemoteCluster Self() => new()
     {

@@ -22,6 +22,10 @@ internal sealed class Topology(IStore store, Router router) : IDisposable
 
     public RemoteCluster? Find(string name) => Remotes.FirstOrDefault(remote => remote.Name == name);
 
+    /// <summary>The features that a remote cluster last said it can handle.</summary>
+    public IReadOnlyCollection<string> FeaturesOf(string name) =>
+        Find(name) is { } remote && _record.RemoteFeatures.TryGetValue(remote.Id, out var features) ? features.Names : [];
+
     public RemoteCluster Require(string name) => Find(name) ?? throw RefusalException.Unmet(
         $"Cluster {Name} knows no cluster '{Excerpt.Of(name)}'. Add it here with AddOrUpdateRemoteCluster.");
 

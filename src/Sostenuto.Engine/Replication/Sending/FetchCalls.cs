@@ -1,3 +1,4 @@
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Replication.Placing;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
@@ -10,21 +11,29 @@ internal sealed class FetchCalls
 {
     private readonly Topology _topology;
     private readonly SharedNamespaces _namespaces;
+    private readonly FeatureDirectory _features;
     private readonly TaskLog _log;
     private readonly Feeds _feeds;
     private readonly TaskReader _reader;
     private readonly Router _router;
 
     public FetchCalls(
-        Topology topology, SharedNamespaces namespaces, TaskLog log, Feeds feeds, TaskReader reader, Router router)
+        Topology topology,
+        SharedNamespaces namespaces,
+        FeatureDirectory features,
+        TaskLog log,
+        Feeds feeds,
+        TaskReader reader,
+        Router router)
     {
+        _features = features;
         (_topology, _namespaces, _log, _feeds, _reader, _router) = (topology, namespaces, log, feeds, reader, router);
         router.Serve<FetchTasksRequest, FetchTasksResponse>(Manner.Waits | Manner.Repeatable, WaitHereAsync);
     }
 
     public async Task<FetchTasksResponse> FetchAsync(FetchTasksRequest request, Caller caller)
     {
-        _topology.Recognise(request.Parties);
+        await _features.LearnAsync(_topology.Recognise(request.Parties).Name, request.Features);
         if (request.Levels.Keys.Any(shard => shard is < 0 or >= ShardLeases.ShardCount))
         {
             throw RefusalException.Invalid($"levels names a shard that is not from 0 to {ShardLeases.ShardCount - 1}.");
@@ -51,6 +60,7 @@ internal sealed class FetchCalls
             Shards = { answered.SelectMany(call => call.Result.Shards) },
             NamespacesDigest = digest,
             Namespaces = { digest == request.NamespacesDigest ? [] : records },
+            Features = { _features.OfThisCluster },
         };
     }
 
