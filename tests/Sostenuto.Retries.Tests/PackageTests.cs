@@ -3,6 +3,7 @@ using System.Text.RegularExpressions;
 namespace Sostenuto.Retries.Tests;
 
 /// <summary>The packed package, in a project outside the checkout, under the SDK's own compiler and formatter.</summary>
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 public sealed class PackageTests : IDisposable
 {

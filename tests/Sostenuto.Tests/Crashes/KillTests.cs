@@ -2,6 +2,7 @@ using Temporalio.Worker;
 
 namespace Sostenuto.Tests.Crashes;
 
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 public sealed class KillTests
 {

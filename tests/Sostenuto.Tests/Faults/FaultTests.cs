@@ -5,6 +5,7 @@ using Sostenuto.Tests.Faults.Injection;
 namespace Sostenuto.Tests.Faults;
 
 /// <summary>These have no time limit as a whole, because their length is a choice. Each wait within them has one.</summary>
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 public sealed class FaultTests
 {

@@ -5,6 +5,7 @@ using Temporalio.Worker;
 namespace Sostenuto.Tests.Packages;
 
 /// <summary>What a user gets from dotnet pack, in an empty folder outside the checkout.</summary>
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 public sealed class PackageTests : IDisposable
 {

@@ -5,6 +5,7 @@ using Sostenuto.Tests.Replication.Sites;
 namespace Sostenuto.Tests.Replication;
 
 /// <summary>Clusters as real processes on real time, with stock clients and workers, operated by the command line.</summary>
+[SlowTier]
 public sealed class ProcessTests : SitesTest
 {
     private static Task<WorkflowHandle<Collector, List<string>>> StartAsync(Site site, string id = "workflow") =>

@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.TypeScript;
 
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 public sealed class TypeScriptWorkerTests
 {

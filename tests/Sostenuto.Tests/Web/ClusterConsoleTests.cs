@@ -1,6 +1,7 @@
 namespace Sostenuto.Tests.Web;
 
 [UsuallyOn(Deployments.ThreeNodes)]
+[SlowTier]
 public sealed class ClusterConsoleTests : ConsoleTest
 {
     [ServerFact(On = Deployments.ThreeNodes)]

@@ -7,6 +7,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Sostenuto.Tests.Web;
 
+[SlowTier]
 public sealed class MountedConsoleTests : IAsyncLifetime
 {
     private readonly TempFolder _folder = new();

@@ -4,6 +4,7 @@ using Temporalio.Client.Schedules;
 
 namespace Sostenuto.Tests.Web;
 
+[SlowTier]
 public sealed class OperationsPagesTests : ConsoleTest
 {
     [ServerFact]

@@ -4,6 +4,7 @@ using Temporalio.Common;
 
 namespace Sostenuto.Tests.Web;
 
+[SlowTier]
 public sealed class RunPageTests : ConsoleTest
 {
     private const string Waiting = "#waiting";

@@ -2,6 +2,7 @@ using Sostenuto.Tests.Access;
 
 namespace Sostenuto.Tests.Web;
 
+[SlowTier]
 public sealed class SignInTests
 {
     [ServerFact]

@@ -2,6 +2,7 @@ using Microsoft.Playwright;
 
 namespace Sostenuto.Tests.Web;
 
+[SlowTier]
 public sealed class WorkflowListTests : ConsoleTest
 {
     [ServerFact]
