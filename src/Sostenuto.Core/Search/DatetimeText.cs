@@ -15,8 +15,8 @@ internal static class DatetimeText
     private static readonly Regex Spellings = new(
         """
         \A (?<year>[0-9]{4}) [-/] (?<month>[0-9]{1,2}) [-/] (?<day>[0-9]{1,2})
-        ( (T|(?>\s+)) (?<minute>[0-9]{2}:[0-9]{2}) ( :(?<second>[0-9]{2}) ([.,](?<fraction>(?>[0-9]+)))? )? )?
-        (?>\s*) ( Z | (?<sign>[+-]) (?<hours>[01][0-9]|2[0-3]) (:?(?<minutes>[0-5][0-9]))? )? (?>\s*) (UTC)? \z
+        ( (T|(?>\s+)) (?<minute>[0-9]{1,2}:[0-9]{2}) ( :(?<second>[0-9]{2}) ([.,](?<fraction>(?>[0-9]+)))? )? )?
+        (?>\s*) ( Z | (?<sign>[+-]) (?<hours>[01][0-9]|2[0-4]) (:?(?<minutes>[0-5][0-9]))? )? (?>\s*) (UTC)? \z
         """,
         Options | RegexOptions.IgnoreCase | RegexOptions.IgnorePatternWhitespace);
 
@@ -24,15 +24,15 @@ internal static class DatetimeText
     public static long? ParseRfc3339(string text) => Rfc3339.IsMatch(text) ? Parse(text) : null;
 
     /// <summary>
-    /// Also takes slashes, single digits in the date and a space for the T, and does without the seconds, the time of day or the
-    /// offset (for UTC).
+    /// Also takes slashes, single digits in the date and the hour, and a space for the T. Does without the seconds, the
+    /// time of day or the offset (for UTC).
     /// </summary>
     public static long? Parse(string text)
     {
         var match = Spellings.Match(text);
         if (!match.Success) return null;
         var date = $"{Part("year")}-{Part("month").PadLeft(2, '0')}-{Part("day").PadLeft(2, '0')}";
-        var local = InstantPattern.General.Parse($"{date}T{Part("minute", "00:00")}:{Part("second")}Z");
+        var local = InstantPattern.General.Parse($"{date}T{Part("minute", "00:00").PadLeft(5, '0')}:{Part("second")}Z");
         if (!local.Success) return null;
 
         var offset = (Number(Part("hours")) * Micros.Hour) + (Number(Part("minutes")) * Micros.Minute);

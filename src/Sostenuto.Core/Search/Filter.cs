@@ -49,7 +49,7 @@ internal sealed record Has(SearchField Field, IReadOnlyList<ValueTest> Tests) : 
     /// <summary>The values asked for, if this is an equality.</summary>
     public IReadOnlyList<object>? Equality => Tests is [{ Relation: Relation.In } test] ? test.Operands : null;
 
-    // An unset field fails both a comparison and its opposite, whereas an unset list or text does lack what is sought.
+    // An unset field fails both a comparison and its opposite, whereas an unset list does lack what is sought.
     public override Filter Negated() => Field.HasManyValues || Tests.Count == 0
         ? new Lacks(this)
         : AnyOf.Of(Tests.Select(test => new Has(Field, [test.Opposite()])));

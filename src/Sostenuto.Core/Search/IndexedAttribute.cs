@@ -11,9 +11,12 @@ internal sealed record IndexedAttribute(IndexedValueType Type, IReadOnlyList<obj
     public const string JsonEncoding = "json/plain";
 
     /// <summary>Reads a payload as the type that is stamped on it. Returns null if it cannot.</summary>
-    public static IndexedAttribute? Read(Payload payload) =>
-        Enum.TryParse(payload.Metadata.GetValueOrDefault(TypeKey)?.ToStringUtf8(), out IndexedValueType type)
-            ? Read(payload, type)
+    public static IndexedAttribute? Read(Payload payload) => StampOf(payload) is { } type ? Read(payload, type) : null;
+
+    /// <summary>The whole string of a payload that is stamped as a Text, or else null.</summary>
+    public static string? ReadText(Payload payload) =>
+        StampOf(payload) == IndexedValueType.Text && Read(payload, IndexedValueType.Keyword)?.Values is [string text]
+            ? text
             : null;
 
     /// <summary>Returns null if the payload holds no value of the type.</summary>
@@ -33,6 +36,9 @@ internal sealed record IndexedAttribute(IndexedValueType Type, IReadOnlyList<obj
         }
     }
 
+    private static IndexedValueType? StampOf(Payload payload) =>
+        Enum.TryParse(payload.Metadata.GetValueOrDefault(TypeKey)?.ToStringUtf8(), out IndexedValueType type) ? type : null;
+
     private static IReadOnlyList<object>? ValuesOf(JsonElement json, IndexedValueType type)
     {
         var isList = json.ValueKind == JsonValueKind.Array;
@@ -48,7 +54,7 @@ internal sealed record IndexedAttribute(IndexedValueType Type, IReadOnlyList<obj
         if (type != IndexedValueType.Text) return [value];
 
         // A text without words is still not NULL. No query can ask for the empty word.
-        return TextWords.Of((string)value) is { Count: > 0 } words ? words : [""];
+        return TextWords.Indexed((string)value) is { Count: > 0 } words ? words : [""];
     }
 
     private static object? ScalarOf(JsonElement json, IndexedValueType type) => (type, json.ValueKind) switch

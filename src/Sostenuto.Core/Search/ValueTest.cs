@@ -12,7 +12,7 @@ internal enum Relation
 
 /// <summary>
 /// A test of one value of a field. In and NotIn have one operand or more, and the rest have one.
-/// Operands are of the field's type, except that an Int may be compared with a double.
+/// Operands are of the field's type, except that an Int or a Bool may be compared with a double.
 /// </summary>
 internal sealed record ValueTest(Relation Relation, IReadOnlyList<object> Operands)
 {

@@ -5,8 +5,8 @@ namespace Sostenuto.Core.Time;
 /// <summary>Durations as Temporal's users write them: <c>90s</c>, <c>1h30m</c>, <c>1.5d</c>, or a bare <c>0</c>.</summary>
 internal static class DurationText
 {
-    /// <summary>Returns microseconds, or null if the text is no duration or exceeds <see cref="Micros.Longest"/>.</summary>
-    public static long? Parse(ReadOnlySpan<char> text)
+    /// <summary>Returns microseconds, or null if the text is no duration or exceeds <paramref name="longest"/>.</summary>
+    public static long? Parse(ReadOnlySpan<char> text, long longest = Micros.Longest)
     {
         if (text.IsEmpty) return null;
         if (text is "0") return 0;
@@ -17,7 +17,7 @@ internal static class DurationText
             var number = Take(ref text, c => char.IsAsciiDigit(c) || c == '.');
             if (Unit(Take(ref text, char.IsLetter)) is not { } unit
                 || !decimal.TryParse(number, NumberStyles.AllowDecimalPoint, CultureInfo.InvariantCulture, out var count)
-                || count > (Micros.Longest - micros) / unit)
+                || count > (longest - micros) / unit)
             {
                 return null;
             }
@@ -51,7 +51,7 @@ internal static class DurationText
     private static decimal? Unit(ReadOnlySpan<char> name) => name switch
     {
         "ns" => 0.001m,
-        "us" or "µs" => 1,
+        "us" or "\u00B5s" or "\u03BCs" => 1,
         "ms" => Micros.Millisecond,
         "s" => Micros.Second,
         "m" => Micros.Minute,

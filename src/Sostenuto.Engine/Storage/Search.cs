@@ -1,9 +1,14 @@
 using Sostenuto.Core.Search;
+using Sostenuto.Engine.Storage.Searching;
 
 namespace Sostenuto.Engine.Storage;
 
 /// <summary>A query, and the machines among which it looks.</summary>
-internal sealed record SearchScope(Guid NamespaceId, MachineKind Kind, SearchQuery Query);
+internal sealed record SearchScope(Guid NamespaceId, MachineKind Kind, SearchQuery Query)
+{
+    /// <summary>Set within a store, when the query finds only candidates, of which this tells the matches.</summary>
+    public TextCheck? Check { get; init; }
+}
 
 /// <summary>A run that a search found. <see cref="ClosedAt"/> is zero while it is open.</summary>
 internal sealed record SearchHit(string WorkflowId, Guid RunId, long ClosedAt);

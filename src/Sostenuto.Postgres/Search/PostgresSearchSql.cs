@@ -30,7 +30,7 @@ internal sealed class PostgresSearchSql : SearchSql
             : null;
 
     public override ValueTest Exact(SearchField field, ValueTest test) =>
-        field.Type == IndexedValueType.Int ? WholeNumbers.Restate(test) : test;
+        field.Type is IndexedValueType.Int or IndexedValueType.Bool ? WholeNumbers.Restate(test) : test;
 
     protected override string Placeholder(int number) => $"${number}";
 }

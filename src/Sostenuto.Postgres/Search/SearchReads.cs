@@ -9,7 +9,7 @@ using Temporalio.Api.Enums.V1;
 
 namespace Sostenuto.Postgres.Search;
 
-/// <summary>Lists and counts. A page takes several statements, which share a snapshot.</summary>
+/// <summary>Lists and counts. A page or a count may take several statements, which share a snapshot.</summary>
 internal static class SearchReads
 {
     private const string OldestClosed = $"""
@@ -31,31 +31,55 @@ internal static class SearchReads
 
     public static Task<IReadOnlyList<(WorkflowExecutionStatus Status, long Count)>> CountAsync(
         Session session, SearchScope scope) =>
-        Once(MatchSql.Count(scope, new PostgresSearchSql()))
-            .ReadAsync(session, row => ((WorkflowExecutionStatus)row.GetInt64(0), row.GetInt64(1)));
+        session.InTransactionAsync(IsolationLevel.RepeatableRead, async () =>
+        {
+            var candidates = await CandidatesAsync(session, scope);
+            return MatchSql.Totals(await Once(MatchSql.Count(candidates, new PostgresSearchSql())).ReadAsync(
+                session, row => (row.GetInt64(0), IsMatch(candidates, row, firstColumn: 2) ? row.GetInt64(1) : 0)));
+        });
 
     public static Task<IReadOnlyList<SearchHit>> OldestClosedAsync(Session session, Guid namespaceId, int skip, int limit) =>
         new Sql(OldestClosed, namespaceId, (int)MachineKind.Workflow, limit, skip).ReadAsync(session, ReadHit);
 
     private static async Task<PageSearch> FindAsync(Session session, SearchScope scope, int pageSize, ByteString pageToken)
     {
+        scope = await CandidatesAsync(session, scope);
         var search = new PageSearch(scope, pageSize, pageToken);
         if (search.NeedsHorizon) search.Horizon = await CloseOrder.ReadHorizonAsync(session);
         foreach (var sql in search.Statements(() => new PostgresSearchSql()))
         {
-            search.Add(await Once(sql).ReadAsync(session, row => new FoundRun(ReadHit(row), ReadKeys(row, scope.Query.Order))));
+            search.Add(await Once(sql).ReadAsync(session, Read));
         }
 
         return search;
+
+        FoundRun Read(NpgsqlDataReader row) => new(
+            ReadHit(row),
+            ReadKeys(row, search.KeyCount, scope.Query.Order),
+            IsMatch(scope, row, FoundRun.FirstKey + search.KeyCount));
     }
+
+    private static async Task<SearchScope> CandidatesAsync(Session session, SearchScope scope)
+    {
+        var candidates = new TextCandidates(scope);
+        foreach (var sql in candidates.Statements(() => new PostgresSearchSql()))
+        {
+            candidates.Add(await Once(sql).ReadAsync(session, row => (row.Text(0), row.GetInt64(1))));
+        }
+
+        return candidates.Scope;
+    }
+
+    private static bool IsMatch(SearchScope scope, NpgsqlDataReader row, int firstColumn) => scope.Check is not { } check
+        || check.Holds(column => row.IsDBNull(firstColumn + column), column => row.GetFieldValue<byte[]>(firstColumn + column));
 
     private static Sql Once(GeneratedSql sql) => new(sql.Text, [.. sql.Values]) { IsPrepared = false };
 
     private static SearchHit ReadHit(NpgsqlDataReader row) => new(row.Text(0), row.GetGuid(1), row.GetInt64(2));
 
-    private static List<object?> ReadKeys(NpgsqlDataReader row, IReadOnlyList<SortKey> order) =>
+    private static List<object?> ReadKeys(NpgsqlDataReader row, int count, IReadOnlyList<SortKey> order) =>
     [
-        .. Enumerable.Range(0, row.FieldCount - FoundRun.FirstKey).Select(key => row.GetValue(FoundRun.FirstKey + key) switch
+        .. Enumerable.Range(0, count).Select(key => row.GetValue(FoundRun.FirstKey + key) switch
         {
             byte[] bytes => SortableBytes.Read(bytes, order[key].Field.Type),
             DBNull => null,

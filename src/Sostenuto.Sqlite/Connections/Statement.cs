@@ -70,6 +70,8 @@ internal readonly struct Statement(sqlite3 connection, sqlite3_stmt statement, i
         return result == raw.SQLITE_ROW;
     }
 
+    public bool IsNull(int column) => raw.sqlite3_column_type(statement, column) == raw.SQLITE_NULL;
+
     public long Number(int column) => raw.sqlite3_column_int64(statement, column);
 
     public double Real(int column) => raw.sqlite3_column_double(statement, column);

@@ -45,8 +45,10 @@ internal static class SearchReads
     /// <summary>Statuses that no match has are left out.</summary>
     public static IReadOnlyList<(WorkflowExecutionStatus Status, long Count)> Count(Connection db, SearchScope scope)
     {
+        scope = Candidates(db, scope);
         var sql = MatchSql.Count(scope, new SqliteSearchSql());
-        return db.ReadOnce(sql.Text, sql.Values, row => ((WorkflowExecutionStatus)row.Number(0), row.Number(1)));
+        return MatchSql.Totals(
+            db.ReadOnce(sql.Text, sql.Values, row => (row.Number(0), IsMatch(scope, row, firstColumn: 2) ? row.Number(1) : 0)));
     }
 
     /// <summary>In the order in which their closes were stored, which is by close time unless the clock went back.</summary>
@@ -60,16 +62,34 @@ internal static class SearchReads
 
     private static PageSearch Find(Connection db, SearchScope scope, int pageSize, ByteString pageToken)
     {
+        scope = Candidates(db, scope);
         var search = new PageSearch(scope, pageSize, pageToken);
         if (search.NeedsHorizon) search.Horizon = new(GreatestClosedOrder(db, scope), Gaps: []);
         var keys = Enumerable.Range(FoundRun.FirstKey, search.KeyCount);
         foreach (var sql in search.Statements(SqlFor(db, scope)))
         {
-            search.Add(db.ReadOnce(sql.Text, sql.Values, row => new FoundRun(ReadHit(row), [.. keys.Select(row.Any)])));
+            search.Add(db.ReadOnce(sql.Text, sql.Values, Read));
         }
 
         return search;
+
+        FoundRun Read(Statement row) =>
+            new(ReadHit(row), [.. keys.Select(row.Any)], IsMatch(scope, row, FoundRun.FirstKey + search.KeyCount));
     }
+
+    private static SearchScope Candidates(Connection db, SearchScope scope)
+    {
+        var candidates = new TextCandidates(scope);
+        foreach (var sql in candidates.Statements(() => new SqliteSearchSql()))
+        {
+            candidates.Add(db.ReadOnce(sql.Text, sql.Values, row => (row.Text(0), row.Number(1))));
+        }
+
+        return candidates.Scope;
+    }
+
+    private static bool IsMatch(SearchScope scope, Statement row, int firstColumn) =>
+        scope.Check?.Holds(column => row.IsNull(firstColumn + column), column => row.Bytes(firstColumn + column)) ?? true;
 
     private static SearchHit ReadHit(Statement row) => new(row.Text(0), row.Id(1), row.Number(2));
 

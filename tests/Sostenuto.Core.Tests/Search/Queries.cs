@@ -32,6 +32,7 @@ internal static class Queries
         AllOf all => $"all({string.Join("; ", all.Parts.Select(Show))})",
         AnyOf any => $"any({string.Join("; ", any.Parts.Select(Show))})",
         Lacks lacks => $"lacks({Show(lacks.Sought)})",
+        Mentions text => $"{text.Field.Name} {(text.IsNegated ? "omits" : "mentions")} {string.Join(',', text.Phrases)}",
         _ => string.Join(' ', ((Has)filter).Tests.Select(Show).Prepend(((Has)filter).Field.Name)),
     };
 

@@ -9,12 +9,13 @@ namespace Sostenuto.Core.Tests.Search;
 
 public sealed class QueryPropertyTests
 {
-    private const string Characters = "'\"`\\()=<>!,.-+:_%; \t\n019aeTZé\u0663\u00A0\uD83D\uDE00";
+    private const string Characters = "'\"`\\()=<>!,.-+:_%;#/*&| \t\n019aeTZé\u0663\u00A0\uD83D\uDE00";
 
     private static readonly string[] Pieces =
     [
         .. Custom.Keys, "ExecutionStatus", "ExecutionDuration", "RunId", "AND", "or", "NOT", "IN", "BETWEEN", "STARTS_WITH", "IS",
-        "NULL", "ORDER BY", "GROUP BY", "DESC", "(", ")", ",", "=", "!=", "<", "'a'", "''", "'", "1", "-", "1e400", "true", "\0",
+        "NULL", "ORDER BY", "GROUP BY", "DESC", "&&", "--", "/*", "*/",
+        "(", ")", ",", "=", "!=", "<", "'a'", "''", "'", "1", "-", "1e400", "true", "\0",
         "'9999-12-31T23:59:59-23:59'", "'0000-01-01'", "-9223372036854775808", "'99999999999999999999999999999d'", "'1:2:3'",
     ];
 

@@ -1,4 +1,5 @@
 using Temporalio.Api.Common.V1;
+using Temporalio.Common;
 
 namespace Sostenuto.Tests.Batches;
 
@@ -33,6 +34,23 @@ public sealed class BatchTests : ServerTest
         Assert.Equal(250, await CountAsync("ExecutionStatus = 'Terminated'"));
         await RefusedAsync(
             Code.AlreadyExists, "job", () => Service.StartBatchOperationAsync(new(Job) { DeletionOperation = new() }));
+    }
+
+    [ServerFact]
+    public async Task A_filter_on_a_text_terminates_only_the_ticket_that_it_names()
+    {
+        await Client.OperatorService.AddSearchAttributesAsync(
+            new() { Namespace = "default", SearchAttributes = { ["Ticket"] = IndexedValueType.Text } });
+        foreach (var ticket in new[] { "ticket-17", "ticket-18", "17-ticket" })
+        {
+            var attributes = new SearchAttributeCollection.Builder().Set(SearchAttributeKey.CreateText("Ticket"), ticket);
+            await Client.StartWorkflowAsync(
+                "Job", [], new(ticket, Queue) { TypedSearchAttributes = attributes.ToSearchAttributeCollection() });
+        }
+
+        var job = new StartBatchOperationRequest(Job) { VisibilityQuery = "Ticket = 'ticket-17'", TerminationOperation = new() };
+        Assert.Equal((1, 1, 0), await FinishAsync(job));
+        Assert.Equal(["ticket-17"], await ListAsync("ExecutionStatus = 'Terminated'"));
     }
 
     [ServerFact]

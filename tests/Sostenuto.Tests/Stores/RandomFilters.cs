@@ -52,6 +52,11 @@ internal sealed class RandomFilters(PCG random)
     private ModelFilter OnMany(string name)
     {
         var (a, b) = (Pick(Words), Pick(Words));
+        if (name == "Notes" && random.Next(2) == 0)
+        {
+            return new($"Notes = '{a}-{b}'", run => run.GetValueOrDefault(name) as string == $"{a} {b}");
+        }
+
         return Pick<ModelFilter>(
             new($"{name} IS NULL", run => !run.ContainsKey(name)),
             new($"{name} = '{a}'", run => HasAny(run, a)),

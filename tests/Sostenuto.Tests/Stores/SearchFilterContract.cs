@@ -81,6 +81,13 @@ public abstract class SearchFilterContract(bool onPostgres) : SearchTest(onPostg
     [InlineData("Notes = 'deliver'", "")]
     [InlineData("Notes != 'late'", "bc")]
     [InlineData("Notes IS NOT NULL", "ab")]
+    [InlineData("Name > 42 && Name < 'a' || WorkflowId IN (1, 'c')", "bc")]
+    [InlineData("Count = 'many' OR Price >= 'many' OR Paid = 'maybe' OR Paid = 2", "")]
+    [InlineData("Count < 'many' AND Price != 'many' AND Paid < 'maybe'", "ab")]
+    [InlineData("Paid = 1 AND Paid > 0.5 AND Price > true", "b")]
+    [InlineData("ExecutionDuration > 0.5", "b")]
+    [InlineData("ExecutionStatus IN (99, 3)", "c")]
+    [InlineData("ExecutionStatus = 99", "")]
     public void A_filter_lists_and_counts_its_matches(string query, string matches) => AssertMatches(query, matches);
 
     [Fact]

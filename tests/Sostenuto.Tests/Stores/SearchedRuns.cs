@@ -85,7 +85,8 @@ internal sealed class SearchedRuns
         var fresh = new Guid(_runs.Count * -1_640_531_535, 0xAB, _salt, 1, 2, 3, 4, 5, 6, 7, 8);
         var (runId, revision) = _runs.GetValueOrDefault(id, (fresh, 0));
         _runs[id] = (runId, revision + 1);
-        var run = StoreTest.Run(runId, revision + 1) with { Listing = change };
+        var parts = change.Attributes.Select(a => new PartChange(PartKind.SearchAttribute, a.Key, a.Value?.ToByteArray()));
+        var run = StoreTest.Run(runId, revision + 1) with { Listing = change, Parts = [.. parts] };
         return new(new(NamespaceId, id), StoreTest.Shard, Epoch: 0, [run]);
     }
 }

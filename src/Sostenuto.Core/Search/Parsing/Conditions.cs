@@ -33,7 +33,9 @@ internal static class Conditions
             _ => Test(Relation.In),
         };
 
-        Has Test(Relation relation) => new(field, [new(relation, values)]);
+        Filter Test(Relation relation) => field.Type == IndexedValueType.Text
+            ? new Mentions(field, [.. values.Cast<string>()])
+            : new Has(field, [new(relation, values)]);
     }
 
     private static bool Suits(SearchField field, string spelling) => spelling switch

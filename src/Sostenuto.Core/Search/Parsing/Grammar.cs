@@ -14,8 +14,12 @@ internal static class Grammar
 
     private static readonly Parser<Token, Token> Name = Tokens.Token(IsNameOrValue).Labelled("an attribute name");
 
-    private static readonly Parser<Token, Token> Value =
-        Tokens.Token(token => token.Kind == TokenKind.Number || IsNameOrValue(token)).Labelled("a value");
+    private static readonly Parser<Token, Token> Value = OneOf(
+        Map(
+            (signs, number) => Signed([.. signs], number),
+            Tokens.Token(token => token is { Kind: TokenKind.Number, Text: "-" or "+" }).AtLeastOnce(),
+            Tokens.Token(token => token.Kind == TokenKind.Number)),
+        Tokens.Token(token => token.Kind == TokenKind.Number || IsNameOrValue(token))).Labelled("a value");
 
     private static readonly Parser<Token, PredicateSyntax> Negatable = OneOf(
         Predicate(Keyword("IN"), Value.SeparatedAtLeastOnce(Symbol(",")).Between(Symbol("("), Closing("','"))),
@@ -57,6 +61,8 @@ internal static class Grammar
 
     public static QuerySyntax Parse(Token[] tokens)
     {
+        // A query may end like a statement of SQL.
+        if (tokens is [_, .., var last, var end] && last.Is(";")) tokens = [.. tokens[..^2], end];
         var result = Query.Then(query => End.Labelled(WhatMayFollow(query)).ThenReturn(query)).Parse(tokens);
         if (result is not { Success: false, Error: { } error }) return result.Value;
 
@@ -71,6 +77,14 @@ internal static class Grammar
         { Groups.Count: > 0 } => "ORDER BY or the end",
         _ => "AND, OR, GROUP BY, ORDER BY or the end",
     };
+
+    /// <summary>Joins a number to the signs that stand apart from it, as in <c>- 5</c>.</summary>
+    private static Token Signed(Token[] signs, Token number)
+    {
+        var minuses = signs.Append(number).Count(token => token.Text[0] == '-');
+        var digits = number.Text[0] is '-' or '+' ? number.Text[1..] : number.Text;
+        return signs[0] with { Text = minuses % 2 == 0 ? digits : $"-{digits}" };
+    }
 
     private static bool IsNameOrValue(Token token) =>
         token.Kind is TokenKind.Word or TokenKind.Quoted && !Connectives.Any(token.Is);

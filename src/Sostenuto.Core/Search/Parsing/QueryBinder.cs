@@ -41,6 +41,12 @@ internal sealed class QueryBinder(SearchSchema schema)
         if (++_conditions > QueryBounds.Conditions) throw name.Refuse($"there are more than {QueryBounds.Conditions} conditions");
 
         var field = Field(name);
+        if (predicate.Operator.Is("STARTS_WITH") && field.Type == IndexedValueType.Keyword
+            && predicate.Values[0] is { Kind: not TokenKind.Quoted } prefix)
+        {
+            throw prefix.Refuse("STARTS_WITH takes a string in quotes");
+        }
+
         var filter = Conditions.Of(field, predicate.Operator, predicate.Values.SelectMany(value => Counted(field, value)));
         return predicate.IsNegated ? filter.Negated() : filter;
     }

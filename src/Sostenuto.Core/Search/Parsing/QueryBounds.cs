@@ -10,7 +10,7 @@ internal static class QueryBounds
 
     public const int Conditions = 1_000;
 
-    /// <summary>Each word sought in a Text counts as a value.</summary>
+    /// <summary>Each phrase sought in a Text counts as a value.</summary>
     public const int Values = 5_000;
 
     public const int SortKeys = 10;

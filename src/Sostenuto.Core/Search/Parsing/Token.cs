@@ -10,6 +10,8 @@ internal enum TokenKind
     Quoted,
 
     UnclosedQuote,
+    Comment,
+    UnclosedComment,
 
     /// <summary>Anything unquoted that begins like a number, dates and durations included.</summary>
     Number,
@@ -21,9 +23,16 @@ internal enum TokenKind
 /// <summary>A piece of a query. The text of a quoted one is without its quotes and escapes.</summary>
 internal sealed record Token(TokenKind Kind, string Text, int Offset)
 {
-    /// <summary>Whether this is the given keyword, in any letter case, or symbol.</summary>
+    private string Meaning => Text switch
+    {
+        "&&" => "AND",
+        "||" => "OR",
+        _ => Text,
+    };
+
+    /// <summary>Whether this is the given keyword, in any letter case or spelling, or symbol.</summary>
     public bool Is(string text) =>
-        Kind is TokenKind.Word or TokenKind.Symbol && Text.Equals(text, StringComparison.OrdinalIgnoreCase);
+        Kind is TokenKind.Word or TokenKind.Symbol && Meaning.Equals(text, StringComparison.OrdinalIgnoreCase);
 
     public RefusalException Refuse(string cause)
     {

@@ -15,7 +15,8 @@ internal static class ChosenOrderSql
                 FieldSql.IsAlwaysSet(key.Field),
                 after?.Keys[at] is { } last ? sql.Operand(key.Field, last) : null)),
         ];
-        var rows = $"SELECT {FoundRun.Columns}, {string.Join(", ", keys.Select(key => key.Value))} {Matches(scope, sql)}";
+        var rows = $"SELECT {FoundRun.Columns}, {string.Join(", ", keys.Select(key => key.Value))}"
+            + $"{scope.Check?.Columns(sql)} {Matches(scope, sql)}";
 
         // Sorting by a prefix first changes no order, and lets its index supply it.
         var first = scope.Query.Order[0].Field;

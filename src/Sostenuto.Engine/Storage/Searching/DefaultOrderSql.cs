@@ -8,7 +8,8 @@ internal static class DefaultOrderSql
 {
     public static GeneratedSql Open(SearchScope scope, CloseHorizon horizon, SearchCursor? after, long limit, SearchSql sql)
     {
-        var rows = $"SELECT {FoundRun.Columns}, CAST(NULL AS bigint), started_at {MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
+        var rows = $"SELECT {FoundRun.Columns}, CAST(NULL AS bigint), started_at{scope.Check?.Columns(sql)} "
+            + $"{MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
         if (after?.Keys[1] is { } startedAt)
         {
             rows += $" AND (started_at, run_id) < ({sql.Add(startedAt)}, {sql.Add(after.RunId)})";
@@ -27,7 +28,8 @@ internal static class DefaultOrderSql
 
     public static GeneratedSql Closed(SearchScope scope, CloseHorizon horizon, SearchCursor? after, long limit, SearchSql sql)
     {
-        var rows = $"SELECT {FoundRun.Columns}, closed_order, started_at {MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
+        var rows = $"SELECT {FoundRun.Columns}, closed_order, started_at{scope.Check?.Columns(sql)} "
+            + $"{MatchSql.Of(scope, SearchWalk.ByClose, sql)}";
 
         // A page that ended among the stragglers has yet to reach this range.
         if (after?.Keys[0] is long place && place > sql.ClosedBetween.Latest) after = null;

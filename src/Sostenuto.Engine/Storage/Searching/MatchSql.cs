@@ -19,9 +19,20 @@ internal static class MatchSql
         ? $"{Of(scope, SearchWalk.ByClose, sql)} AND closed_order IS NULL"
         : Of(scope, SearchWalk.Any, sql);
 
-    /// <summary>A row for each status that some match has.</summary>
-    public static GeneratedSql Count(SearchScope scope, SearchSql sql) =>
-        sql.Finish($"SELECT status, count(*) {OfFewest(scope, sql)} GROUP BY status ORDER BY status");
+    /// <summary>Rows of a status and a count. With a check, each candidate is a row, and the check's columns follow.</summary>
+    public static GeneratedSql Count(SearchScope scope, SearchSql sql) => sql.Finish(scope.Check is { } check
+        ? $"SELECT status, 1{check.Columns(sql)} {OfFewest(scope, sql)}"
+        : $"SELECT status, count(*) {OfFewest(scope, sql)} GROUP BY status");
+
+    /// <summary>Sums the rows of <see cref="Count"/> by status. A candidate that failed its check comes with zero.</summary>
+    public static IReadOnlyList<(WorkflowExecutionStatus Status, long Count)> Totals(
+        IEnumerable<(long Status, long Count)> rows) =>
+    [
+        .. rows.Where(row => row.Count > 0)
+            .AggregateBy(row => (WorkflowExecutionStatus)row.Status, 0L, (sum, row) => sum + row.Count)
+            .Select(total => (total.Key, total.Value))
+            .Order(),
+    ];
 
     public static Has? GuessLookup(SearchQuery query) => query.Required.OfType<Has>().Where(CanBeLookedUp).MinBy(Breadth);
 
