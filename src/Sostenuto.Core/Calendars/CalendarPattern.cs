@@ -1,30 +1,52 @@
 using System.Numerics;
 using Temporalio.Api.Schedule.V1;
-using Range = Temporalio.Api.Schedule.V1.Range;
 
 namespace Sostenuto.Core.Calendars;
 
-/// <summary>A calendar as one set of bits for each field. Its ranges must all have their ends and steps.</summary>
-internal sealed class CalendarPattern(StructuredCalendarSpec calendar) : ITimePattern
+/// <summary>
+/// Calendars that have the same times of day, as sets of bits. A list of a thousand holidays is one pattern, so a search pays
+/// for the list once a month and not once a day. The ranges must all have their ends and steps. For one thread at a time.
+/// </summary>
+internal sealed class CalendarPattern : ITimePattern
 {
-    private readonly ulong _seconds = (ulong)Bits(calendar.Second);
-    private readonly ulong _minutes = (ulong)Bits(calendar.Minute);
-    private readonly ulong _hours = (ulong)Bits(calendar.Hour);
-    private readonly ulong _daysOfMonth = (ulong)Bits(calendar.DayOfMonth);
-    private readonly ulong _months = (ulong)Bits(calendar.Month);
-    private readonly ulong _daysOfWeek = (ulong)Bits(calendar.DayOfWeek);
-    private readonly UInt128 _years = Bits(calendar.Year, CalendarField.Year.Least);
+    private readonly TimesOfDay _times;
+    private readonly CalendarDates[] _dates;
+
+    // The month that was last asked about, with a bit for each of its days that matches.
+    private (int Year, int Month) _month;
+    private ulong _days;
+
+    public CalendarPattern(StructuredCalendarSpec calendar)
+        : this(TimesOfDay.Of(calendar), [calendar])
+    {
+    }
+
+    private CalendarPattern(TimesOfDay times, IEnumerable<StructuredCalendarSpec> calendars) =>
+        (_times, _dates) = (times, [.. calendars.Select(calendar => new CalendarDates(calendar))]);
 
     public int LayoutCount => 1;
 
-    public bool CoversWholeDays =>
-        BitOperations.PopCount(_hours) * BitOperations.PopCount(_minutes) * BitOperations.PopCount(_seconds) == LocalDay.Seconds;
+    public bool CoversWholeDays => LocalDay.Seconds
+        == BitOperations.PopCount(_times.Hours) * BitOperations.PopCount(_times.Minutes) * BitOperations.PopCount(_times.Seconds);
 
-    public bool Matches(in LocalDay day) =>
-        Has(_months, day.Month) && Has(_daysOfMonth, day.DayOfMonth) && Has(_daysOfWeek, day.DayOfWeek) && HasYear(day.Year);
+    /// <summary>One pattern for each different set of times of day among the calendars.</summary>
+    public static IReadOnlyList<CalendarPattern> Merged(IEnumerable<StructuredCalendarSpec> calendars) =>
+        [.. calendars.GroupBy(TimesOfDay.Of, (times, alike) => new CalendarPattern(times, alike))];
+
+    public bool Matches(in LocalDay day)
+    {
+        if (_month.Month != day.Month || _month.Year != day.Year)
+        {
+            (_month, _days) = ((day.Year, day.Month), 0);
+            foreach (var dates in _dates) _days |= dates.InMonthOf(day);
+        }
+
+        return Has(_days, day.DayOfMonth);
+    }
 
     /// <summary>A bit for each second that matches in that minute of a matching day.</summary>
-    public ulong SecondsIn(int minuteOfDay) => Has(_hours, minuteOfDay / 60) && Has(_minutes, minuteOfDay % 60) ? _seconds : 0;
+    public ulong SecondsIn(int minuteOfDay) =>
+        Has(_times.Hours, minuteOfDay / 60) && Has(_times.Minutes, minuteOfDay % 60) ? _times.Seconds : 0;
 
     public int? LayoutOn(in LocalDay day) => Matches(day) ? 0 : null;
 
@@ -39,19 +61,11 @@ internal sealed class CalendarPattern(StructuredCalendarSpec calendar) : ITimePa
         return null;
     }
 
-    private bool HasYear(int year) =>
-        _years == 0 || (CalendarField.Year.Holds(year) && Has((ulong)(_years >> (year - CalendarField.Year.Least)), 0));
-
     private static bool Has(ulong bits, int value) => ((bits >> value) & 1) != 0;
 
-    private static UInt128 Bits(IEnumerable<Range> ranges, int least = 0)
+    private readonly record struct TimesOfDay(ulong Hours, ulong Minutes, ulong Seconds)
     {
-        var bits = UInt128.Zero;
-        foreach (var range in ranges)
-        {
-            for (long value = range.Start; value <= range.End; value += range.Step) bits |= UInt128.One << (int)(value - least);
-        }
-
-        return bits;
+        public static TimesOfDay Of(StructuredCalendarSpec calendar) => new(
+            (ulong)RangeBits.Of(calendar.Hour), (ulong)RangeBits.Of(calendar.Minute), (ulong)RangeBits.Of(calendar.Second));
     }
 }

@@ -1,5 +1,4 @@
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Time;
 using Temporalio.Api.Schedule.V1;
 
 namespace Sostenuto.Core.Calendars;
@@ -7,6 +6,9 @@ namespace Sostenuto.Core.Calendars;
 /// <summary>What the durations in a spec may be.</summary>
 internal static class Intervals
 {
+    /// <summary>The most that a protobuf duration may hold, which is 10,000 years.</summary>
+    private const long LongestSeconds = 315_576_000_000;
+
     /// <summary>Returns a copy.</summary>
     public static IntervalSpec Checked(IntervalSpec spec, string path)
     {
@@ -21,8 +23,8 @@ internal static class Intervals
     public static Duration? Checked(Duration? duration, string path)
     {
         Require.NotNegative(duration, path);
-        return duration?.Seconds > Micros.Longest / Micros.Second
-            ? throw RefusalException.Invalid($"{path} cannot be longer than 100 years.")
+        return duration?.Seconds > LongestSeconds
+            ? throw RefusalException.Invalid($"{path} cannot be longer than 10,000 years.")
             : duration?.Clone();
     }
 }

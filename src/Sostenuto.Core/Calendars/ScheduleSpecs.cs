@@ -7,12 +7,11 @@ namespace Sostenuto.Core.Calendars;
 /// <summary>What a schedule's spec may say, and the one form in which it is kept and described.</summary>
 internal static class ScheduleSpecs
 {
-    /// <summary>Of calendars, of intervals and of exclusions, each. <see cref="Exclusions"/> needs a bit for each.</summary>
-    private const int MostEntries = 128;
+    /// <summary>Of calendars, of intervals and of exclusions, each.</summary>
+    private const int MostEntries = 10_000;
 
-    private const int LargestBytes = 64 * 1024;
+    private const int LargestBytes = 1024 * 1024;
     private const int LongestZoneNameBytes = 200;
-    private const int MostExclusionCombinations = 512;
 
     private static readonly Timestamp Earliest = Timestamp.FromDateTimeOffset(DateTimeOffset.MinValue);
     private static readonly Timestamp Latest = Timestamp.FromDateTimeOffset(DateTimeOffset.MaxValue);
@@ -53,7 +52,7 @@ internal static class ScheduleSpecs
         RequireFew(canonical.Interval.Count, "interval, with what is compiled into it,");
         Require.Size(canonical, LargestBytes, "spec");
         _ = IZone.Of(canonical);
-        RequireQuickSearch(canonical);
+        SearchCost.RequireBounded(canonical);
         return canonical;
     }
 
@@ -75,20 +74,5 @@ internal static class ScheduleSpecs
             && instant.Nanos is >= 0 and < Duration.NanosecondsPerSecond
             ? instant.Clone()
             : throw RefusalException.Invalid($"{path} is not a valid time in the years 1 to 9999.");
-    }
-
-    /// <summary>
-    /// A search pays for each combination of exclusions that it meets on a day, and again for each interval. Bounding that
-    /// here means that no search ever has to give up.
-    /// </summary>
-    private static void RequireQuickSearch(ScheduleSpec canonical)
-    {
-        var most = MostExclusionCombinations / Math.Max(canonical.Interval.Count, 1);
-        if (new Exclusions(canonical.ExcludeStructuredCalendar).CombineInMoreWaysThan(most))
-        {
-            throw RefusalException.Invalid(
-                "spec.exclude_structured_calendar is too intricate: the exclusions that cover part of a day fall together in " +
-                $"more than {most} ways. Use fewer of them, or fewer intervals, or exclude whole days.");
-        }
     }
 }

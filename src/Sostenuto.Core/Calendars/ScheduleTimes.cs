@@ -27,11 +27,11 @@ internal sealed class ScheduleTimes
     {
         ITimePattern[] patterns =
         [
-            .. canonical.StructuredCalendar.Select(calendar => new CalendarPattern(calendar)),
+            .. CalendarPattern.Merged(canonical.StructuredCalendar),
             .. canonical.Interval.Select(interval => new IntervalPattern(interval)),
         ];
         var zone = IZone.Of(canonical);
-        _times = new(patterns, new(canonical.ExcludeStructuredCalendar), zone);
+        _times = new(patterns, new(CalendarPattern.Merged(canonical.ExcludeStructuredCalendar)), zone);
         _timesBeforeExclusion = new(patterns, new([]), zone);
 
         // The epoch itself would read as no time at all.

@@ -17,7 +17,7 @@ internal sealed class Feature
 
     /// <summary>Release 0.1.0 has 128 bits for the excluded calendars, and would mistake one calendar for another.</summary>
     public static Feature ManyScheduleExclusions { get; } =
-        new("many-schedule-exclusions", "a schedule with more than 128 excluded calendars");
+        new("many-schedule-exclusions", "a schedule with more than 128 excluded calendars, or with intricate ones");
 
     /// <summary>What this build tells other nodes and clusters that it can handle.</summary>
     public static IReadOnlyList<string> AllNames => Declared;

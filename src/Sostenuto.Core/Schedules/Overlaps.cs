@@ -22,7 +22,7 @@ internal static class Overlaps
         {
             case Policy.Skip when ahead > 0:
             case Policy.BufferOne when ahead > 1:
-            case Policy.AllowAll when record.Running.Any(other => other.Nominal == action.Nominal):
+            case Policy.AllowAll when record.Running.Any(other => IsSameTimeOfSpec(action, other)):
                 record.SkippedCount++;
                 return;
             case Policy.AllowAll:
@@ -64,6 +64,10 @@ internal static class Overlaps
         }
     }
 
+    /// <summary>Backfills that share a time ask for one action. Each trigger is an action of its own.</summary>
+    private static bool IsSameTimeOfSpec(ScheduledAction action, ScheduledAction other) =>
+        action.Nominal == other.Nominal && !action.Triggered && !other.Triggered;
+
     private static bool MayStart(ScheduleMachine schedule, ScheduledAction action) => action.Manual || schedule.FollowsSpec;
 
     private static void Dispatch(ScheduleMachine schedule, ScheduledAction action, StepContext context)
@@ -72,7 +76,7 @@ internal static class Overlaps
         if (!MayStart(schedule, action)) return;
         if (record.Limited && !action.Manual && --record.Remaining == 0) ScheduleClock.Aim(schedule, context.Now);
 
-        action.WorkflowId = ScheduledRuns.WorkflowId(schedule.Definition, action);
+        action.WorkflowId = ScheduledRuns.FreeWorkflowId(schedule, action);
         action.RunId = context.NewId().ToString();
         if (record.Running.Count >= MostTracked && record.Running.FirstOrDefault(a => a.StartedAt != 0) is { } oldest)
         {

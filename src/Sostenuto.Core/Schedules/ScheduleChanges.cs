@@ -14,7 +14,7 @@ internal static class ScheduleChanges
     public const string PausedAttribute = "TemporalSchedulePaused";
 
     private const int RequestIdsKept = 32;
-    private const int MostBackfills = 100;
+    private const int MostBackfills = 1_000;
     private const int MostLetters = 1_000;
 
     public static ByteString ConflictToken(ScheduleMachine schedule) =>
@@ -54,6 +54,7 @@ internal static class ScheduleChanges
         }
 
         BeginChange(schedule, request.RequestId, context);
+        schedule.Record.Changes++;
         schedule.Record.UpdatedAt = context.Now;
         Define(schedule, definition, request.Schedule.State, request.Memo, request.SearchAttributes, context.Now);
         ScheduleClock.Advance(schedule, context);
@@ -64,6 +65,9 @@ internal static class ScheduleChanges
         if (IsRepeat(schedule, request.RequestId, context.Limits)) return;
         RequireRoom(schedule, Require.Present(request.Patch, "patch"));
         BeginChange(schedule, request.RequestId, context);
+
+        // A trigger or a backfill changes nothing that an update could overwrite, so it leaves the conflict token valid.
+        if (request.Patch is { Pause.Length: > 0 } or { Unpause.Length: > 0 }) schedule.Record.Changes++;
         Apply(schedule, request.Patch, context);
     }
 
@@ -110,7 +114,6 @@ internal static class ScheduleChanges
         // What fell due before the change is acted on by the old rules.
         ScheduleClock.Advance(schedule, context);
         var record = schedule.Record;
-        record.Changes++;
         if (requestId.Length > 0) record.RequestIds.Add(requestId);
         if (record.RequestIds.Count > RequestIdsKept) record.RequestIds.RemoveAt(0);
     }
@@ -144,8 +147,9 @@ internal static class ScheduleChanges
         if (patch.TriggerImmediately is { } trigger)
         {
             var at = Micros.Of(trigger.ScheduledTime) is > 0 and var asked ? asked : context.Now;
+            var overlap = (int)trigger.OverlapPolicy;
             Overlaps.Admit(
-                schedule, new() { Nominal = at, DueAt = at, Overlap = (int)trigger.OverlapPolicy, Manual = true }, context);
+                schedule, new() { Nominal = at, DueAt = at, Overlap = overlap, Manual = true, Triggered = true }, context);
         }
 
         // Both ends are included, as they are in Temporal since its version 1.24.

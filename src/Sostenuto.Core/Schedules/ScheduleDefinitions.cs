@@ -1,5 +1,6 @@
 using System.Text;
 using Sostenuto.Core.Calendars;
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
@@ -45,6 +46,12 @@ internal static class ScheduleDefinitions
             Action = new() { StartWorkflow = new(start) { WorkflowId = start.WorkflowId is "" ? scheduleId : start.WorkflowId } },
             Policies = policies,
         };
+
+        if (SearchCost.IsBeyondFirstRelease(canonical.Spec)) context.Features.Require(Feature.ManyScheduleExclusions);
+        if (start.TaskQueue is { Kind: TaskQueueKind.Unspecified } queue)
+        {
+            canonical.Action.StartWorkflow.TaskQueue = new(queue) { Kind = TaskQueueKind.Normal };
+        }
 
         // The TypeScript SDK cannot send back a policy that it has read with a coefficient of zero.
         if (start.RetryPolicy is { BackoffCoefficient: 0 } retry)

@@ -8,6 +8,7 @@ internal static class ScheduleDescription
 {
     private const int DescribedTimes = 10;
     private const int ListedTimes = 5;
+    private const int ListedSpecEntries = 10;
     private const int MostMatchingTimes = 1_000;
 
     public static DescribeScheduleResponse Of(ScheduleMachine schedule, long now)
@@ -52,7 +53,7 @@ internal static class ScheduleDescription
         SearchAttributes = Attributes(schedule),
         Info = new()
         {
-            Spec = new(schedule.Definition.Spec) { TimezoneData = ByteString.Empty },
+            Spec = Abridged(schedule.Definition.Spec),
             WorkflowType = schedule.Definition.Action.StartWorkflow.WorkflowType,
             Paused = schedule.Record.Paused,
             Notes = schedule.Record.Notes,
@@ -67,6 +68,18 @@ internal static class ScheduleDescription
         var times = After(schedule, Micros.Of(start)).TakeWhile(time => time <= Micros.Of(end)).Take(MostMatchingTimes);
         return new() { StartTime = { times.Select(Micros.ToTimestamp) } };
     }
+
+    /// <summary>As in Temporal, a list shows only the beginning of a long spec.</summary>
+    private static ScheduleSpec Abridged(ScheduleSpec spec) => new()
+    {
+        StructuredCalendar = { spec.StructuredCalendar.Take(ListedSpecEntries) },
+        ExcludeStructuredCalendar = { spec.ExcludeStructuredCalendar.Take(ListedSpecEntries) },
+        Interval = { spec.Interval.Take(ListedSpecEntries) },
+        StartTime = spec.StartTime,
+        EndTime = spec.EndTime,
+        Jitter = spec.Jitter,
+        TimezoneName = spec.TimezoneName,
+    };
 
     private static SearchAttributes? Attributes(ScheduleMachine schedule)
     {

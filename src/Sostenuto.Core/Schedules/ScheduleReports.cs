@@ -48,8 +48,10 @@ internal static class ScheduleReports
             if (schedule.Definition.Policies.PauseOnFailure && !record.Paused)
             {
                 var cause = Failures.Fit(failure, NoteFailureBytes).Message;
-                ScheduleChanges.SetPaused(
-                    schedule, true, $"paused due to workflow failure: {action.WorkflowId}: {cause}", context.Now);
+                var note = status == WorkflowExecutionStatus.TimedOut
+                    ? $"paused due to workflow timeout: {action.WorkflowId}"
+                    : $"paused due to workflow failure: {action.WorkflowId}: {cause}";
+                ScheduleChanges.SetPaused(schedule, true, note, context.Now);
                 record.Changes++;
             }
         }

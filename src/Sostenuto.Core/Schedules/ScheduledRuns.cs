@@ -22,10 +22,26 @@ internal static class ScheduledRuns
             : string.Create(
                 CultureInfo.InvariantCulture, $"{definition.Action.StartWorkflow.WorkflowId}-{Time(action.Nominal):s}Z");
 
+    /// <summary>
+    /// Ids hold whole seconds, so a trigger can have the id of another action whose run is still open. The later action then
+    /// gets a suffix: -2, -3 and so on.
+    /// </summary>
+    public static string FreeWorkflowId(ScheduleMachine schedule, ScheduledAction action)
+    {
+        var usual = WorkflowId(schedule.Definition, action);
+        var taken = schedule.Record.Running.Select(other => other.WorkflowId)
+            .Where(id => id.StartsWith(usual, StringComparison.Ordinal))
+            .ToHashSet();
+        var free = usual;
+        for (var number = 2; taken.Contains(free); number++) free = FormattableString.Invariant($"{usual}-{number}");
+        return free;
+    }
+
     /// <summary>The start that a letter stands for, by the schedule's action as it is now.</summary>
-    public static StartWorkflowExecutionRequest Request(ScheduleMachine schedule, Letter letter)
+    public static StartWorkflowExecutionRequest Request(ScheduleMachine schedule, Letter letter, string namespaceName)
     {
         var request = Request(schedule.Definition.Action.StartWorkflow, letter.Target);
+        request.Identity = $"temporal-scheduler-{namespaceName}-{schedule.Key.WorkflowId}";
         var nominal = schedule.Record.Running.FirstOrDefault(action => action.RunId == letter.RunId)?.Nominal ?? letter.DueAt;
         var attributes = (request.SearchAttributes = request.SearchAttributes?.Clone() ?? new()).IndexedFields;
         attributes[ScheduleAttribute] = SearchAttributeRules.Encode(IndexedValueType.Keyword, schedule.Key.WorkflowId);
@@ -51,7 +67,6 @@ internal static class ScheduledRuns
         UserMetadata = start.UserMetadata,
         VersioningOverride = start.VersioningOverride,
         Priority = start.Priority,
-        Identity = RunClosing.ServerIdentity,
     };
 
     /// <summary>The id of the schedule that started a run with these attributes, or empty.</summary>

@@ -23,6 +23,6 @@ internal sealed class ScheduleRunner(MachineSteps<ScheduleMachine> schedules, Er
     {
         not Errand.StartScheduledRun => errands.StopChainAsync(space, letter, "by schedule overlap policy"),
         _ when space.Record.Deprecated => Task.FromResult(new Receipt(RefusalCode.FailedPrecondition)),
-        _ => errands.StartScheduledRunAsync(space, letter, ScheduledRuns.Request(schedule, letter)),
+        _ => errands.StartScheduledRunAsync(space, letter, ScheduledRuns.Request(schedule, letter, space.Name)),
     };
 }

@@ -101,7 +101,6 @@ public sealed class ScheduleSpecTests
     [InlineData("'structuredCalendar': [{ 'hour': [{ 'start': 22, 'end': 2 }] }]", "spec.structured_calendar[0].hour")]
     [InlineData("'excludeStructuredCalendar': [{ 'hour': [{ 'step': -1 }] }]", "spec.exclude_structured_calendar[0].hour")]
     [InlineData("'interval': [{}]", "spec.interval[0].interval")]
-    [InlineData("'interval': [{ 'interval': '9999999999s' }]", "spec.interval[0].interval")]
     [InlineData("'interval': [{ 'interval': '5s', 'phase': '-1s' }]", "spec.interval[0].phase")]
     [InlineData("'jitter': '-1s'", "spec.jitter")]
     [InlineData("'timezoneName': 'UTC+05'", "spec.timezone_name")]
@@ -118,12 +117,17 @@ public sealed class ScheduleSpecTests
         Assert.StartsWith(
             "spec.calendar[0].comment", Refusal(Spec($"'calendar': [{{ 'comment': '{new string('é', 101)}' }}]")));
         Assert.StartsWith("spec.calendar[0].hour has 129 ranges", Refusal(Calendars(1, ranges: 129)));
-        Assert.StartsWith("spec.calendar has 129 entries", Refusal(Calendars(129, ranges: 1)));
-        Assert.StartsWith("spec exceeds size limit", Refusal(Calendars(128, ranges: 128)));
+        Assert.StartsWith("spec.calendar has 10001 entries", Refusal(Calendars(10_001, ranges: 1)));
+        Assert.StartsWith("spec exceeds size limit", Refusal(Calendars(1_100, ranges: 128)));
 
-        var full = ScheduleSpecs.Canonical(Calendars(128, ranges: 1));
+        Assert.StartsWith("spec.jitter", Refusal(new() { Jitter = new() { Seconds = long.MaxValue } }));
+        Assert.StartsWith("spec.interval has 1001", Refusal(new() { CronString = { Enumerable.Repeat("@every 1h", 1_001) } }));
+        var moments = Enumerable.Range(0, 2_001).Select(n => $"{n % 60} {n / 60} * * * * *");
+        Assert.Contains("2001 different sets of times", Refusal(new() { CronString = { moments } }));
+
+        var full = ScheduleSpecs.Canonical(Calendars(10_000, ranges: 1));
         full.CronString.Add("@daily");
-        Assert.Contains("129 entries", Refusal(full));
+        Assert.Contains("10001 entries", Refusal(full));
 
         static ScheduleSpec Calendars(int count, int ranges) => new()
         {
@@ -131,16 +135,39 @@ public sealed class ScheduleSpecTests
         };
     }
 
-    [Fact]
-    public void Exclusions_may_be_many_but_may_not_fall_together_in_too_many_ways()
+    [Theory]
+    [InlineData(150, "'hour': '*', 'minute': '*', 'second': '*'")]
+    [InlineData(150, "'hour': '9'")]
+    [InlineData(150, "'hour': '9', 'second': '0,{second}', 'minute': '0,{minute}'")]
+    [InlineData(2_000, "'hour': '9', 'second': '0,{second}', 'minute': '0,{minute}'")]
+    [InlineData(10_000, "'hour': '9'")]
+    public void Days_can_be_excluded_one_by_one(int days, string times)
     {
-        var holidays = Enumerable.Range(0, 128).Select(n => $"{{ 'month': '{(n % 12) + 1}', 'dayOfMonth': '{(n / 12) + 1}' }}");
+        var first = new DateOnly(2030, 1, 1);
+        var exclusions = Enumerable.Range(0, days).Select(n => (Day: first.AddDays(n), Times: Numbered(n))).Select(each =>
+            $"{{ 'year': '{each.Day.Year}', 'month': '{each.Day.Month}', 'dayOfMonth': '{each.Day.Day}', {each.Times} }}");
         AssertTimes(
-            Spec($"'cronString': ['@daily'], 'excludeCalendar': [{string.Join(',', holidays)}]"),
-            after: "2030-01-01", "2030-01-12 00:00:00");
+            Spec($"'cronString': ['0 9 * * *'], 'excludeCalendar': [{string.Join(',', exclusions)}]"),
+            after: "2029-12-31", "2029-12-31 09:00:00", $"{first.AddDays(days):O} 09:00:00");
 
-        var tangle = Enumerable.Range(1, 31).Select(day => $"{{ 'dayOfMonth': '{day}' }}")
-            .Concat(Enumerable.Range(2000, 20).Select(year => $"{{ 'year': '{year}' }}"));
+        string Numbered(int n) => times.Replace("{second}", $"{n % 60}").Replace("{minute}", $"{n / 60}");
+    }
+
+    [Fact]
+    public void Times_can_be_named_one_by_one_and_an_interval_can_outlast_the_schedule()
+    {
+        var times = Enumerable.Range(0, 500).Select(n => new DateTime(2030, 1, 1).AddHours(n * 25).AddMinutes(n)).ToList();
+        var spec = Spec("'interval': [{ 'interval': '9000000000s' }]");
+        spec.CronString.Add(times.Select(time => $"{time.Minute} {time.Hour} {time.Day} {time.Month} * {time.Year}"));
+        AssertTimes(spec, after: "2029-01-01", [.. times.Select(time => $"{time:u}"[..^1]), "end"]);
+    }
+
+    [Fact]
+    public void Exclusions_may_not_fall_together_in_too_many_ways()
+    {
+        var tangle = Enumerable.Range(1, 31).Select(day => $"{{ 'dayOfMonth': '{day}', 'second': '{day}' }}")
+            .Concat(Enumerable.Range(2000, 100).Select(year => $"{{ 'year': '{year}', 'hour': '{year % 24}' }}"))
+            .Concat(Enumerable.Range(1, 12).Select(month => $"{{ 'month': '{month}', 'minute': '{month}' }}"));
         Assert.Contains("too intricate", Refusal(Spec($"'excludeCalendar': [{string.Join(',', tangle)}]")));
     }
 

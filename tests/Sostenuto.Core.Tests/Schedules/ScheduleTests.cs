@@ -1,4 +1,5 @@
 using CsCheck;
+using Sostenuto.Core.Runs;
 using Sostenuto.Core.Schedules;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Schedule.V1;
@@ -59,7 +60,7 @@ public sealed class ScheduleTests
         Assert.Equal((2, true), (schedule.Started.Count, schedule.Record.Paused));
         Assert.EndsWith(": Boom", schedule.Record.Notes);
 
-        var next = ScheduledRuns.Request(schedule.Load(), schedule.Started[0]);
+        var next = ScheduledRuns.Request(schedule.Load(), schedule.Started[0], "default");
         Assert.Equal((Text("7"), "Boom"), (next.LastCompletionResult, next.ContinuedFailure.Message));
     }
 
@@ -88,6 +89,53 @@ public sealed class ScheduleTests
         [-4, -3, -2, -1],
         new ScheduleScenario(Policy.AllowAll).Patch(
             new() { BackfillRequest = { Backfill(-4, -2), Backfill(-2, -1) } }).Pass(0).Minutes);
+
+    [Fact]
+    public void Each_trigger_gets_a_run_beside_a_backfill_and_a_time_of_the_same_second()
+    {
+        var schedule = new ScheduleScenario(Policy.AllowAll);
+        schedule.Patch(Trigger(-1)).Patch(Trigger(1)).Patch(new() { BackfillRequest = { Backfill(-1, -1) } }).Pass(1);
+        schedule.Patch(Trigger(1), "once").Patch(Trigger(1), "once").Pass(0);
+
+        var (past, now) = (Id(-1), Id(1));
+        Assert.Equal([past, $"{past}-2", now, $"{now}-2", $"{now}-3"], schedule.Started.Select(run => run.Target).Order());
+
+        // An id is used again once its run has ended, as it is in Temporal.
+        schedule.End(schedule.Started.Find(run => run.Target == now).RunId).Patch(Trigger(1)).Pass(0);
+        Assert.Equal((now, 0), (schedule.Started[^1].Target, schedule.Record.SkippedCount));
+
+        static long At(long minute) => Scenario.Epoch + (minute * Micros.Minute);
+
+        static string Id(long minute) => $"job-{Micros.ToText(At(minute))}";
+
+        static SchedulePatch Trigger(long minute) =>
+            new() { TriggerImmediately = new() { ScheduledTime = Micros.ToTimestamp(At(minute)) } };
+    }
+
+    [Fact]
+    public void A_pause_outdates_the_conflict_token_and_a_trigger_does_not()
+    {
+        var schedule = new ScheduleScenario(Policy.Skip);
+        var token = ScheduleChanges.ConflictToken(schedule.Load());
+        Assert.Equal(token, ScheduleChanges.ConflictToken(schedule.Patch(new() { TriggerImmediately = new() }).Load()));
+        Assert.NotEqual(token, ScheduleChanges.ConflictToken(schedule.Patch(new() { Pause = "why" }).Load()));
+    }
+
+    [Theory]
+    [InlineData(128, null)]
+    [InlineData(129, RefusalCode.FailedPrecondition)]
+    internal void More_exclusions_than_the_first_release_can_tell_apart_wait_for_the_upgrade(int count, RefusalCode? expected)
+    {
+        var definition = new ScheduleScenario(Policy.Skip).Definition;
+        definition.Spec.ExcludeStructuredCalendar.Add(Enumerable.Repeat(new StructuredCalendarSpec(), count));
+        var context = new StepContext("default", 0, new(), Scenario.Schema, Scenario.Epoch, Guid.NewGuid)
+        {
+            Features = new(() => [new("node old", [])]),
+        };
+
+        var refusal = Xunit.Record.Exception(() => ScheduleDefinitions.Canonical(definition, "job", context));
+        Assert.Equal(expected, ((RefusalException)refusal)?.Code);
+    }
 
     /// <summary>
     /// Letters are delivered late and twice, and runs report early and twice, among pauses, outages and updates.

@@ -157,6 +157,31 @@ public sealed class ScheduleTests : ServerTest
     }
 
     [ServerFact]
+    public async Task Five_triggers_within_a_second_give_five_runs()
+    {
+        var schedule = await Client.CreateScheduleAsync("s", Hourly("Job", ScheduleOverlapPolicy.AllowAll));
+        for (var count = 0; count < 5; count++) await schedule.TriggerAsync();
+
+        var info = await UntilAsync(schedule, info => info.NumActions == 5);
+        var id = $"job-{info.RecentActions.First().ScheduledAt:s}Z";
+        Assert.Equal([id, $"{id}-2", $"{id}-3", $"{id}-4", $"{id}-5"], (await ListAsync("CloseTime IS NULL")).Order());
+    }
+
+    [ServerFact]
+    public async Task A_schedule_that_excludes_150_days_acts_on_the_day_after_them()
+    {
+        var today = Clock.GetUtcNow().UtcDateTime.Date;
+        var excluded = Enumerable.Range(0, 150).Select(n => today.AddDays(n)).Select(day =>
+            new ScheduleCalendarSpec { Year = [new(day.Year)], Month = [new(day.Month)], DayOfMonth = [new(day.Day)] });
+        var schedule = await Client.CreateScheduleAsync(
+            "s", Hourly("Job") with { Spec = new() { CronExpressions = ["@daily"], Skip = [.. excluded] } });
+
+        await RestartAsync(downtime: TimeSpan.FromDays(150));
+        await UntilAsync(schedule, info => info.NumActions == 1);
+        Assert.Equal([$"job-{today.AddDays(150):s}Z"], await ListAsync(""));
+    }
+
+    [ServerFact]
     public async Task A_bad_schedule_is_refused_with_its_cause()
     {
         Task CreateAsync(ScheduleSpec spec) => Client.CreateScheduleAsync("s", Hourly("Job") with { Spec = spec });
