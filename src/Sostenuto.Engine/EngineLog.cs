@@ -27,13 +27,13 @@ internal static partial class EngineLog
 
     [LoggerMessage(
         LogLevel.Warning, "Run {RunId} stored a {EventType} event of {Bytes} bytes. Payloads are limited to {LimitBytes}.")]
-    public static partial void LargeEvent(this ILogger logger, Guid runId, EventType eventType, int bytes, int limitBytes);
+    public static partial void LargeEvent(this ILogger logger, Guid runId, EventType eventType, int bytes, long limitBytes);
 
     [LoggerMessage(
         LogLevel.Warning,
         "Run {RunId} has {Events} events of {Bytes} bytes. It will be terminated beyond {LimitEvents} or {LimitBytes} bytes.")]
     public static partial void LargeHistory(
-        this ILogger logger, Guid runId, long events, long bytes, int limitEvents, int limitBytes);
+        this ILogger logger, Guid runId, long events, long bytes, long limitEvents, long limitBytes);
 
     [LoggerMessage(LogLevel.Error, "Old runs of namespace {NamespaceId} could not be deleted. It will be tried again.")]
     public static partial void SweepFailed(this ILogger logger, Guid namespaceId, Exception failure);
@@ -64,6 +64,12 @@ internal static partial class EngineLog
 
     [LoggerMessage(LogLevel.Information, "API key {Name} was revoked.")]
     public static partial void KeyRevoked(this ILogger logger, string name);
+
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Namespace {Namespace}: a worker of task queue {TaskQueue} gets no tasks, because it uses worker versioning ({Field}). "
+        + "This server does not support that. Switch versioning off in the worker's options.")]
+    public static partial void VersionedWorkerRefused(this ILogger logger, string @namespace, string taskQueue, string field);
 
     [LoggerMessage(LogLevel.Error, "The poller autoscaler failed. Polls are answered without its advice.")]
     public static partial void AutoscalerFailed(this ILogger logger, Exception failure);

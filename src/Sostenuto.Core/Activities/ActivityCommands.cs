@@ -14,12 +14,12 @@ internal static class ActivityCommands
         Require.Name(command.ActivityId, "activity_id", limits);
         Require.Name(command.ActivityType?.Name, "activity_type.name", limits);
         Require.Size(command.Input, limits.PayloadBytes, "input");
-        ActivityOptionRules.Validate(Options(command), command.ActivityType.Name, run, limits);
+        ActivityOptionRules.Validate(Options(command), command.ActivityType.Name, run, limits, limits.ActivityRetry);
     }
 
     public static PendingActivity Schedule(Step step, CommandOrigin origin, ScheduleActivityTaskCommandAttributes command)
     {
-        var options = ActivityOptionRules.Filled(Options(command), step.Run.Record);
+        var options = ActivityOptionRules.Filled(Options(command), step.Run.Record, step.Limits.ActivityRetry);
         var eventId = step.Append(EventType.ActivityTaskScheduled, origin.Mark(new()
         {
             ActivityTaskScheduledEventAttributes = new()

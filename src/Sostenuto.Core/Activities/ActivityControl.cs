@@ -57,8 +57,9 @@ internal static class ActivityControl
         {
             if (request.RestoreOriginal) return ActivityOptionRules.Original(activity);
             var merged = ActivityOptionRules.Merged(activity, request.ActivityOptions, paths);
-            ActivityOptionRules.Validate(merged, activity.ActivityType, step.Run, step.Limits);
-            return ActivityOptionRules.Filled(merged, step.Run.Record);
+            // An operator who sets the maximum attempts to 0 lifts the limit, whatever the namespace's default is.
+            ActivityOptionRules.Validate(merged, activity.ActivityType, step.Run, step.Limits, RetryDefaults.Standard);
+            return ActivityOptionRules.Filled(merged, step.Run.Record, RetryDefaults.Standard);
         });
         foreach (var (activity, options) in activities.Zip(changed)) Change(step, activity, options);
         return changed[^1];

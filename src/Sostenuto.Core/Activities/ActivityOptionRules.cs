@@ -23,10 +23,10 @@ internal static class ActivityOptionRules
         Require.Priority(options.Priority);
     }
 
-    public static void Validate(ActivityOptions options, string activityType, Run run, Limits limits)
+    public static void Validate(ActivityOptions options, string activityType, Run run, Limits limits, RetryDefaults retry)
     {
         ValidateFields(options, limits);
-        RetryPolicies.Validate(options.RetryPolicy);
+        RetryPolicies.Validate(options.RetryPolicy, retry);
         if (Micros.Of(options.StartToCloseTimeout) == 0 && Micros.Of(options.ScheduleToCloseTimeout) == 0)
         {
             throw RefusalException.Invalid(
@@ -36,7 +36,7 @@ internal static class ActivityOptionRules
     }
 
     /// <summary>Each timeout is filled from, and capped by, the one that encloses it.</summary>
-    public static ActivityOptions Filled(ActivityOptions options, RunRecord record)
+    public static ActivityOptions Filled(ActivityOptions options, RunRecord record, RetryDefaults retry)
     {
         var scheduleToClose = Micros.Least(Micros.Of(options.ScheduleToCloseTimeout), record.RunTimeoutMicros);
         var startToClose = Micros.Least(Micros.Of(options.StartToCloseTimeout), scheduleToClose);
@@ -47,7 +47,7 @@ internal static class ActivityOptionRules
             ScheduleToStartTimeout = Micros.ToDuration(Micros.Least(Micros.Of(options.ScheduleToStartTimeout), scheduleToClose)),
             StartToCloseTimeout = Micros.ToDuration(startToClose),
             HeartbeatTimeout = Micros.ToDuration(Math.Min(Micros.Of(options.HeartbeatTimeout), startToClose)),
-            RetryPolicy = RetryPolicies.WithDefaults(options.RetryPolicy),
+            RetryPolicy = RetryPolicies.WithDefaults(options.RetryPolicy, retry),
             Priority = options.Priority,
         };
     }

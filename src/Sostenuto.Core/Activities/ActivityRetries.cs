@@ -8,11 +8,13 @@ internal static class ActivityRetries
 {
     private const int LastFailureBytes = 4 * 1024;
 
-    private static readonly ByteString DefaultPolicy = Stored.Bytes(RetryPolicies.WithDefaults(null));
-
     /// <summary>Empty if the workflow gave no policy, and no operator has given one since.</summary>
     public static ByteString PolicyInUse(PendingActivity activity) =>
-        activity.HadNoPolicy && activity.RetryPolicy == DefaultPolicy ? ByteString.Empty : activity.RetryPolicy;
+        activity.HadNoPolicy
+        && (activity.OriginalOptions.IsEmpty
+            || activity.RetryPolicy == Stored.Bytes(ActivityOptionRules.Original(activity).RetryPolicy))
+            ? ByteString.Empty
+            : activity.RetryPolicy;
 
     /// <summary>Arranges the next attempt if there is to be one, and returns <see cref="RetryState.InProgress"/> if so.</summary>
     public static RetryState Retry(Step step, PendingActivity activity, Failure failure)

@@ -36,19 +36,17 @@ internal static class BatchProgress
     public static bool WantsPage(BatchMachine batch, long now) =>
         batch is { IsRunning: true, Outbox.Count: 0, Record.NextPageAt: > 0 } && batch.Record.NextPageAt <= now;
 
-    public static int PageSize(BatchMachine batch) =>
-        batch.Request.MaxOperationsPerSecond is > 0 and var rate ? (int)Math.Clamp(rate, 1, LargestPage) : LargestPage;
+    public static int PageSize(BatchMachine batch, Limits limits) => (int)Math.Clamp(Rate(batch, limits), 1, LargestPage);
 
     public static void TakePage(
-        BatchMachine batch, IReadOnlyList<WorkflowExecution> page, ByteString token, bool isLast, long now)
+        BatchMachine batch, IReadOnlyList<WorkflowExecution> page, ByteString token, bool isLast, long now, Limits limits)
     {
-        var (record, rate) = (batch.Record, batch.Request.MaxOperationsPerSecond);
+        var record = batch.Record;
         foreach (var target in page) batch.Outbox.Post(Errand.BatchOperation, target.WorkflowId, now, runId: target.RunId);
         record.Taken += page.Count;
         record.Total = isLast ? record.Taken : Math.Max(record.Total, record.Taken);
         record.PageToken = token;
-        record.NextPageAt =
-            isLast ? 0 : now + (rate > 0 ? (long)Math.Min(page.Count / (double)rate * Micros.Second, Micros.Day) : 0);
+        record.NextPageAt = isLast ? 0 : now + (long)Math.Min(page.Count / Rate(batch, limits) * Micros.Second, Micros.Day);
         FinishIfDone(batch, now);
     }
 
@@ -96,6 +94,9 @@ internal static class BatchProgress
                 .Select(e => new Execution { Type = ExecutionType.Workflow, BusinessId = e.WorkflowId, RunId = e.RunId }),
         },
     };
+
+    private static double Rate(BatchMachine batch, Limits limits) =>
+        batch.Request.MaxOperationsPerSecond is > 0 and var asked ? Math.Min(asked, limits.BatchRate) : limits.BatchRate;
 
     private static void FinishIfDone(BatchMachine batch, long now)
     {

@@ -25,18 +25,18 @@ internal static class Require
     public static Guid Uuid(string text, string field) =>
         Guid.TryParse(text, out var id) ? id : throw RefusalException.Invalid($"{field} is not a UUID.");
 
-    public static void Size(IMessage? value, int limitBytes, string field) =>
+    public static void Size(IMessage? value, long limitBytes, string field) =>
         Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
 
-    public static void Bytes(long size, int limitBytes, string field)
+    public static void Bytes(long size, long limitBytes, string field)
     {
         if (size > limitBytes) throw RefusalException.Invalid(TooLarge(field, size, limitBytes));
     }
 
-    public static string TooLarge(string field, long size, int limitBytes) =>
+    public static string TooLarge(string field, long size, long limitBytes) =>
         $"{field} exceeds size limit: it is {size} bytes, and the limit is {limitBytes}.";
 
-    public static void Room(int count, int limit, string what)
+    public static void Room(long count, long limit, string what)
     {
         if (count > limit) throw RefusalException.Invalid($"The run would have {count} {what}, and the limit is {limit}.");
     }
@@ -77,7 +77,7 @@ internal static class Require
         if (value is not >= 0) throw RefusalException.Invalid($"{field} must be a number from 0 up, but is {value}.");
     }
 
-    private static void Key(string value, string field, int limitBytes)
+    private static void Key(string value, string field, long limitBytes)
     {
         Bytes(Encoding.UTF8.GetByteCount(value), limitBytes, field);
         // Names become keys in SQL, and not every database can hold this character in text.

@@ -31,7 +31,7 @@ internal static class Failures
     /// Returns the failure itself if it is within bounds, and otherwise a shortened copy that is retried in the same way.
     /// </summary>
     [return: NotNullIfNotNull(nameof(failure))]
-    public static Failure? Fit(Failure? failure, int limitBytes)
+    public static Failure? Fit(Failure? failure, long limitBytes)
     {
         if (failure is null) return null;
         if (CauseAt(failure, DeepestCause)?.Cause is not null)
@@ -46,10 +46,10 @@ internal static class Failures
     private static Failure? CauseAt(Failure? failure, int depth) =>
         depth == 0 || failure is null ? failure : CauseAt(failure.Cause, depth - 1);
 
-    private static Failure Shorten(Failure failure, int limitBytes)
+    private static Failure Shorten(Failure failure, long limitBytes)
     {
         // Three texts, at up to three bytes a character, and room to spare for the rest.
-        var length = limitBytes / 10;
+        var length = (int)(limitBytes / 10);
         var shortened = new Failure
         {
             Message = Excerpt.Cut(failure.Message, length),

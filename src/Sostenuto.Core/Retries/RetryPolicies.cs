@@ -8,13 +8,10 @@ namespace Sostenuto.Core.Retries;
 internal static class RetryPolicies
 {
     private const string TimeoutPrefix = "TemporalTimeout:";
-    private const long DefaultInitialInterval = Micros.Second;
-    private const double DefaultCoefficient = 2;
-    private const int DefaultMaximumOverInitial = 100;
 
     private static readonly string[] TimeoutNames = ["StartToClose", "ScheduleToStart", "ScheduleToClose", "Heartbeat"];
 
-    public static void Validate(RetryPolicy? policy)
+    public static void Validate(RetryPolicy? policy, RetryDefaults defaults)
     {
         // With a single attempt, no other field is ever read.
         if (policy is null or { MaximumAttempts: 1 }) return;
@@ -28,7 +25,7 @@ internal static class RetryPolicies
                     $"retry_policy.backoff_coefficient must be at least 1, but is {policy.BackoffCoefficient}."));
         }
 
-        var filled = WithDefaults(policy);
+        var filled = WithDefaults(policy, defaults);
         if (Micros.Of(filled.MaximumInterval) < Micros.Of(filled.InitialInterval))
         {
             throw RefusalException.Invalid(
@@ -49,17 +46,16 @@ internal static class RetryPolicies
 
     public static bool IsAbsent([NotNullWhen(false)] RetryPolicy? policy) => policy is null || policy.CalculateSize() == 0;
 
-    /// <summary>No policy at all means the defaults, which retry without end.</summary>
-    public static RetryPolicy WithDefaults(RetryPolicy? policy)
+    /// <summary>Returns a copy with every unset field filled in. No policy at all means the defaults.</summary>
+    public static RetryPolicy WithDefaults(RetryPolicy? policy, RetryDefaults defaults)
     {
         var filled = policy?.Clone() ?? new();
-        var initial = Micros.Of(filled.InitialInterval) is > 0 and var asked ? asked : DefaultInitialInterval;
-        var maximum = Micros.Of(filled.MaximumInterval) is > 0 and var cap
-            ? cap
-            : Math.Min(initial * DefaultMaximumOverInitial, Micros.Longest);
+        var initial = Micros.Of(filled.InitialInterval) is > 0 and var asked ? asked : defaults.InitialIntervalMicros;
+        var maximum = Micros.Of(filled.MaximumInterval) is > 0 and var cap ? cap : defaults.MaximumIntervalFor(initial);
         filled.InitialInterval = Micros.ToDuration(initial);
         filled.MaximumInterval = Micros.ToDuration(maximum);
-        if (filled.BackoffCoefficient == 0) filled.BackoffCoefficient = DefaultCoefficient;
+        if (filled.BackoffCoefficient == 0) filled.BackoffCoefficient = defaults.BackoffCoefficient;
+        if (filled.MaximumAttempts == 0) filled.MaximumAttempts = defaults.MaximumAttempts;
         return filled;
     }
 

@@ -19,15 +19,17 @@ internal static class Enforcement
         var offenders = commands
             .Select(command => command.ScheduleActivityTaskCommandAttributes)
             .OfType<ScheduleActivityTaskCommandAttributes>()
-            .Where(schedule => standard.Violations(schedule.ActivityType.Name, schedule.RetryPolicy).Count > 0)
+            .Select(schedule => (Type: schedule.ActivityType.Name, Policy: PolicyOf(schedule, step.Limits)))
+            .Where(activity => standard.Violations(activity.Type, activity.Policy).Count > 0)
             .ToList();
         if (offenders is not [var first, ..]) return null;
 
-        step.ActivityFacts.AddRange(offenders.Select(Refused));
-        var others = offenders.Select(schedule => schedule.ActivityType.Name).Distinct().Skip(1).Select(Excerpt.Of).ToList();
+        step.ActivityFacts.AddRange(
+            offenders.Select(activity => new ActivityAsked(activity.Type, Stored.Bytes(activity.Policy), WasRefused: true)));
+        var others = offenders.Select(activity => activity.Type).Distinct().Skip(1).Select(Excerpt.Of).ToList();
         return new(
             WorkflowTaskFailedCause.BadScheduleActivityAttributes,
-            Explain(step.Run, first.ActivityType.Name, RetryRule.BrokenBy(first.RetryPolicy))
+            Explain(step.Run, first.Type, RetryRule.BrokenBy(first.Policy))
             + " The run goes on once a worker has the mended code, "
             + $"or once the activity is listed in the setting retry.exemptions.{AlsoName(others)}"
             + (commands.Any(IsLocalActivity) ? " Until then, the local activities of this task run again with each try." : ""));
@@ -37,10 +39,11 @@ internal static class Enforcement
         $"Activity {Excerpt.Of(activityType)} of workflow {Excerpt.Of(run.Record.WorkflowType)} breaks the retry standard. "
         + string.Join(' ', broken.Select(rule => rule.Explain()));
 
-    private static ActivityAsked Refused(ScheduleActivityTaskCommandAttributes schedule) => new(
-        schedule.ActivityType.Name,
-        Stored.Bytes(RetryPolicies.IsAbsent(schedule.RetryPolicy) ? null : RetryPolicies.WithDefaults(schedule.RetryPolicy)),
-        WasRefused: true);
+    /// <summary>A policy is judged as it would run, with the defaults filled in. A missing policy stays missing.</summary>
+    private static RetryPolicy? PolicyOf(ScheduleActivityTaskCommandAttributes schedule, Limits limits) =>
+        RetryPolicies.IsAbsent(schedule.RetryPolicy)
+            ? null
+            : RetryPolicies.WithDefaults(schedule.RetryPolicy, limits.ActivityRetry);
 
     /// <summary>The SDKs that share a core have the first name, and those for Go and Java the second.</summary>
     private static bool IsLocalActivity(Command command) =>

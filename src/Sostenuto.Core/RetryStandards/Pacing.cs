@@ -34,7 +34,7 @@ internal readonly record struct Pacing(long InitialMicros, double Coefficient, l
 
     public static Pacing Of(RetryPolicy? policy)
     {
-        var filled = RetryPolicies.WithDefaults(policy);
+        var filled = RetryPolicies.WithDefaults(policy, RetryDefaults.Standard);
         var (initial, maximum) = (Micros.Of(filled.InitialInterval), Micros.Of(filled.MaximumInterval));
         return new(initial, filled.BackoffCoefficient, maximum, filled.MaximumAttempts);
     }

@@ -7,7 +7,7 @@ internal sealed record RetryRule(string Name, string Fault, string Fix)
 {
     public static readonly RetryRule NoPolicy = new(
         "no-policy",
-        "It has no retry policy, so it is retried for ever",
+        "It has no retry policy, so by default it is retried for ever",
         "give it one with backoff, a maximum of attempts and its non-retryable error types");
 
     public static readonly RetryRule NoMaximumAttempts = new(

@@ -14,6 +14,10 @@ internal sealed record RetryStandard
 {
     public static readonly RetryStandard Default = new();
 
+    // The Go SDK schedules these for a session, with retry policies that its users cannot change.
+    private static readonly TypePatterns SessionActivities =
+        new(["internalSessionCreationActivity", "internalSessionCompletionActivity"]);
+
     public StandardMode Mode { get; init; } = StandardMode.Warn;
 
     public TypePatterns Exemptions { get; init; } = TypePatterns.None;
@@ -21,8 +25,10 @@ internal sealed record RetryStandard
     public ImmutableDictionary<ActivityKind, TypePatterns> Kinds { get; init; } =
         ActivityKind.All.ToImmutableDictionary(kind => kind, _ => TypePatterns.None);
 
+    public bool Exempts(string activityType) => Exemptions.Match(activityType) || SessionActivities.Match(activityType);
+
     public IReadOnlyList<RetryRule> Violations(string activityType, RetryPolicy? policy) =>
-        Exemptions.Match(activityType) ? [] : RetryRule.BrokenBy(policy);
+        Exempts(activityType) ? [] : RetryRule.BrokenBy(policy);
 
     /// <summary>The kind with the closest pattern.</summary>
     public ActivityKind? KindOf(string activityType) => ActivityKind.All

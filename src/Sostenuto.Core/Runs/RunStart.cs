@@ -27,7 +27,7 @@ internal static class RunStart
         Require.Size(request.Memo, limits.MemoBytes, "memo");
         SearchAttributeRules.Check(request.SearchAttributes, schema, limits);
         Require.Priority(request.Priority);
-        RetryPolicies.Validate(request.RetryPolicy);
+        RetryPolicies.Validate(request.RetryPolicy, limits.WorkflowRetry);
         IdPolicies.Validate(request);
         if (request.CronSchedule.Length > 0)
         {
@@ -99,7 +99,8 @@ internal static class RunStart
                 FirstExecutionRunId = runId,
                 Attempt = 1,
                 Identity = request.Identity,
-                RetryPolicy = request.RetryPolicy is null ? null : RetryPolicies.WithDefaults(request.RetryPolicy),
+                RetryPolicy =
+                    request.RetryPolicy is { } retry ? RetryPolicies.WithDefaults(retry, step.Limits.WorkflowRetry) : null,
                 CronSchedule = request.CronSchedule,
                 Initiator = request.CronSchedule.Length > 0 ? ContinueAsNewInitiator.CronSchedule : default,
                 ContinuedFailure = Failures.Fit(request.ContinuedFailure, step.Limits.PayloadBytes),

@@ -2,7 +2,6 @@ using System.Text;
 using Sostenuto.Core.Calendars;
 using Sostenuto.Core.Features;
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Schedule.V1;
@@ -54,9 +53,9 @@ internal static class ScheduleDefinitions
         }
 
         // The TypeScript SDK cannot send back a policy that it has read with a coefficient of zero.
-        if (start.RetryPolicy is { BackoffCoefficient: 0 } retry)
+        if (start.RetryPolicy is { BackoffCoefficient: 0 })
         {
-            canonical.Action.StartWorkflow.RetryPolicy.BackoffCoefficient = RetryPolicies.WithDefaults(retry).BackoffCoefficient;
+            canonical.Action.StartWorkflow.RetryPolicy.BackoffCoefficient = context.Limits.WorkflowRetry.BackoffCoefficient;
         }
 
         var longestId = ScheduledRuns.WorkflowId(canonical, new() { Overlap = (int)ScheduleOverlapPolicy.AllowAll });

@@ -7,8 +7,7 @@ namespace Sostenuto.Core.Tasks;
 internal readonly record struct TaskRank(int Priority, string FairnessKey, float Weight)
 {
     public const int Priorities = 5;
-
-    private const int DefaultPriority = 3;
+    public const int DefaultPriority = 3;
 
     public static TaskRank Of(Offer offer) => new(
         offer.PriorityKey == 0 ? DefaultPriority : Math.Min(offer.PriorityKey, Priorities),

@@ -165,7 +165,7 @@ internal sealed class CommandCheck
     private void CheckAttributes(SearchAttributes? attributes) =>
         SearchAttributeRules.Check(attributes, _step.SearchSchema, _limits);
 
-    private void Room(Cause cause, int count, int limit, string what) => Under(cause, () => Require.Room(count, limit, what));
+    private void Room(Cause cause, int count, long limit, string what) => Under(cause, () => Require.Room(count, limit, what));
 
     private void Under(Cause cause, Action check)
     {

@@ -8,7 +8,6 @@ namespace Sostenuto.Core.WorkflowTasks;
 internal static class WorkflowTaskScheduling
 {
     private const long FirstBackoff = Micros.Second;
-    private const long LongestBackoff = Micros.Minute;
 
     /// <summary>Whether the run still waits out its start delay or backoff.</summary>
     public static bool IsDelayed(Run run) => run.IsOpen && run.WorkflowTask is null && !run.TaskRecord.AnyEnded;
@@ -53,7 +52,7 @@ internal static class WorkflowTaskScheduling
         // Without a pause, a worker that reports each failure at once would spin with the server.
         var retryAt = failed.Attempt == 1
             ? 0
-            : failed.StartedAt + Math.Min(FirstBackoff << Math.Min(failed.Attempt - 2, 10), LongestBackoff);
+            : failed.StartedAt + Math.Min(FirstBackoff << Math.Min(failed.Attempt - 2, 30), step.Limits.LongestTaskBackoffMicros);
         if (retryAt > step.Now) run.TaskDelivery.RetryAt = retryAt;
         else Offer(step);
     }

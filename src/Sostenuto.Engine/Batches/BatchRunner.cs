@@ -50,18 +50,19 @@ internal sealed class BatchRunner(MachineSteps<BatchMachine> batches, Searches s
 
     private async Task<Action<BatchMachine, long>> FindPageAsync(Namespace space, BatchMachine batch)
     {
-        var size = BatchProgress.PageSize(batch);
+        var size = BatchProgress.PageSize(batch, space.Limits);
         if (BatchRequests.Executions(batch.Request) is { Count: > 0 } all)
         {
             var rest = all.Skip((int)batch.Record.Taken).ToList();
-            return (b, now) => BatchProgress.TakePage(b, [.. rest.Take(size)], ByteString.Empty, isLast: rest.Count <= size, now);
+            return (b, now) =>
+                BatchProgress.TakePage(b, [.. rest.Take(size)], ByteString.Empty, isLast: rest.Count <= size, now, space.Limits);
         }
 
         try
         {
             var (hits, token) = await searches.WalkAsync(space, batch.Request.VisibilityQuery, size, batch.Record.PageToken);
             var page = hits.Select(hit => new WorkflowExecution { WorkflowId = hit.WorkflowId, RunId = hit.RunId.ToString() });
-            return (b, now) => BatchProgress.TakePage(b, [.. page], token, isLast: token.IsEmpty, now);
+            return (b, now) => BatchProgress.TakePage(b, [.. page], token, isLast: token.IsEmpty, now, space.Limits);
         }
         catch (RefusalException)
         {

@@ -17,12 +17,13 @@ internal sealed record QueuePolicy(TaskQueueConfig? Config, double GreatestRate)
     /// <summary>Polls wait and get nothing, until the namespace is active in this cluster.</summary>
     public bool IsOnStandby { get; private init; }
 
-    public static QueuePolicy Of(QueueKey queue, Namespace? space, LiveSettings settings) => new(
-        space?.QueueConfig(queue.Kind, queue.Name),
-        queue.Kind == TaskKind.Activity
-            ? settings.For(new(space?.Name, queue.Name, queue.Kind)).ActivityDispatchRate
-            : double.PositiveInfinity)
-    { IsOnStandby = space?.IsActive == false };
+    public static QueuePolicy Of(QueueKey queue, Namespace? space, LiveSettings live)
+    {
+        var settings = live.For(new(space?.Name, queue.Name, queue.Kind));
+        var greatestRate = Math.Min(settings.NamespaceDispatchRate, settings.QueueDispatchRate);
+        if (queue.Kind == TaskKind.Activity) greatestRate = Math.Min(greatestRate, settings.ActivityDispatchRate);
+        return new(space?.QueueConfig(queue.Kind, queue.Name), greatestRate) { IsOnStandby = space?.IsActive == false };
+    }
 
     public float WeightOf(TaskRank rank) => Config?.FairnessWeightOverrides.TryGetValue(rank.FairnessKey, out var weight) == true
         ? TaskRank.Clamp(weight)

@@ -16,7 +16,7 @@ internal sealed class HeldQueries
 {
     private Dictionary<string, (string RunId, PendingQuery Query)>? _held;
 
-    public void Hold(Guid runId, PendingQuery query, int limit)
+    public void Hold(Guid runId, PendingQuery query, long limit)
     {
         _held ??= [];
         if (_held.Count >= limit)

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using System.Diagnostics.CodeAnalysis;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
@@ -10,9 +9,9 @@ namespace Sostenuto.Engine.RateLimits;
 internal sealed class Admission
 {
     private readonly LiveSettings _settings;
-    private readonly RateLimiterOptions _options;
+    private readonly TimeProvider _clock;
     private readonly Stage _server;
-    private readonly NamespaceRates _rates;
+    private readonly RateBuckets _rates;
     private readonly ConcurrentDictionary<Guid, Stage> _namespaces = new();
 
     // Kept apart from the server's load, in which each namespace's bytes would otherwise count twice.
@@ -20,10 +19,10 @@ internal sealed class Admission
 
     public Admission(NamespaceRegistry registry, Router router, LiveSettings settings, TimeProvider clock)
     {
-        (_settings, _options) = (settings, new() { Clock = clock });
-        _server = new("The server", ResourceExhaustedScope.System, new(() => settings.Server.ServerRate, _options), new());
+        (_settings, _clock) = (settings, clock);
+        _server = new("The server", ResourceExhaustedScope.System, new());
         _wire = _server with { Load = new() };
-        _rates = new(registry, StageOf, router, clock);
+        _rates = new(registry, router, settings, clock);
         registry.Changed += id =>
         {
             if (!registry.IsLive(id)) _namespaces.TryRemove(id, out _);
@@ -47,14 +46,14 @@ internal sealed class Admission
         var seat = TakeSeat(footprint, call.Urgency, space, share: 1);
         if (seat.Refusal is not null || call.Urgency == Urgency.Control) return seat;
 
-        var (stage, began) = (StageOf(space), _options.Clock.GetTimestamp());
-        var passes = space is null || await _rates.PassAsync(space, StageOf(space), call.Urgency, untilDeadline, patience);
-        var refusedBy = passes ? null : stage;
-        if (refusedBy is null
-            && !await _server.PassAsync(call.Urgency, untilDeadline - _options.Clock.GetElapsedTime(began), patience))
+        var (ofNamespace, ofServer) = (space is null ? null : _rates.Of(space, call.Rate), _rates.OfServer(call.Rate));
+        var began = _clock.GetTimestamp();
+        var passes = ofNamespace is null || await _rates.PassAsync(ofNamespace, call.Urgency, untilDeadline, patience);
+        var refusedBy = passes ? null : ofNamespace;
+        if (passes && !await _rates.PassAsync(ofServer, call.Urgency, untilDeadline - _clock.GetElapsedTime(began), patience))
         {
-            if (space is not null) await _rates.RefundAsync(space, StageOf(space));
-            refusedBy = _server;
+            if (ofNamespace is not null) await _rates.RefundAsync(ofNamespace);
+            refusedBy = ofServer;
         }
 
         if (refusedBy is null) return seat;
@@ -75,14 +74,8 @@ internal sealed class Admission
         return new(ofServer);
     }
 
-    [return: NotNullIfNotNull(nameof(space))]
     private Stage? StageOf(Namespace? space) =>
         space is null ? null : _namespaces.GetValueOrDefault(space.Id) ?? _namespaces.GetOrAdd(space.Id, NewStage(space.Name));
 
-    private Stage NewStage(string name)
-    {
-        var settings = new ScopedSettings(_settings, new(name));
-        var limiter = new DynamicRateLimiter(() => settings.Current.NamespaceRate, _options);
-        return new($"Namespace {name}", ResourceExhaustedScope.Namespace, limiter, new());
-    }
+    private static Stage NewStage(string name) => new($"Namespace {name}", ResourceExhaustedScope.Namespace, new());
 }

@@ -17,4 +17,4 @@ internal enum Urgency
 }
 
 /// <summary>How a kind of call is limited. One that may wait for long takes memory, but is no load.</summary>
-internal sealed record CallClass(Urgency Urgency, bool MayWait, bool OnlyReads);
+internal sealed record CallClass(Urgency Urgency, bool MayWait, bool OnlyReads, RateClass Rate = RateClass.General);

@@ -126,11 +126,14 @@ internal sealed class DynamicRateLimiter
     private void SetRate(double rate, long since)
     {
         rate = rate > 0 ? rate : 0;
-        if (rate == Rate) return;
+        var burst = rate is 0 or double.PositiveInfinity
+            ? rate
+            : Math.Max(Math.Ceiling(rate * _options.BurstRatio()), _options.MinimumBurst);
+        if (rate == Rate && burst == Volatile.Read(ref _burst)) return;
         lock (_lock)
         {
             var tokens = Fill(since);
-            _burst = rate == 0 ? 0 : Math.Max(Math.Ceiling(rate), _options.MinimumBurst);
+            _burst = burst;
             // A debt stands for time. Left as it is, a second's debt at a high rate would block a low rate for hours.
             _tokens = double.IsPositiveInfinity(rate) ? rate : tokens < 0 ? tokens / _rate * rate : Math.Min(tokens, _burst);
             Volatile.Write(ref _rate, rate);

@@ -7,7 +7,7 @@ internal sealed record LoadLimits
 
     public int WaitingCalls { get; init; } = 400_000;
 
-    public int Bytes { get; init; } = 1024 * 1024 * 1024;
+    public long Bytes { get; init; } = 1024 * 1024 * 1024;
 
     /// <summary>What one namespace may take of each. Below a half, it cannot by itself make the server shed new work.</summary>
     public double NamespaceShare { get; init; } = 0.25;

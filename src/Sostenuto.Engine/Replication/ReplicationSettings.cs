@@ -5,7 +5,7 @@ internal sealed record ReplicationSettings
     /// <summary>The tasks that a node keeps in memory for each other cluster, until that acknowledges them.</summary>
     public int CacheCapacity { get; init; } = 20_000;
 
-    public int CacheBytes { get; init; } = 32 * 1024 * 1024;
+    public long CacheBytes { get; init; } = 32 * 1024 * 1024;
 
     /// <summary>A batch ends with the task that reaches this.</summary>
     public int BatchBytes { get; init; } = 2 * 1024 * 1024;

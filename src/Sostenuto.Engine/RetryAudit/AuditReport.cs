@@ -28,7 +28,7 @@ internal static class AuditReport
     {
         ActivityType = tally.ActivityType,
         Kind = standard.KindOf(tally.ActivityType)?.Name ?? "",
-        Exempt = standard.Exemptions.Match(tally.ActivityType),
+        Exempt = standard.Exempts(tally.ActivityType),
         Policies = { tally.Policies.OrderByDescending(p => p.LastAt).Select(p => Audit(p, tally.ActivityType, standard)) },
         Scheduled = tally.Scheduled,
         Attempts = tally.Attempts,
@@ -52,7 +52,7 @@ internal static class AuditReport
     {
         var policy = use.Parsed();
         var (pacing, violations) = (Pacing.Of(policy), standard.Violations(activityType, policy));
-        var kind = policy is null || standard.Exemptions.Match(activityType) ? null : standard.KindOf(activityType);
+        var kind = policy is null || standard.Exempts(activityType) ? null : standard.KindOf(activityType);
         return new()
         {
             Summary = policy is null ? Findings.NoPolicy : $"{pacing}",

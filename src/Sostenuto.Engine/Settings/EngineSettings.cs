@@ -24,19 +24,25 @@ internal sealed record EngineSettings
 
     public ReplicationSettings Replication { get; init; } = new();
 
-    public double ServerRate { get; init; } = double.PositiveInfinity;
+    public RequestRates ServerRates { get; init; } = RequestRates.None;
 
-    public double NamespaceRate { get; init; } = double.PositiveInfinity;
+    public RequestRates NamespaceRates { get; init; } = RequestRates.None;
 
     /// <summary>Caps what workers and UpdateTaskQueueConfig ask for.</summary>
     public double ActivityDispatchRate { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Caps each queue of a namespace, of either kind of task.</summary>
+    public double NamespaceDispatchRate { get; init; } = double.PositiveInfinity;
+
+    /// <summary>Caps one queue, of either kind of task.</summary>
+    public double QueueDispatchRate { get; init; } = double.PositiveInfinity;
 
     public bool CancelPollsOnWorkerShutdown { get; init; } = true;
 
     /// <summary>Whether workers that have configured nothing are told to scale their pollers.</summary>
     public bool EnrolsInAutoscaling { get; init; }
 
-    public int RunCacheBytes { get; init; } = 32 * 1024 * 1024;
+    public long RunCacheBytes { get; init; } = 32 * 1024 * 1024;
 
     public int WakeupWindowCapacity { get; init; } = 65_536;
 

@@ -8,7 +8,7 @@ internal static class ReplicationKeys
     public static readonly IReadOnlyList<Setting> All =
     [
         Of("cacheCapacity", Count, r => r.CacheCapacity, (r, v) => r with { CacheCapacity = v }),
-        Of("cacheBytes", Count, r => r.CacheBytes, (r, v) => r with { CacheBytes = v }),
+        Of("cacheBytes", Bytes, r => r.CacheBytes, (r, v) => r with { CacheBytes = v }),
         Of("batchBytes", Count, r => r.BatchBytes, (r, v) => r with { BatchBytes = v }),
         Of("fetchRPS", Rate, r => r.FetchRate, (r, v) => r with { FetchRate = v }),
         Of("forwarding", Switch, r => r.Forwards, (r, v) => r with { Forwards = v }, Grain.Namespace),

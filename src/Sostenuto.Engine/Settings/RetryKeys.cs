@@ -1,14 +1,21 @@
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Engine.RetryBudgets;
 using static Sostenuto.Engine.Settings.ValueForms;
 
 namespace Sostenuto.Engine.Settings;
 
-/// <summary>The settings of the retry standard and of the retry budget.</summary>
+/// <summary>The settings of the default retry policies, the retry standard and the retry budget.</summary>
 internal static class RetryKeys
 {
     public static readonly IReadOnlyList<Setting> All =
     [
+        Defaults("history.defaultActivityRetryPolicy", l => l.ActivityRetry, (l, v) => l with { ActivityRetry = v }),
+        Defaults("history.defaultWorkflowRetryPolicy", l => l.WorkflowRetry, (l, v) => l with { WorkflowRetry = v }),
+        LimitKeys.Of(
+            "history.workflowTaskRetryMaxInterval", TemporalForms.Interval,
+            l => l.LongestTaskBackoffMicros, (l, v) => l with { LongestTaskBackoffMicros = v }),
+
         Setting.Of(
             "retry.standards", Grain.Namespace, Mode,
             s => s.RetryStandard.Mode, (s, v) => s with { RetryStandard = s.RetryStandard with { Mode = v } }),
@@ -27,6 +34,14 @@ internal static class RetryKeys
             "retry.budget.exemptions",
             s => s.RetryBudget.Exemptions, (s, v) => s with { RetryBudget = s.RetryBudget with { Exemptions = v } }),
     ];
+
+    private static Setting Defaults(string name, Func<Limits, RetryDefaults> get, Func<Limits, RetryDefaults, Limits> set) =>
+        new(name, Grain.Namespace, s => RetryDefaultsMap.Print(get(s.Limits)), (node, warn) =>
+        {
+            var defaults = RetryDefaultsMap.Read(node, name, warn);
+            return s => s with { Limits = set(s.Limits, defaults) };
+        })
+        { IsMap = true };
 
     private static Setting Budget<T>(
         string name, ValueForm<T> form, Func<RetryBudget, T> get, Func<RetryBudget, T, RetryBudget> set)

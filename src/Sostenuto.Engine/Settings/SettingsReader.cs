@@ -1,4 +1,3 @@
-using Sostenuto.Core.Tasks;
 using YamlDotNet.RepresentationModel;
 
 namespace Sostenuto.Engine.Settings;
@@ -31,7 +30,9 @@ internal sealed class SettingsReader
     }
 
     /// <summary>Reads assignments of the form KEY=JSON. Of two for the same thing, the later wins.</summary>
-    public static GivenSettings ReadFlags(IEnumerable<string> assignments)
+    /// <param name="assignments">The values of the flags.</param>
+    /// <param name="expectsOtherKeys">Whether an unknown key gets a warning only if it looks like a slip for one of ours.</param>
+    public static GivenSettings ReadFlags(IEnumerable<string> assignments, bool expectsOtherKeys = false)
     {
         var reader = new SettingsReader(isFile: false);
         foreach (var assignment in assignments)
@@ -47,7 +48,7 @@ internal sealed class SettingsReader
                 {
                     reader.Read(setting, SettingsYaml.Parse(json) ?? new YamlScalarNode(""));
                 }
-                else
+                else if (!expectsOtherKeys || KeySuggestions.For(key) is not null)
                 {
                     reader._given.Warnings.Add(Unknown(key));
                 }
@@ -62,53 +63,24 @@ internal sealed class SettingsReader
     }
 
     private static string Unknown(string key) =>
-        $"{Excerpt.Of(key)} is not a setting of this server, and has no effect. " +
-        $"The nearest is {SettingKeys.Nearest(Excerpt.Of(key))}.";
+        $"{Excerpt.Of(key)} is not a setting of this server, and has no effect."
+        + (KeySuggestions.For(key) is { } close ? $" The nearest is {close}." : "");
 
-    private static SettingScope ReadScope(Setting setting, YamlNode? constraints)
-    {
-        var scope = new SettingScope();
-        if (constraints is null || constraints.IsNull()) return scope;
-        foreach (var (name, value) in constraints.Fields("constraints", "namespace", "taskQueueName", "taskType"))
-        {
-            if (setting.Grain < (name == "namespace" ? Grain.Namespace : Grain.TaskQueue))
-            {
-                var holdsFor = setting.Grain == Grain.Server ? "the whole server" : "a whole namespace";
-                throw new BadSettingException(
-                    value, $"{setting.Name} holds for {holdsFor}, so it cannot be constrained by {name}.");
-            }
+    /// <summary>Tells an entry, which has a value and its constraints, from a group of keys or a value that is a map.</summary>
+    private static bool IsEntry(YamlNode node) => node is YamlMappingNode map && (map.Has("value") || map.Has("constraints"));
 
-            var text = value.Text(name);
-            if (text.Length == 0 || value.IsNull()) throw new BadSettingException(value, $"{name} is empty.");
-            scope = name switch
-            {
-                "namespace" => scope with { Namespace = text },
-                "taskQueueName" => scope with { TaskQueue = text },
-                _ => scope with { Kind = ReadKind(value, text) },
-            };
-        }
-
-        return setting.IsOnlyForActivities && scope.Kind == TaskKind.Workflow
-            ? throw new BadSettingException(constraints, $"{setting.Name} has no effect on workflow tasks.")
-            : scope;
-    }
-
-    private static TaskKind ReadKind(YamlNode node, string text) => text.ToUpperInvariant() switch
-    {
-        "WORKFLOW" or "TASK_QUEUE_TYPE_WORKFLOW" or "1" => TaskKind.Workflow,
-        "ACTIVITY" or "TASK_QUEUE_TYPE_ACTIVITY" or "2" => TaskKind.Activity,
-        _ => throw new BadSettingException(node, $"taskType must be Workflow or Activity, but is '{Excerpt.Of(text)}'."),
-    };
+    private void Warn(YamlNode node, string warning) =>
+        _given.Warnings.Add(_isFile ? $"line {node.Start.Line}: {warning}" : warning);
 
     private void ReadKeys(string prefix, YamlMappingNode keys)
     {
         foreach (var (name, value) in keys)
         {
             var key = prefix + name.Text("A key").Trim();
-            var isGroup = value is YamlMappingNode group && SettingKeys.IsGroup(key) && !group.Has("value");
-            if (isGroup) ReadKeys($"{key}.", (YamlMappingNode)value);
-            else if (SettingKeys.Find(key) is { } setting) Read(setting, value);
-            else _given.Warnings.Add($"line {name.Start.Line}: {Unknown(key)}");
+            if (value is YamlMappingNode group && SettingKeys.IsGroup(key) && !IsEntry(group)) ReadKeys($"{key}.", group);
+            else if (SettingKeys.Find(key) is not { } setting) Warn(name, Unknown(key));
+            else if (setting.IsTemporals && value.IsNull()) Warn(name, $"{setting.Name} has no value, and so no effect.");
+            else Read(setting, value);
         }
     }
 
@@ -118,26 +90,29 @@ internal sealed class SettingsReader
         var entries = node is YamlSequenceNode list && (!setting.IsList || list.Any(item => item is YamlMappingNode))
             ? list.Children
             : [node];
+        var scopes = new HashSet<SettingScope>();
         foreach (var entry in entries)
         {
-            if (entry is not YamlMappingNode)
-            {
-                Add(setting, default, entry);
-                continue;
-            }
-
-            var fields = entry.Fields($"An entry of {setting.Name}", "value", "constraints");
-            Add(
-                setting,
-                ReadScope(setting, fields.GetValueOrDefault("constraints")),
-                fields.GetValueOrDefault("value")
-                    ?? throw new BadSettingException(entry, $"An entry of {setting.Name} has no value."));
+            var (value, scope) = ReadEntry(setting, entry);
+            if (scope is null) continue;
+            if (scopes.Add(scope.Value) || !setting.IsTemporals || !_isFile) Add(setting, scope.Value, value);
+            else Warn(value, $"{setting.Name} already has a value for {scope}. The first one holds, as in Temporal.");
         }
+    }
+
+    private (YamlNode Value, SettingScope? Scope) ReadEntry(Setting setting, YamlNode entry)
+    {
+        if (entry is not YamlMappingNode || (setting.IsMap && !IsEntry(entry))) return (entry, new SettingScope());
+        var fields = entry.Fields($"An entry of {setting.Name}", ["value", "constraints"]);
+        var scope = Constraints.Read(setting, fields.GetValueOrDefault("constraints"), Warn);
+        return fields.TryGetValue("value", out var value)
+            ? (value, scope)
+            : throw new BadSettingException(entry, $"An entry of {setting.Name} has no value.");
     }
 
     private void Add(Setting setting, SettingScope scope, YamlNode node)
     {
-        var apply = setting.Read(node);
+        var apply = setting.Read(node, Warn);
         long? line = _isFile ? node.Start.Line : null;
         if (_isFile && !_lines.TryAdd((setting.Name, scope), line))
         {

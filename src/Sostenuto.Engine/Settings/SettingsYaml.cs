@@ -35,6 +35,7 @@ internal static class SettingsYaml
         }
 
         var roots = stream.Documents.Select(document => document.RootNode).Where(root => !root.IsNull()).ToList();
+        foreach (var root in roots) Merge(root, new(ReferenceEqualityComparer.Instance));
         return roots is [_, var second, ..]
             ? throw new BadSettingException(second, "A second YAML document begins here. Remove the '---' before it.")
             : roots.FirstOrDefault();
@@ -60,20 +61,43 @@ internal static class SettingsYaml
             : text;
     }
 
-    /// <summary>The fields of a map, under the spelling that they have in <paramref name="known"/>.</summary>
-    public static Dictionary<string, YamlNode> Fields(this YamlNode node, string what, params string[] known)
+    /// <summary>
+    /// The fields of a map, under the spelling that they have in <paramref name="known"/>. Any other field is an error,
+    /// unless there is a way to <paramref name="warn"/> of it.
+    /// </summary>
+    public static Dictionary<string, YamlNode> Fields(this YamlNode node, string what, string[] known, WarnOfSetting? warn = null)
     {
         var allowed = $"{what} must be a map of {string.Join(", ", known[..^1])} or {known[^1]}";
         var fields = new Dictionary<string, YamlNode>();
         foreach (var (key, value) in node as YamlMappingNode ?? throw new BadSettingException(node, $"{allowed}."))
         {
             var given = key.Text("A key").Trim();
-            var name = Array.Find(known, field => field.Equals(given, StringComparison.OrdinalIgnoreCase))
-                ?? throw new BadSettingException(key, $"{allowed}, but has '{Excerpt.Of(given)}'.");
-            if (!fields.TryAdd(name, value)) throw new BadSettingException(key, $"{name} is given twice.");
+            if (Array.Find(known, field => field.Equals(given, StringComparison.OrdinalIgnoreCase)) is { } name)
+            {
+                if (!fields.TryAdd(name, value)) throw new BadSettingException(key, $"{name} is given twice.");
+                continue;
+            }
+
+            if (warn is null) throw new BadSettingException(key, $"{allowed}, but has '{Excerpt.Of(given)}'.");
+            warn(key, $"{allowed}. Its field '{Excerpt.Of(given)}' has no effect.");
         }
 
         return fields;
+    }
+
+    /// <summary>Replaces each <c>&lt;&lt;: *anchor</c> with the fields of that map which the map around it lacks.</summary>
+    private static void Merge(YamlNode node, HashSet<YamlNode> merged)
+    {
+        // An alias is the same node as its anchor, so each node is visited once.
+        if (node is YamlScalarNode || !merged.Add(node)) return;
+        var children = (node as YamlMappingNode)?.Children.Values ?? ((YamlSequenceNode)node).Children;
+        foreach (var child in children) Merge(child, merged);
+        if (node is not YamlMappingNode map || !map.Children.Remove(new YamlScalarNode("<<"), out var sources)) return;
+        foreach (var source in (sources as YamlSequenceNode)?.Children ?? [sources])
+        {
+            var fields = source as YamlMappingNode ?? throw new BadSettingException(source, "<< must be followed by a map.");
+            foreach (var (key, value) in fields) map.Children.TryAdd(key, value);
+        }
     }
 
     /// <summary>The loader recurses, so a text that is deep or holds itself would end the process.</summary>

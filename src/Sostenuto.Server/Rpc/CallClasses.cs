@@ -10,9 +10,18 @@ internal static class CallClasses
         new(
             service is TestService.Name or ReplicationService.Name ? Urgency.Control : UrgencyOf(method),
             mayWait,
-            OnlyReads(method));
+            OnlyReads(method),
+            RateClassOf(method));
 
     public static bool OnlyReads(string method) => Array.Exists(Reads, verb => method.StartsWith(verb, StringComparison.Ordinal));
+
+    private static RateClass RateClassOf(string method) => method switch
+    {
+        "ListWorkflowExecutions" or "ListOpenWorkflowExecutions" or "ListClosedWorkflowExecutions" or "CountWorkflowExecutions"
+            or "ListSchedules" or "CountSchedules" or "ListBatchOperations" => RateClass.Visibility,
+        "RegisterNamespace" or "UpdateNamespace" => RateClass.NamespaceChange,
+        _ => RateClass.General,
+    };
 
     private static Urgency UrgencyOf(string method) => method switch
     {

@@ -17,16 +17,17 @@ public sealed class RetryPolicyTests
     public void A_bad_policy_is_refused_by_the_name_of_its_field(string json, string field)
     {
         var policy = RetryPolicy.Parser.ParseJson(json);
-        Assert.StartsWith(field, Scenario.Refused(RefusalCode.InvalidArgument, () => RetryPolicies.Validate(policy)).Message);
+        var refusal = Scenario.Refused(RefusalCode.InvalidArgument, () => RetryPolicies.Validate(policy, RetryDefaults.Standard));
+        Assert.StartsWith(field, refusal.Message);
 
         policy.MaximumAttempts = 1;
-        RetryPolicies.Validate(policy);
+        RetryPolicies.Validate(policy, RetryDefaults.Standard);
     }
 
     [Fact]
     public void A_backoff_that_overflows_stays_at_the_maximum()
     {
-        var policy = RetryPolicies.WithDefaults(new() { BackoffCoefficient = 1e300 });
+        var policy = RetryPolicies.WithDefaults(new() { BackoffCoefficient = 1e300 }, RetryDefaults.Standard);
         Assert.Equal(
             (RetryState.InProgress, 100_000_000),
             RetryPolicies.Decide(policy, attempt: 5_000, Error(), now: 0, expiresAt: 0));

@@ -70,6 +70,22 @@ public sealed class BatchTests : ServerTest
     }
 
     [ServerFact]
+    public async Task The_namespaces_rate_for_batches_caps_the_one_in_the_request()
+    {
+        Configure("worker.batcherRPS: 2");
+        await StartAsync(5);
+        await Service.StartBatchOperationAsync(new(Job) { TerminationOperation = new(), MaxOperationsPerSecond = 50 });
+        foreach (var done in new[] { 2, 4 })
+        {
+            await UntilAsync(async () => (await DescribeAsync()).CompleteOperationCount >= done);
+            Assert.Equal(5 - done, await CountAsync(Running));
+            Clock.Advance(Seconds(1));
+        }
+
+        Assert.Equal((5, 5, 0), await FinishAsync());
+    }
+
+    [ServerFact]
     public async Task A_stopped_one_leaves_the_rest_alone_and_is_forgotten_after_the_retention()
     {
         await StartAsync(5);

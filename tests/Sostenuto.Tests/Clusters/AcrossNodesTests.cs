@@ -54,24 +54,27 @@ public sealed class AcrossNodesTests : ClusterTest
         Assert.Equal(["3", "4", "5"], (await Task.WhenAll(further)).Select(task => task.ActivityId).Order());
     }
 
-    [ServerFact]
-    public async Task A_namespaces_rate_holds_for_the_cluster_however_its_callers_are_spread()
+    [ServerTheory]
+    [InlineData("frontend.namespaceRPS=6")]
+    [InlineData("frontend.globalNamespaceRPS=6")]
+    [InlineData("frontend.globalRPS=6")]
+    [InlineData("frontend.globalNamespaceRPS.visibility=6")]
+    public async Task A_shared_rate_holds_for_the_cluster_however_its_callers_are_spread(string rate)
     {
-        const string Rate = "frontend.namespaceRPS=6";
-        TestNode[] nodes = [await JoinAsync(Rate), await JoinAsync(Rate), await JoinAsync(Rate)];
+        TestNode[] nodes = [await JoinAsync(rate), await JoinAsync(rate), await JoinAsync(rate)];
         foreach (var callers in nodes.Select(node => new[] { node }).Append(nodes))
         {
-            for (var i = 0; i < 6; i++) await StartAsync(callers[i % callers.Length]);
+            for (var i = 0; i < 6; i++) await CountAsync(callers[i % callers.Length]);
             foreach (var node in nodes)
             {
-                await RefusedAsync(Code.ResourceExhausted, "over its rate limit of 6 calls", () => StartAsync(node));
+                await RefusedAsync(Code.ResourceExhausted, "over its rate limit of 6 ", () => CountAsync(node));
             }
 
             Clock.Advance(Seconds(1));
         }
 
-        static Task StartAsync(TestNode node) =>
-            node.Client.WorkflowService.StartWorkflowExecutionAsync(node.Worker("queue").Start($"{Guid.NewGuid()}"));
+        static Task CountAsync(TestNode node) =>
+            node.Client.WorkflowService.CountWorkflowExecutionsAsync(new() { Namespace = "default" });
     }
 
     [ServerFact]

@@ -21,6 +21,29 @@ public sealed class DispatchLimitTests : QueueTest
     }
 
     [ServerFact]
+    public async Task The_lower_of_temporals_two_dispatch_rates_caps_a_queue_of_either_kind()
+    {
+        await Manual.StartWithAsync("workflow", Activities(10));
+        Configure("""
+            admin.matchingNamespaceToPartitionDispatchRate: 3
+            admin.matchingNamespaceTaskqueueToPartitionDispatchRate:
+              - { value: 1, constraints: { taskQueueName: queue, taskType: Workflow } }
+            """);
+        await ServeExactlyAsync(3, rate: 50);
+        Assert.Equal((3, RateLimitSource.System), await LimitAsync());
+
+        foreach (var id in "ab") await Manual.StartAsync($"{id}");
+        await Manual.PollAsync();
+        var request = new PollWorkflowTaskQueueRequest { Namespace = "default", TaskQueue = new() { Name = Queue } };
+        var second = Service.PollWorkflowTaskQueueAsync(new(request) { Identity = "second" });
+        var describe = new DescribeTaskQueueRequest { Namespace = "default", TaskQueue = request.TaskQueue };
+        await UntilAsync(async () => (await Service.DescribeTaskQueueAsync(describe)).Pollers.Any(p => p.Identity == "second"));
+        var began = Clock.GetUtcNow();
+        Clock.Advance(Seconds(1));
+        Assert.Equal(began + Seconds(1), (await second).StartedTime.ToDateTimeOffset());
+    }
+
+    [ServerFact]
     public async Task A_task_for_which_a_poll_is_already_waiting_obeys_the_rate_too()
     {
         var polls = new[] { await OpenPollAsync("first", rate: 1), await OpenPollAsync("second", rate: 1) };

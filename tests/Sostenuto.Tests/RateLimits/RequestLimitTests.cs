@@ -73,6 +73,56 @@ public sealed class RequestLimitTests : ServerTest
     }
 
     [ServerFact]
+    public async Task A_global_rate_replaces_the_plain_one_unless_it_is_zero_and_a_burst_ratio_deepens_the_bucket()
+    {
+        foreach (var name in new[] { "plain", "bursty" }) await ConnectToNewNamespaceAsync(name);
+        Limit("""
+            frontend.namespaceRPS: 2
+            frontend.globalNamespaceRPS: [{ value: 6 }, { value: 0, constraints: { namespace: plain } }]
+            frontend.namespaceBurstRatio: [{ value: 2.5, constraints: { namespace: bursty } }]
+            """);
+        Assert.Equal((6, 2, 15), (await FloodAsync(), await FloodAsync("plain"), await FloodAsync("bursty")));
+        Clock.Advance(Seconds(1));
+        Assert.Equal(6, await FloodAsync("bursty"));
+
+        Limit("frontend.rps: 3\nfrontend.globalRPS: 8");
+        Assert.Equal(8, await FloodAsync());
+        await ExhaustedAsync(
+            ResourceExhaustedCause.RpsLimit, ResourceExhaustedScope.System, "rate limit of 8 calls", () => StartAsync());
+    }
+
+    [ServerFact]
+    public async Task Lists_and_namespace_changes_have_buckets_of_their_own_once_they_have_rates()
+    {
+        Limit("""
+            frontend.namespaceRPS: 3
+            frontend.namespaceRPS.visibility: 1
+            frontend.namespaceBurstRatio.visibility: 2
+            frontend.namespaceRPS.namespaceReplicationInducingAPIs: 1
+            frontend.rps.namespaceReplicationInducingAPIs: 2
+            """);
+        await Service.CountWorkflowExecutionsAsync(new() { Namespace = "default" }, Once);
+        await ListOnceAsync();
+        await RefusedAsync(Code.ResourceExhausted, "rate limit of 1 list and count calls", ListOnceAsync);
+
+        await UpdateAsync();
+        await RefusedAsync(Code.ResourceExhausted, "default is over its rate limit of 1 namespace changes", UpdateAsync);
+        await RegisterAsync("one");
+        await RefusedAsync(Code.ResourceExhausted, "server is over its rate limit of 2 namespace", () => RegisterAsync("two"));
+        Assert.Equal(3, await FloodAsync());
+
+        Limit("frontend.namespaceRPS: 3");
+        await ListOnceAsync();
+        Assert.Equal(2, await FloodAsync());
+
+        Task ListOnceAsync() => Service.ListWorkflowExecutionsAsync(new() { Namespace = "default" }, Once);
+
+        Task UpdateAsync() => Service.UpdateNamespaceAsync(new() { Namespace = "default", UpdateInfo = new() }, Once);
+
+        Task RegisterAsync(string name) => Service.RegisterNamespaceAsync(new() { Namespace = name }, Once);
+    }
+
+    [ServerFact]
     public async Task A_refusal_at_one_stage_spends_nothing_at_the_other()
     {
         await ConnectToNewNamespaceAsync("slow");

@@ -24,6 +24,36 @@ public sealed class LimitTests : ServerTest
     }
 
     [ServerFact]
+    public async Task Zero_lifts_the_limits_on_updates_signals_and_pending_work_and_a_size_may_be_4_GiB()
+    {
+        await RestartAsync(
+            "history.maxTotalUpdates=0",
+            "history.maxInFlightUpdates=0",
+            "history.maximumSignalsPerExecution=0",
+            "limit.numPendingActivities.error=0",
+            "limit.historySize.error=4294967296",
+            "limit.mutableStateSize.error=4294967296",
+            "limit.blobSize.error=4294967296");
+        var workflow = await Manual.StartWithAsync("workflow", ManualWorker.Activity());
+        await workflow.SignalAsync("signal", []);
+        await Task.WhenAll(Enumerable.Range(0, 11).Select(i => Service.UpdateWorkflowExecutionAsync(
+            new()
+            {
+                Namespace = "default",
+                WorkflowExecution = new() { WorkflowId = "workflow" },
+                WaitPolicy = new() { LifecycleStage = UpdateWorkflowExecutionLifecycleStage.Admitted },
+                Request = new() { Meta = new() { UpdateId = $"{i}" }, Input = new() { Name = "update" } },
+            },
+            new() { Retry = false })));
+
+        var task = await Manual.PollAsync();
+        Assert.Equal(11, task.Messages.Count);
+        Assert.False(task.History.Events[^1].WorkflowTaskStartedEventAttributes.SuggestContinueAsNew);
+        var described = await Service.DescribeNamespaceAsync(new() { Namespace = "default" });
+        Assert.Equal(4L << 30, described.NamespaceInfo.Limits.BlobSizeLimitError);
+    }
+
+    [ServerFact]
     public async Task A_second_query_that_would_have_to_wait_is_refused()
     {
         await Manual.StartAsync();
@@ -96,7 +126,7 @@ public sealed class LimitTests : ServerTest
     [Theory]
     [InlineData("sostenuto.minTimerDuration=soon")]
     [InlineData("sostenuto.maxWorkflowTaskTimeout=0s")]
-    [InlineData("history.maxTotalUpdates.suggestContinueAsNewThreshold=1.5")]
+    [InlineData("history.maxTotalUpdates.suggestContinueAsNewThreshold=90%")]
     public void A_setting_of_the_wrong_kind_is_named(string assignment) =>
         Assert.Contains(
             $"{assignment.Split('=')[0]} must be",

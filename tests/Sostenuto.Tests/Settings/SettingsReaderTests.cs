@@ -71,7 +71,14 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("frontend.rps: 1\nfrontend.namespaceRPS: many", 2, "must be a number from 0 up, or unlimited, but is 'many'")]
     [InlineData("frontend.rps: -1", 1, "must be a number from 0 up")]
     [InlineData("frontend.rps: 1,000", 1, "but is '1,000'")]
-    [InlineData("frontend.rps:", 1, "but is ''")]
+    [InlineData("sostenuto.maxActiveCalls:", 1, "but is ''")]
+    [InlineData("limit.historySize.error: 4 GB", 1, "must be a whole number, or unlimited, but is '4 GB'")]
+    [InlineData("limit.historyCount.error: 51.200", 1, "must be a whole number")]
+    [InlineData("history.defaultActivityRetryPolicy: 3", 1, "must be a map of InitialIntervalInSeconds")]
+    [InlineData("history.defaultActivityRetryPolicy:\n  BackoffCoefficient: 0.5", 2, "must be a number from 1 up")]
+    [InlineData("history.defaultWorkflowRetryPolicy:\n  MaximumAttempts: -1", 2, "MaximumAttempts of history.defaultWork")]
+    [InlineData("frontend.namespaceRPS:\n  constraints: { namespace: a }", 2, "has no value")]
+    [InlineData("frontend.rps:\n- <<: 1", 2, "<< must be followed by a map")]
     [InlineData("frontend.rps:100", 1, "with a space after the colon")]
     [InlineData("a: 1\nb: [1\nc: 2\n", 2, "not valid YAML")]
     [InlineData("a: 1\nb: \"open\n", 2, "not valid YAML")]
@@ -84,9 +91,9 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("frontend.rps:\n- constraints: {}", 2, "has no value")]
     [InlineData("frontend.rps:\n- value: [1]", 2, "must be a single value")]
     [InlineData("frontend.rps:\n- value: 1\n  constraint: {}", 3, "value or constraints, but has 'constraint'")]
-    [InlineData("frontend.rps:\n- value: 1\n  constraints:\n    namespace: a", 4, "holds for the whole server")]
-    [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { taskQueueName: a }", 3, "holds for a whole namespace")]
-    [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { shardId: 1 }", 3, "but has 'shardId'")]
+    [InlineData("replication.fetchRPS:\n- value: 1\n  constraints:\n    namespace: a", 4, "holds for the whole server")]
+    [InlineData("retry.budget.share:\n- value: 1\n  constraints: { taskQueueName: a }", 3, "holds for a whole namespace")]
+    [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { name: 1 }", 3, "but has 'name'")]
     [InlineData("frontend.namespaceRPS:\n- value: 1\n  constraints: { namespace: }", 3, "namespace is empty")]
     [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Timer }", 3, "Workflow or Activity")]
     [InlineData("sostenuto.activityDispatchRPS:\n- value: 1\n  constraints: { taskType: Workflow }", 3, "no effect on workflow")]
@@ -130,6 +137,17 @@ public sealed class SettingsReaderTests : IDisposable
             $"line 2: {key} is not a setting of this server, and has no effect. The nearest is {nearest}.",
             Assert.Single(given.Warnings));
     }
+
+    [Theory]
+    [InlineData("matching.numTaskqueueReadPartitions")]
+    [InlineData("history.rps")]
+    [InlineData("matching.rps")]
+    [InlineData("limit.memoSize.warn")]
+    [InlineData("frontend.namespaceCount")]
+    [InlineData("history.persistenceMaxQPS")]
+    [InlineData("x")]
+    public void An_unknown_key_that_is_close_to_none_gets_no_suggestion(string key) => Assert.EndsWith(
+        $"line 1: {key} is not a setting of this server, and has no effect.", Assert.Single(Read($"{key}: 1").Warnings));
 
     [Fact]
     public void The_most_precise_value_wins_and_between_equals_the_file_does()
@@ -179,12 +197,14 @@ public sealed class SettingsReaderTests : IDisposable
     [Fact]
     public void Every_key_sets_its_own_field_and_no_other() => Assert.All(SettingKeys.All, setting =>
     {
-        var text = setting.IsList ? "[A]" : Array.Find(["7", "0.125", "true", "false", "enforce"], Changes);
+        string[] values = ["7", "0.125", "true", "false", "enforce", "{ MaximumAttempts: 7 }"];
+        var text = setting.IsList ? "[A]" : Array.Find(values, Changes);
         var changed = Set(text, new());
         Assert.Equal([setting], SettingKeys.All.Where(other => other.Print(changed) != other.Default));
         Assert.Equal(setting.Default, setting.Print(Set(setting.Default, changed)));
 
-        EngineSettings Set(string value, EngineSettings settings) => setting.Read(SettingsYaml.Parse(value))(settings);
+        EngineSettings Set(string value, EngineSettings settings) =>
+            setting.Read(SettingsYaml.Parse(value), (_, warning) => Assert.Fail(warning))(settings);
 
         bool Changes(string value) =>
             Record.Exception(() => Set(value, new())) is null && setting.Print(Set(value, new())) != setting.Default;

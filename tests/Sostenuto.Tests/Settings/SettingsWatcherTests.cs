@@ -1,5 +1,6 @@
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Time.Testing;
+using Sostenuto.Engine.RateLimits;
 using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Tests.Settings;
@@ -21,7 +22,7 @@ public sealed class SettingsWatcherTests : IAsyncDisposable
 
     private string Path => _folder.File("settings.yaml");
 
-    private double Rate => _settings.Server.ServerRate;
+    private double Rate => _settings.Server.ServerRates[RateClass.General].Rate;
 
     public async ValueTask DisposeAsync()
     {
