@@ -108,7 +108,8 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Starts = new(registry, runs, history);
         Workflows = new(registry, runs, history);
         Histories = new(registry, runs, history);
-        Polls = new(registry, new(queues, offering, _autoscaler, clock, logger), queues, offering, history, undelivered, router);
+        Polls = new(
+            registry, new(queues, offering, _autoscaler, clock, logger), queues, offering, history, undelivered, router, logger);
         WorkflowTasks = new(registry, runs, claims, history);
         Activities = new(registry, runs);
         ActivityControl = new(registry, runs);

@@ -1,5 +1,6 @@
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Namespaces;
+using Temporalio.Api.Common.V1;
 using Temporalio.Api.Deployment.V1;
 
 namespace Sostenuto.Engine.Dispatch;
@@ -7,6 +8,8 @@ namespace Sostenuto.Engine.Dispatch;
 /// <summary>A valid request for a task. <paramref name="WorkerKey"/> names one worker process, or is empty.</summary>
 internal sealed record Poll(Namespace Namespace, QueueKey Queue, string Identity, string WorkerKey)
 {
+    private const int MostBuildBytes = 2 * 1024;
+
     /// <summary>For a sticky queue, the queue that it stands in for.</summary>
     public string? NormalName { get; private init; }
 
@@ -16,10 +19,17 @@ internal sealed record Poll(Namespace Namespace, QueueKey Queue, string Identity
     /// <summary>How many polls the worker aims to keep open here, or 0 if its SDK does not say.</summary>
     public int TargetPollers { get; private init; }
 
+    /// <summary>The worker's build, as older SDKs name it. It is only shown.</summary>
+    public WorkerVersionCapabilities? Capabilities { get; private init; }
+
+    /// <summary>The worker's build, as newer SDKs name it. It is only shown.</summary>
+    public WorkerDeploymentOptions? Deployment { get; private init; }
+
+#pragma warning disable CS0612 // The capabilities are deprecated, but workers still send them.
     public static Poll Of(Namespace space, PollWorkflowTaskQueueRequest request)
     {
-        var poll = Of(
-            space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Of(space, TaskKind.Workflow, request.TaskQueue, request.Identity, request.WorkerInstanceKey)
+            .WithBuild(request.WorkerVersionCapabilities, request.DeploymentOptions);
         Require.OptionalName(request.TaskQueue.NormalName, "task_queue.normal_name", space.Limits);
         return poll with
         {
@@ -30,29 +40,27 @@ internal sealed record Poll(Namespace Namespace, QueueKey Queue, string Identity
 
     public static Poll Of(Namespace space, PollActivityTaskQueueRequest request)
     {
-        var poll = Of(
-            space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey, request.DeploymentOptions);
+        var poll = Of(space, TaskKind.Activity, request.TaskQueue, request.Identity, request.WorkerInstanceKey)
+            .WithBuild(request.WorkerVersionCapabilities, request.DeploymentOptions);
         var rate = request.TaskQueueMetadata?.MaxTasksPerSecond ?? double.PositiveInfinity;
         Require.NotNegative(rate, "task_queue_metadata.max_tasks_per_second");
         return poll with { Rate = rate, TargetPollers = request.PollerPoolInfo?.TargetPollers ?? 0 };
     }
+#pragma warning restore CS0612
 
     private static Poll Of(
-        Namespace space,
-        TaskKind kind,
-        Temporalio.Api.TaskQueue.V1.TaskQueue? queue,
-        string identity,
-        string workerKey,
-        WorkerDeploymentOptions? deployment)
+        Namespace space, TaskKind kind, Temporalio.Api.TaskQueue.V1.TaskQueue? queue, string identity, string workerKey)
     {
         var name = Require.Name(queue?.Name, "task_queue.name", space.Limits);
         Require.OptionalName(identity, "identity", space.Limits);
         Require.OptionalName(workerKey, "worker_instance_key", space.Limits);
-        // Such a worker counts on being given only the workflows of its own version.
-        if (deployment?.WorkerVersioningMode == WorkerVersioningMode.Versioned)
-        {
-            throw RefusalException.Unimplemented("worker versioning");
-        }
         return new(space, new(space.Id, kind, name), identity, workerKey);
     }
+
+    /// <summary>A queue remembers these for each of its workers, so oversized ones are left out.</summary>
+    private Poll WithBuild(WorkerVersionCapabilities? capabilities, WorkerDeploymentOptions? deployment) => this with
+    {
+        Capabilities = capabilities?.CalculateSize() <= MostBuildBytes ? capabilities : null,
+        Deployment = deployment?.CalculateSize() <= MostBuildBytes ? deployment : null,
+    };
 }

@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Handoffs;
@@ -20,6 +21,7 @@ internal sealed class PollCalls
     private readonly HistoryReader _history;
     private readonly UndeliveredActivities _undelivered;
     private readonly Router _router;
+    private readonly VersionedWorkers _versioned;
 
     public PollCalls(
         NamespaceRegistry namespaces,
@@ -28,21 +30,28 @@ internal sealed class PollCalls
         OfferingRuns runs,
         HistoryReader history,
         UndeliveredActivities undelivered,
-        Router router)
+        Router router,
+        ILogger logger)
     {
         (_namespaces, _polls, _queues, _runs) = (namespaces, polls, queues, runs);
         (_history, _undelivered, _router) = (history, undelivered, router);
+        _versioned = new(namespaces, logger);
         router.Serve<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(Manner.Waits | Manner.Repeatable, WaitAsync);
         router.Serve<PollActivityTaskQueueRequest, PollActivityTaskQueueResponse>(Manner.Waits | Manner.Repeatable, WaitAsync);
         router.Serve<ShutdownWorkerRequest>(Manner.Plain, DismissAsync);
     }
 
-    public Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller) =>
-        _router.CallAsync<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(
+    public Task<PollWorkflowTaskQueueResponse> PollAsync(PollWorkflowTaskQueueRequest request, Caller caller)
+    {
+        // Both this node and the queue's owner check, because either may be of a version that does not.
+        _versioned.Refuse(request);
+        return _router.CallAsync<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(
             request.TaskQueue?.Name ?? "", request, caller);
+    }
 
     public async Task<PollActivityTaskQueueResponse> PollAsync(PollActivityTaskQueueRequest request, Caller caller)
     {
+        _versioned.Refuse(request);
         var response = await _router.CallAsync<PollActivityTaskQueueRequest, PollActivityTaskQueueResponse>(
             request.TaskQueue?.Name ?? "", request, caller);
         if (response.TaskToken.IsEmpty || !caller.HungUp.IsCancellationRequested) return response;
@@ -59,6 +68,7 @@ internal sealed class PollCalls
 
     private async Task<PollWorkflowTaskQueueResponse> WaitAsync(PollWorkflowTaskQueueRequest request, Caller caller)
     {
+        _versioned.Refuse(request);
         var poll = Poll.Of(_namespaces.Require(request.Namespace), request);
         var (task, scaling) = await _polls.WaitAsync(poll, caller.Patience);
         var response = task switch
@@ -77,6 +87,7 @@ internal sealed class PollCalls
 
     private async Task<PollActivityTaskQueueResponse> WaitAsync(PollActivityTaskQueueRequest request, Caller caller)
     {
+        _versioned.Refuse(request);
         var (task, scaling) = await _polls.WaitAsync(Poll.Of(_namespaces.Require(request.Namespace), request), caller.Patience);
         try
         {

@@ -62,6 +62,7 @@ internal sealed class Polls(TaskQueues queues, OfferingRuns runs, PollerAutoscal
 
             Assignment? assignment;
             using (patience.UnsafeRegister(_ => queue.Dismiss(place), null)) assignment = await poller.Task;
+            queue.Traffic.Polled(poll);
             if (assignment is FromBacklog offered) assignment = await StartAsync(poll, offered);
             if (assignment is not (null or WaitAgain)) return (assignment, poller.WaitEnd);
         }

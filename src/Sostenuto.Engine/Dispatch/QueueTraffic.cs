@@ -1,6 +1,8 @@
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Telemetry;
+using Temporalio.Api.Common.V1;
+using Temporalio.Api.Deployment.V1;
 using Temporalio.Api.TaskQueue.V1;
 
 namespace Sostenuto.Engine.Dispatch;
@@ -10,11 +12,14 @@ internal sealed class QueueTraffic(TimeProvider clock)
 {
     public const int WindowSeconds = 30;
 
+    /// <summary>The rate that Temporal shows for a worker which asks for none. The Go SDK sends it to mean the same.</summary>
+    public const double NoRate = 100_000;
+
     private const int MostWorkers = 1_000;
     private static readonly TimeSpan WorkerMemory = TimeSpan.FromMinutes(5);
 
     private readonly Lock _lock = new();
-    private readonly Dictionary<string, (DateTimeOffset At, double Rate)> _lastPolls = [];
+    private readonly Dictionary<string, LastPoll> _lastPolls = [];
     private readonly Dictionary<int, (long Second, int Offered, int Started)[]> _secondsByPriority = [];
 
     public bool IsSticky { get; private set; }
@@ -27,6 +32,7 @@ internal sealed class QueueTraffic(TimeProvider clock)
         }
     }
 
+    /// <summary>Called when a poll begins, and again when it ends.</summary>
     public void Polled(Poll poll)
     {
         IsSticky = poll.NormalName is not null;
@@ -37,7 +43,7 @@ internal sealed class QueueTraffic(TimeProvider clock)
                 _lastPolls.Remove(_lastPolls.MinBy(p => p.Value.At).Key);
             }
 
-            _lastPolls[poll.Identity] = (clock.GetUtcNow(), poll.Rate);
+            _lastPolls[poll.Identity] = new(clock.GetUtcNow(), poll.Rate, poll.Capabilities, poll.Deployment);
         }
     }
 
@@ -62,13 +68,7 @@ internal sealed class QueueTraffic(TimeProvider clock)
                 .. _lastPolls
                     .Where(poll => clock.GetUtcNow() - poll.Value.At < WorkerMemory)
                     .OrderByDescending(poll => poll.Value.At)
-                    .Select(
-                        poll => new PollerInfo
-                        {
-                            Identity = poll.Key,
-                            LastAccessTime = Micros.ToTimestamp(Micros.Of(poll.Value.At)),
-                            RatePerSecond = double.IsFinite(poll.Value.Rate) ? poll.Value.Rate : 0,
-                        }),
+                    .Select(poll => poll.Value.Describe(poll.Key)),
             ];
         }
     }
@@ -94,5 +94,20 @@ internal sealed class QueueTraffic(TimeProvider clock)
         ref var counts = ref seconds[second % WindowSeconds];
         if (counts.Second != second) counts = (second, 0, 0);
         return ref counts;
+    }
+
+    private readonly record struct LastPoll(
+        DateTimeOffset At, double Rate, WorkerVersionCapabilities? Capabilities, WorkerDeploymentOptions? Deployment)
+    {
+        public PollerInfo Describe(string identity) => new()
+        {
+            Identity = identity,
+            LastAccessTime = Micros.ToTimestamp(Micros.Of(At)),
+            RatePerSecond = double.IsFinite(Rate) ? Rate : NoRate,
+#pragma warning disable CS0612 // The capabilities are deprecated, but Temporal's own tools still show them.
+            WorkerVersionCapabilities = Capabilities,
+#pragma warning restore CS0612
+            DeploymentOptions = Deployment,
+        };
     }
 }

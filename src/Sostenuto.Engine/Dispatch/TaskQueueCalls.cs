@@ -17,29 +17,17 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         var space = namespaces.Require(request.Namespace);
         var name = Require.Name(request.TaskQueue?.Name, "task_queue.name", space.Limits);
         Require.Known(request.ApiMode, "api_mode");
-        if (request.ApiMode == DescribeTaskQueueMode.Enhanced)
-        {
-            if (request.ReportTaskReachability || request.Versions?.BuildIds.Any(id => id.Length > 0) == true)
-            {
-                throw RefusalException.Unimplemented("worker versioning");
-            }
-
-            var unversioned = new TaskQueueVersionInfo();
-            foreach (var type in request.TaskQueueTypes.Count > 0 ? request.TaskQueueTypes.Distinct() : BothTypes)
-            {
-                var typed = KeyOf(space, name, type);
-                unversioned.TypesInfo[(int)type] = new()
-                {
-                    Pollers = { Workers(typed) },
-                    Stats = request.ReportStats ? Sum((await MeasureAsync(typed)).Values) : null,
-                };
-            }
-
-            return new() { VersionsInfo = { [""] = unversioned } };
-        }
+        if (request.ApiMode == DescribeTaskQueueMode.Enhanced) return await DescribeEnhancedAsync(space, name, request);
 
         var key = KeyOf(space, name, request.TaskQueueType);
         var response = new DescribeTaskQueueResponse { Pollers = { Workers(key) } };
+        if (request.TaskQueue.Kind != TaskQueueKind.Sticky)
+        {
+            // Temporal's answer for a queue that has never had a versioned worker. The time is Go's zero.
+            response.VersioningInfo =
+                new() { CurrentVersion = "__unversioned__", UpdateTime = Timestamp.FromDateTimeOffset(DateTimeOffset.MinValue) };
+        }
+
         if (request.ReportStats || request.IncludeTaskQueueStatus)
         {
             var byPriority = await MeasureAsync(key);
@@ -62,10 +50,39 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         if (double.IsFinite(rate))
         {
             response.EffectiveRateLimit = new() { RequestsPerSecond = (float)rate, RateLimitSource = source };
+            response.TaskQueueStatus?.RatePerSecond = rate;
         }
 
+        // Temporal leaves out a configuration that was never set, but the command line of 0.1.0 counts on one.
         if (request.ReportConfig) response.Config = policy.Config ?? new();
         return response;
+    }
+
+    private async Task<DescribeTaskQueueResponse> DescribeEnhancedAsync(
+        Namespace space, string name, DescribeTaskQueueRequest request)
+    {
+        if (request.TaskQueue.Kind == TaskQueueKind.Sticky)
+        {
+            throw RefusalException.Invalid("The enhanced api_mode cannot describe a sticky queue. Name its normal queue.");
+        }
+
+        if (request.ReportTaskReachability || request.Versions?.BuildIds.Any(id => id.Length > 0) == true)
+        {
+            throw RefusalException.Unimplemented("worker versioning");
+        }
+
+        var unversioned = new TaskQueueVersionInfo();
+        foreach (var type in request.TaskQueueTypes.Count > 0 ? request.TaskQueueTypes.Distinct() : BothTypes)
+        {
+            var key = KeyOf(space, name, type);
+            unversioned.TypesInfo[(int)type] = new()
+            {
+                Pollers = { request.ReportPollers ? Workers(key) : [] },
+                Stats = request.ReportStats ? Sum((await MeasureAsync(key)).Values) : null,
+            };
+        }
+
+        return new() { VersionsInfo = { [""] = unversioned } };
     }
 #pragma warning restore CS0612
 
@@ -98,7 +115,7 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
 
     private List<PollerInfo> Workers(QueueKey? key) => (key is { } queue ? queues.Find(queue)?.Traffic.Workers() : null) ?? [];
 
-    /// <summary>Leaves out the priorities that are not in use.</summary>
+    /// <summary>Leaves out the priorities that are not in use, except the default one.</summary>
     private async Task<Dictionary<int, TaskQueueStats>> MeasureAsync(QueueKey? key)
     {
         var (byPriority, now) = (new Dictionary<int, TaskQueueStats>(), Micros.Of(clock.GetUtcNow()));
@@ -108,7 +125,7 @@ internal sealed class TaskQueueCalls(NamespaceRegistry namespaces, TaskQueues qu
         {
             var backlog = backlogs.FirstOrDefault(size => size.Priority == priority) ?? new(priority, 0, OldestOfferedAt: now, 0);
             var (offered, started) = queues.Find(queue)?.Traffic.Recent(priority) ?? default;
-            if (backlog.Count + started == 0) continue;
+            if (backlog.Count + started == 0 && priority != TaskRank.DefaultPriority) continue;
             byPriority[priority] = new()
             {
                 ApproximateBacklogCount = backlog.Count,

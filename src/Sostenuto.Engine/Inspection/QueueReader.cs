@@ -1,4 +1,6 @@
 using Sostenuto.Core.Time;
+using Sostenuto.Engine.Dispatch;
+using PollerInfo = Temporalio.Api.TaskQueue.V1.PollerInfo;
 
 namespace Sostenuto.Engine.Inspection;
 
@@ -23,6 +25,9 @@ internal static class QueueReader
 
     public static string OldestAge(this DescribeTaskQueueResponse queue) =>
         queue.Stats.ApproximateBacklogCount == 0 ? "-" : Words.Span(Micros.Of(queue.Stats.ApproximateBacklogAge));
+
+    public static string AskedRate(this PollerInfo poller) =>
+        poller.RatePerSecond == QueueTraffic.NoRate ? "none" : Words.Rate(poller.RatePerSecond);
 
     public static string Limit(this DescribeTaskQueueResponse queue) => queue.EffectiveRateLimit is not { } limit
         ? "none"

@@ -16,6 +16,7 @@ internal sealed class WorkflowTaskCalls(
     public async Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(RespondWorkflowTaskCompletedRequest request)
     {
         var (address, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.WorkflowTask);
+        VersionedWorkers.Refuse(request);
         var response = new RespondWorkflowTaskCompletedResponse();
         WorkflowTaskDraft? nextTask;
         using (var visit = runs.Visit(address.Namespace, address.WorkflowId))

@@ -23,4 +23,44 @@ public sealed class DescribeTaskQueueTests : ServerTest
         Clock.Advance(Seconds(300));
         Assert.Empty((await DescribeAsync()).Pollers);
     }
+
+#pragma warning disable CS0612 // Temporal's own tools still use these.
+    [ServerFact]
+    public async Task A_worker_is_shown_with_its_build_and_the_end_of_its_poll_and_temporals_rate_if_it_has_none()
+    {
+        var request = new PollWorkflowTaskQueueRequest
+        {
+            Namespace = "default",
+            TaskQueue = new() { Name = Queue },
+            Identity = "one",
+            WorkerVersionCapabilities = new() { BuildId = "old" },
+            DeploymentOptions = new() { DeploymentName = "shop", BuildId = "new" },
+        };
+        var poll = Service.PollWorkflowTaskQueueAsync(request);
+        await UntilAsync(async () => (await DescribeAsync()).Pollers.Count > 0);
+        Clock.Advance(Seconds(9));
+        await Manual.StartAsync();
+        await poll;
+
+        var queue = await DescribeAsync();
+        var poller = Assert.Single(queue.Pollers);
+        Assert.Equal((100_000, "old", "new"),
+            (poller.RatePerSecond, poller.WorkerVersionCapabilities.BuildId, poller.DeploymentOptions.BuildId));
+        Assert.Equal(Clock.GetUtcNow(), poller.LastAccessTime.ToDateTimeOffset(), TimeSpan.FromMilliseconds(1));
+        Assert.Equal("__unversioned__", queue.VersioningInfo.CurrentVersion);
+        Assert.Equal([3], (await DescribeAsync(TaskQueueType.Activity)).StatsByPriorityKey.Keys);
+
+        foreach (var asks in new[] { true, false })
+        {
+            var enhanced = await Service.DescribeTaskQueueAsync(new()
+            {
+                Namespace = "default",
+                TaskQueue = request.TaskQueue,
+                ApiMode = DescribeTaskQueueMode.Enhanced,
+                ReportPollers = asks,
+            });
+            Assert.Equal(asks ? [poller] : [], enhanced.VersionsInfo[""].TypesInfo[(int)TaskQueueType.Workflow].Pollers);
+        }
+    }
+#pragma warning restore CS0612
 }

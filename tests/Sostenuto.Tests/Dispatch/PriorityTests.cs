@@ -70,7 +70,7 @@ public sealed class PriorityTests : QueueTest
             await Manual.PollAsync(), [.. Activities(1, "plain"), .. Activities(1, "urgent", new() { PriorityKey = 1 }), child]);
 
         var stats = (await DescribeAsync()).StatsByPriorityKey;
-        Assert.Equal([(1, 1), (4, 1)], stats.Select(level => (level.Key, level.Value.ApproximateBacklogCount)).Order());
+        Assert.Equal([(1, 1), (3, 0), (4, 1)], stats.Select(level => (level.Key, level.Value.ApproximateBacklogCount)).Order());
         Assert.Equal(new() { PriorityKey = 1, FairnessKey = "tenant", FairnessWeight = 2 }, (await PollAsync()).Priority);
         await Client.GetWorkflowHandle("parent").EventAsync(EventType.ChildWorkflowExecutionStarted);
         Assert.Equal(

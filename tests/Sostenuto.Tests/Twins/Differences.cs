@@ -105,7 +105,29 @@ internal static class Differences
     public static readonly Difference RequestRates = Add(
         "Request rates",
         "2,400 a second by default, with a burst of twice that for a namespace",
-        "No limit by default. A burst is one second's worth.");
+        "No limit by default. A burst is one second's worth, unless `frontend.namespaceBurstRatio` is set.");
+
+    public static readonly Difference NamespaceRateInCluster = Add(
+        "`frontend.namespaceRPS` and its relatives in a cluster",
+        "Hold for each node",
+        "Hold for all nodes together, as `frontend.globalNamespaceRPS` does");
+
+    public static readonly Difference BadSetting = Add(
+        "A [setting](settings.md#using-a-file-from-temporal) has a value of the wrong type",
+        "Uses the default",
+        "The server does not start, or keeps its last good settings");
+
+    public static readonly Difference EmptyQueueConfig = Add(
+        "`DescribeTaskQueue` is asked for a configuration that was never set",
+        "Leaves it out",
+        "Gives an empty one");
+
+    public static readonly Difference EffectiveRate = Add(
+        "`DescribeTaskQueue` of a queue without a rate limit",
+        "Gives the server's own cap as the effective limit",
+        "Gives no effective limit, because there is no cap",
+        covers: mismatch =>
+            mismatch is { Field: "DescribeTaskQueueResponse.effective_rate_limit", Sostenuto: Mismatch.Unset });
 
     public static readonly Difference Priorities = Add(
         "Priorities and fairness",
