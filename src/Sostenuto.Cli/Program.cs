@@ -43,7 +43,7 @@ foreach (var name in args is [var first, ..] && groups.ContainsKey(first) ? [fir
 }
 
 // With response files on, a value that begins with @ would be read as the name of a file.
-var parsed = root.Parse(Arguments.WithFlagsLast(root, args), new() { ResponseFileTokenReplacer = null });
+var parsed = root.Parse(Arguments.ForParser(root, args), new() { ResponseFileTokenReplacer = null });
 if (parsed.Errors.Count > 0 && parsed.CommandResult.Command.Action is not null)
 {
     Terminal.Error(Arguments.Complaint(parsed, args));

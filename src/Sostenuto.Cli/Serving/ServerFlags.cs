@@ -36,6 +36,7 @@ internal sealed class ServerFlags
         CustomParser = EndpointText.ParsePort,
     };
 
+    private readonly bool _isLenient;
     private readonly SettingFlags _settings;
     private readonly AccessFlags _access;
     private readonly LogFlags _log;
@@ -45,7 +46,6 @@ internal sealed class ServerFlags
         Description = "A search attribute to register in 'default' and in each --namespace. Repeatable.",
         HelpName = "NAME=TYPE",
         Arity = ArgumentArity.OneOrMore,
-        CustomParser = ParseSearchAttributes,
     };
 
     private readonly Option<string> _clusterName = new("--cluster-name")
@@ -62,6 +62,8 @@ internal sealed class ServerFlags
 
     public ServerFlags(Command command)
     {
+        _isLenient = command is LenientCommand;
+        _searchAttributes.CustomParser = ParseSearchAttributes;
         command.Add(_port);
         command.Add(_ip);
         command.Add(_namespaces);
@@ -79,7 +81,8 @@ internal sealed class ServerFlags
 
     public ServerRun Read(ParseResult parsed)
     {
-        var (settings, warnings) = _settings.Values(parsed);
+        // SDKs pass settings of Temporal's own whenever they launch a server, and those are not worth a warning.
+        var (settings, warnings) = _settings.Values(parsed, expectsOtherKeys: _isLenient);
         var endpoint = new IPEndPoint(parsed.GetRequiredValue(_ip), parsed.GetValue(_port));
         var plan = new ServerPlan
         {
@@ -99,7 +102,7 @@ internal sealed class ServerFlags
         };
     }
 
-    private static Dictionary<string, IndexedValueType> ParseSearchAttributes(ArgumentResult argument)
+    private Dictionary<string, IndexedValueType> ParseSearchAttributes(ArgumentResult argument)
     {
         var attributes = new Dictionary<string, IndexedValueType>();
         foreach (var text in argument.Tokens.Select(token => token.Value))
@@ -110,9 +113,13 @@ internal sealed class ServerFlags
                 argument.AddError(
                     $"--search-attribute must be NAME=TYPE, with one of {SearchAttributeCommand.TypeNames}, but is '{text}'.");
             }
-            else if (!attributes.TryAdd(name, type) && attributes[name] != type)
+            else if (!_isLenient && attributes.GetValueOrDefault(name, type) != type)
             {
                 argument.AddError($"--search-attribute gives {name} two types.");
+            }
+            else
+            {
+                attributes[name] = type;
             }
         }
 

@@ -25,7 +25,10 @@ internal static class StartDevCommand
             Description = "A SQLite file to store in, in place of memory.",
             HelpName = "file",
         };
-        var command = new Command("start-dev", "Run a server for development, in memory unless it is given a file.") { database };
+        var command = new LenientCommand("start-dev", "Run a server for development, in memory unless it is given a file.")
+        {
+            database,
+        };
         var flags = new ServerFlags(command);
         Option[] ignored =
         [
@@ -37,8 +40,7 @@ internal static class StartDevCommand
 
         command.SetAction((parsed, stop) =>
         {
-            // SDKs pass settings of Temporal's own on every launch, so unknown ones are not worth a warning here.
-            var run = flags.Read(parsed) with { Warnings = [] };
+            var run = flags.Read(parsed);
             if (ignored.Where(parsed.Has).Select(option => option.Name).ToList() is [_, ..] given)
             {
                 run.Warnings.Add($"these flags have no effect on this server: {string.Join(", ", given)}");

@@ -12,13 +12,14 @@ internal static class StartTestCommand
 
     public static Command Create()
     {
-        var command = new Command(Name, "Run a server for tests, in memory, that can skip time. 'sostenuto PORT' does the same.");
+        var command =
+            new LenientCommand(Name, "Run a server for tests, in memory, that can skip time. 'sostenuto PORT' does the same.");
         var flags = new ServerFlags(command);
         command.SetAction((parsed, stop) =>
         {
             var run = flags.Read(parsed);
             var plan = run.Plan.SkippingTime() with { Console = flags.Console.HasPort(parsed) ? run.Plan.Console : null };
-            return (run with { Plan = plan, Warnings = [] }).ServeAsync(Database.InMemory, stop);
+            return (run with { Plan = plan }).ServeAsync(Database.InMemory, stop);
         });
         return command;
     }

@@ -13,5 +13,6 @@ internal sealed class SettingFlags(Command command)
 
     public string? File(ParseResult parsed) => parsed.GetValue(_file);
 
-    public GivenSettings Values(ParseResult parsed) => SettingsReader.ReadFlags(parsed.GetValue(_values) ?? []);
+    public GivenSettings Values(ParseResult parsed, bool expectsOtherKeys = false) =>
+        SettingsReader.ReadFlags(parsed.GetValue(_values) ?? [], expectsOtherKeys);
 }
