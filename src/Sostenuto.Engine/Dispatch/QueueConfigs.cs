@@ -51,6 +51,7 @@ internal static class QueueConfigs
                 $"The task queue would have {count} weight overrides, and the limit is {MostWeightOverrides}.");
         }
 
+        var unchanged = space.Clone();
         if (stored is not null) space.TaskQueues.Remove(stored);
         if (config.CalculateSize() > 0)
         {
@@ -58,7 +59,7 @@ internal static class QueueConfigs
                 new TaskQueueRecord { Name = request.TaskQueue, Kind = (int)kind, Config = config.ToByteString() });
         }
 
-        return NamespaceRules.Bounded(space);
+        return NamespaceRules.Bounded(space, unchanged);
 
         // A limit that is removed leaves nothing behind, so that queues which come and go do not fill the record.
         RateLimitConfig? Updated(RateLimitConfig? before, RateLimitUpdate? update) => update switch

@@ -105,7 +105,7 @@ internal sealed class NamespaceRegistry(
                 if (_inDoubt || !router.IsAlone) await ReadAsync();
                 if (Find(name) is { IsDeleted: true }) throw NotFound(name);
                 if (change(Find(name)?.Record.Clone()) is not { } record) return Require(name);
-                Placements.Stamp(Find(name)?.Record, record, topology.Name);
+                NamespaceConfig.Stamp(Find(name)?.Record, record, topology.Name);
                 written = await TryWriteAsync(record);
             }
         }

@@ -46,7 +46,7 @@ internal static class NamespaceRules
             throw RefusalException.Unimplemented("bad binaries");
         }
 
-
+        var before = record.Clone();
         if (request.Config is { } config)
         {
             if (config.CustomSearchAttributeAliases.Count > 0) throw RefusalException.Unimplemented("search attribute aliases");
@@ -72,22 +72,38 @@ internal static class NamespaceRules
             };
         }
 
-        return Bounded(record);
+        return Bounded(record, before);
     }
 
     /// <summary>It is renamed, so that its name is free at once. Its rows go later, a few at a time.</summary>
     public static NamespaceRecord Delete(NamespaceRecord record, long purgeAt) =>
         new(record) { Name = $"{record.Name}-deleted-{record.Id[..8]}", PurgeAt = purgeAt };
 
-    public static NamespaceRecord Bounded(NamespaceRecord record)
+    /// <summary>
+    /// Refuses only growth. A merge of two clusters' changes can pass a limit, and the namespace must then still be able to
+    /// shrink and to fail over.
+    /// </summary>
+    public static NamespaceRecord Bounded(NamespaceRecord record, NamespaceRecord? before = null)
     {
-        var queueBytes = new NamespaceRecord { TaskQueues = { record.TaskQueues } }.CalculateSize();
-        Require.Bytes(queueBytes, MostQueueConfigBytes, "The configuration of the namespace's task queues");
-        Require.Bytes(
-            record.CalculateSize() - queueBytes,
-            MostRecordBytes,
-            "The namespace, with its description, data and search attributes,");
+        var (size, earlier) = (SizeOf(record), SizeOf(before ?? new()));
+        if (size.Queues > earlier.Queues)
+        {
+            Require.Bytes(size.Queues, MostQueueConfigBytes, "The configuration of the namespace's task queues");
+        }
+
+        if (size.Others > earlier.Others)
+        {
+            Require.Bytes(size.Others, MostRecordBytes, "The namespace, with its description, data and search attributes,");
+        }
+
         return record;
+    }
+
+    private static (int Queues, int Others) SizeOf(NamespaceRecord record)
+    {
+        var queues = new NamespaceRecord { TaskQueues = { record.TaskQueues } }.CalculateSize();
+        var versions = new NamespaceRecord { FieldVersions = record.FieldVersions }.CalculateSize();
+        return (queues, record.CalculateSize() - queues - versions);
     }
 
     private static long Retention(Duration retention, string field, Limits limits)

@@ -10,22 +10,12 @@ internal static class Placements
     /// <summary>What is sent to other clusters.</summary>
     public static NamespaceRecord Shared(NamespaceRecord record) => new(record) { Standing = null };
 
-    /// <summary>Gives a change to the configuration its version, unless it came with one from another cluster.</summary>
-    public static void Stamp(NamespaceRecord? before, NamespaceRecord after, string author)
-    {
-        if (before?.Placement is null || VersionOf(before) != VersionOf(after) || Config(before).Equals(Config(after))) return;
-        (after.Placement.ConfigVersion, after.Placement.ConfigAuthor) = (before.Placement.ConfigVersion + 1, author);
-    }
-
     /// <summary>Our record with whatever is newer in theirs, or null if nothing is.</summary>
     public static NamespaceRecord? Merge(NamespaceRecord? ours, NamespaceRecord theirs, string self)
     {
         if (ours is null) return new(theirs) { Standing = new() { CopiesOwed = 1 } };
-        var (ourVersion, theirVersion) = (VersionOf(ours), VersionOf(theirs));
-        var theirsIsNewer = theirVersion.Number == ourVersion.Number
-            ? string.CompareOrdinal(theirVersion.Author, ourVersion.Author) > 0
-            : theirVersion.Number > ourVersion.Number;
-        var merged = new NamespaceRecord(theirsIsNewer ? theirs : ours) { Standing = ours.Standing.Clone() };
+        var merged = NamespaceConfig.Merge(ours, theirs, self);
+        merged.Standing = ours.Standing.Clone();
         (merged.FailoverVersion, merged.Placement.ActiveCluster) = (ours.FailoverVersion, ours.Placement.ActiveCluster);
         merged.Placement.CopyRound = Math.Max(ours.Placement.CopyRound, theirs.Placement.CopyRound);
         if (theirs.Placement.CopyRound > ours.Placement.CopyRound) merged.Standing.CopiesOwed++;
@@ -51,14 +41,4 @@ internal static class Placements
         (record.Placement.ActiveCluster, record.FailoverVersion, record.Standing.HandoverUntil) = (to, version, 0);
         return record;
     }
-
-    private static (long Number, string Author) VersionOf(NamespaceRecord record) =>
-        (record.Placement.ConfigVersion, record.Placement.ConfigAuthor);
-
-    private static NamespaceRecord Config(NamespaceRecord record) => new(record)
-    {
-        FailoverVersion = 0,
-        Standing = null,
-        Placement = new(record.Placement) { ActiveCluster = "", CopyRound = 0 },
-    };
 }

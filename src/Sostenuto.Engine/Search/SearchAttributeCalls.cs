@@ -64,7 +64,8 @@ internal sealed class SearchAttributeCalls(NamespaceRegistry namespaces)
     private Task<Namespace> ChangeAsync(Namespace space, Action<IDictionary<string, int>> change) =>
         namespaces.WriteAsync(space.Name, record =>
         {
-            change((record ?? throw NamespaceRegistry.NotFound(space.Name)).SearchAttributes);
-            return NamespaceRules.Bounded(record);
+            var changed = (record ?? throw NamespaceRegistry.NotFound(space.Name)).Clone();
+            change(changed.SearchAttributes);
+            return NamespaceRules.Bounded(changed, record);
         });
 }

@@ -123,8 +123,7 @@ public sealed class SetUpTests : SitesTest
         await Site.PartitionAsync(east, west);
         await east.PlaceAsync(east);
         await east.Manual.StartAsync();
-        await west.Client.WorkflowService.UpdateNamespaceAsync(
-            new() { Namespace = "default", UpdateInfo = new() { Description = "changed" } });
+        await west.PlaceAsync(west, east);
 
         Site.Heal(east, west);
         await UntilAsync(async () => (await DescribeAsync(east)).ReplicationConfig.Clusters.Count == 2);
