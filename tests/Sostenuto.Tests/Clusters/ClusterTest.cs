@@ -1,5 +1,7 @@
 using Sostenuto.Cluster;
+using Sostenuto.Core.Features;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Tests.Clusters;
 
@@ -15,6 +17,9 @@ public abstract class ClusterTest : IAsyncLifetime
 
     /// <summary>By default no node dies, and nothing is learned from a heartbeat before the test is over.</summary>
     internal ClusterPlan Plan { get; set; } = new() { Beat = TimeSpan.FromMinutes(5) };
+
+    /// <summary>What the next node to join says that it can handle. Fewer stand in for an older release.</summary>
+    internal IReadOnlyList<string> Features { get; set; } = Feature.AllNames;
 
     protected TestClock Clock { get; } = new();
 
@@ -32,8 +37,8 @@ public abstract class ClusterTest : IAsyncLifetime
 
     internal async Task<TestNode> JoinAsync(ClusterPlan cluster, params string[] settings)
     {
-        var node = await TestNode.StartAsync(
-            _database, new() { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log }, cluster);
+        var plan = new ServerPlan { Settings = SettingsReader.ReadFlags(settings).Values, Clock = Clock, Logging = Log };
+        var node = await TestNode.StartAsync(_database, plan with { Features = Features }, cluster);
         _nodes.Add(node);
         return node;
     }

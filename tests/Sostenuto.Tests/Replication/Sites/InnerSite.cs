@@ -1,3 +1,4 @@
+using Sostenuto.Core.Features;
 using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Tests.Replication.Sites;
@@ -11,6 +12,9 @@ internal sealed class InnerSite(string name, int initialVersion, Deployment depl
     public WatchedStore Store => deployment.Store;
 
     public RecordedLog Log { get; } = new();
+
+    /// <summary>What the cluster says that it can handle, from its next start. Fewer stand in for an older release.</summary>
+    public IReadOnlyList<string> Features { get; set; } = Feature.AllNames;
 
     public void Configure(string yaml) => deployment.Configure(SettingsReader.ReadFile(yaml).Values);
 
@@ -26,6 +30,7 @@ internal sealed class InnerSite(string name, int initialVersion, Deployment depl
     {
         Identity = new(Name, InitialVersion),
         Settings = SettingsReader.ReadFlags(settings).Values,
+        Features = Features,
         Clock = clock,
         Logging = Log,
     });
