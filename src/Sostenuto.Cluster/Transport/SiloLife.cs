@@ -18,6 +18,7 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
 
     private readonly TaskCompletionSource _died = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly IHost _host;
+    private Task _joining = Task.CompletedTask;
 
     public SiloLife(ClusterPlan plan, int port, IMembershipTable members, Reception reception, ILoggerFactory logging)
     {
@@ -69,7 +70,7 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
 
     public Task Died => _died.Task;
 
-    public Task JoinAsync(CancellationToken stop) => _host.StartAsync(stop);
+    public Task JoinAsync(CancellationToken stop) => _joining = JoinUnlessDeadAsync(stop);
 
     public void Die() => _died.TrySetResult();
 
@@ -77,13 +78,28 @@ internal sealed class SiloLife : IFatalErrorHandler, IHostLifetime
     public async Task EndAsync()
     {
         Peers.Close();
-        using var patience = new CancellationTokenSource(Died.IsCompleted ? TimeSpan.Zero : LongestStop);
         var ended = Task.Run(async () =>
         {
-            await _host.StopAsync(patience.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await _joining.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            using var patience = new CancellationTokenSource(Died.IsCompleted ? TimeSpan.Zero : LongestStop);
+
+            // Orleans refuses to stop a silo that has not finished starting. The parts that did start would then run on, and one
+            // of them spins once the host is disposed of. So those parts are stopped through their lifecycle.
+            var stopping = _joining.IsCompletedSuccessfully
+                ? _host.StopAsync(patience.Token)
+                : _host.Services.GetRequiredService<ISiloLifecycleSubject>().OnStop(patience.Token);
+            await stopping.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await ((IAsyncDisposable)_host).DisposeAsync();
         });
         await ended.WaitAsync(2 * LongestStop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private async Task JoinUnlessDeadAsync(CancellationToken stop)
+    {
+        using var givingUp = CancellationTokenSource.CreateLinkedTokenSource(stop);
+        var starting = _host.StartAsync(givingUp.Token);
+        if (await Task.WhenAny(starting, Died) != starting) await givingUp.CancelAsync();
+        await starting;
     }
 
     /// <summary>A connection that ends is the first sign of a crash, seconds before the node is declared dead.</summary>

@@ -73,5 +73,8 @@ public sealed class MutualTlsTests : ClusterTest, IDisposable
         var status = await member.OwnStatusAsync();
         Assert.Contains($"it must reach each of {status.Address}", refusal.Message);
         Assert.Equal(256, status.ShardCount);
+
+        // The half-started silo was stopped, and said so. Otherwise it would be listed as joining until its silence grew long.
+        await UntilAsync(async () => (await member.StatusAsync()).Nodes.Count == 1);
     }
 }
