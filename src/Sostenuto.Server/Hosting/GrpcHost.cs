@@ -42,8 +42,10 @@ internal sealed class GrpcHost
     public WebApplication Bind(RequestGate gate, TemporalApi api, HealthService health)
     {
         _services.SetResult((api, health));
-        _app.Use(gate.InvokeAsync);
         _app.MapGrpcService<TemporalApi>();
+        _app.Use(new ExactPaths(_app).InvokeAsync);
+        _app.UseRouting();
+        _app.Use(gate.InvokeAsync);
         return _app;
     }
 }
