@@ -99,7 +99,12 @@ internal sealed class WakeupScheduler : IAsyncDisposable
             Launch(() => WakeAsync(wake, wakeup));
         }
 
-        if (now >= _readPausedUntil && _window.BeginRead(now) is { } read) Launch(() => ReadAsync(read));
+        if (now < _readPausedUntil || _window.BeginRead(now) is not { } read) return;
+
+        // A node has no shards until it has joined its cluster. Gaining some makes it read again.
+        int[] held = [.. _shards.Held.Select(lease => lease.Shard)];
+        if (held.Length == 0) _window.EndRead(read, []);
+        else Launch(() => ReadAsync(read, held));
     }
 
     private long NextWorkAt()
@@ -150,12 +155,11 @@ internal sealed class WakeupScheduler : IAsyncDisposable
         _readPausedUntil = Now + ReadPause;
     }
 
-    private async Task ReadAsync(WakeupRead read)
+    private async Task ReadAsync(WakeupRead read, int[] held)
     {
         try
         {
             Instruments.WakeupsRead();
-            int[] held = [.. _shards.Held.Select(lease => lease.Shard)];
             var page = await _store.ReadWakeupsAsync(
                 read.From, read.Before, read.Limit, held.Length == ShardLeases.ShardCount ? null : held);
             Update(() => _window.EndRead(read, page));

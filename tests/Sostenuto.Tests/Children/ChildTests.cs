@@ -134,6 +134,7 @@ public sealed class ChildTests : ServerTest
     {
         ExpectsErrorsInLog = true;
         await Manual.StartAsync("target");
+        var (continued, testEnded) = (new TaskCompletionSource(), TestContext.Current.CancellationToken);
         Store.BeforeCommit = steps =>
         {
             if (!steps.Any(step => step.Workflow.WorkflowId == "sender" && step.Runs[0].Parts.Any(part => part.Data is null)))
@@ -141,6 +142,8 @@ public sealed class ChildTests : ServerTest
                 return;
             }
 
+            // A node of a cluster takes the sender's shard again, and would find the signal to send before the clock has moved.
+            Store.DuringWakeupRead = () => continued.Task.WaitAsync(testEnded);
             Store.BeforeCommit = null;
             throw new StoreUnavailableException("The test failed the commit of the receipt.");
         };
@@ -156,6 +159,7 @@ public sealed class ChildTests : ServerTest
         var task = await Manual.PollAsync();
         Assert.Single(task.History.Events, e => e.EventType == EventType.WorkflowExecutionSignaled);
         await Manual.CompleteAsync(task, new Command { ContinueAsNewWorkflowExecutionCommandAttributes = new() });
+        continued.SetResult();
         await Clock.AdvanceUntilAsync(
             Seconds(1), async () => (await sender.EventTypesAsync()).Contains(EventType.ExternalWorkflowExecutionSignaled));
         Assert.DoesNotContain(EventType.WorkflowExecutionSignaled, await Client.GetWorkflowHandle("target").EventTypesAsync());

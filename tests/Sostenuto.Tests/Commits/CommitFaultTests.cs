@@ -173,7 +173,22 @@ public sealed class CommitFaultTests : ServerTest
         Assert.Equal(4, failures);
     }
 
-    [ServerFact(On = Deployments.Sqlite | Deployments.Postgres)]
+    [ServerFact(On = Deployments.Postgres)]
+    public async Task A_node_whose_write_is_fenced_takes_its_shard_again_and_writes_once()
+    {
+        var workflow = await Manual.StartAsync();
+        var itsShard = $"WHERE shard = {ShardLeases.ShardOf("workflow")}";
+        Store.Run($"UPDATE shards SET epoch = epoch + 1 {itsShard}");
+        var (epoch, reads) = (Store.Number($"SELECT epoch FROM shards {itsShard}"), Store.RunReads);
+
+        await Service.SignalWorkflowExecutionAsync(Signal("fenced"));
+
+        Assert.Equal(epoch + 1, Store.Number($"SELECT epoch FROM shards {itsShard}"));
+        Assert.True(Store.RunReads > reads, "The run was served from what was cached under the old epoch.");
+        Assert.Equal(1, await SignalsAsync(workflow));
+    }
+
+    [ServerFact(On = Deployments.Sqlite)]
     public async Task An_owner_whose_shard_was_taken_neither_writes_nor_answers_from_its_cache()
     {
         var workflow = await Manual.StartAsync();

@@ -1,4 +1,7 @@
+using Sostenuto.Cluster;
+using Sostenuto.Engine.Routing;
 using Sostenuto.Engine.Settings;
+using Sostenuto.Engine.Storage;
 using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Tests.Support;
@@ -36,4 +39,14 @@ internal abstract class Deployment : IAsyncDisposable
     public abstract void Configure(IReadOnlyList<SettingValue> values);
 
     public abstract ValueTask DisposeAsync();
+
+    /// <summary>
+    /// Makes a node join the cluster in its database, as the executable does. Only the heartbeat differs: it is slow, so that no
+    /// node is declared dead while a busy machine keeps it waiting.
+    /// </summary>
+    protected static Func<IStore, NodeStatus, ICluster> JoinCluster(ServerPlan plan) => (store, self) => new ClusterNode(
+        (IClusterStore)((WatchedStore)store).Inner,
+        new() { Listening = Ports.Loopback(), Beat = TimeSpan.FromSeconds(30) },
+        self,
+        plan.Logging);
 }

@@ -4,7 +4,10 @@ using Sostenuto.Server.Hosting;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>One server in this process, which has the database to itself.</summary>
+/// <summary>
+/// One server in this process, which has the database to itself. On PostgreSQL the server is a cluster of one node, because the
+/// executable always is.
+/// </summary>
 internal sealed class SingleNode(TestDatabase database) : Deployment
 {
     private readonly IPEndPoint _endpoint = Ports.Loopback();
@@ -17,7 +20,12 @@ internal sealed class SingleNode(TestDatabase database) : Deployment
 
     public override async Task StartAsync(ServerPlan plan)
     {
-        _node = new(plan with { Endpoint = _endpoint, OpenStore = () => _store = new(database.Open(), database) });
+        _node = new(plan with
+        {
+            Endpoint = _endpoint,
+            OpenStore = () => _store = new(database.Open(), database),
+            OpenCluster = database is PostgresDatabase ? JoinCluster(plan) : null,
+        });
         await Task.Run(_node.StartAsync);
         await UntilAsync(() => _store.WakeupReads > 0);
     }

@@ -1,5 +1,4 @@
 using System.Net;
-using Sostenuto.Cluster;
 using Sostenuto.Engine.Settings;
 using Sostenuto.Server.Hosting;
 
@@ -11,9 +10,6 @@ namespace Sostenuto.Tests.Support;
 /// </summary>
 internal sealed class ThreeNodes(PostgresDatabase database) : Deployment
 {
-    // No node dies here, however long a busy machine keeps it waiting.
-    private static readonly ClusterPlan Patient = new() { Beat = TimeSpan.FromSeconds(30) };
-
     private readonly IPEndPoint[] _endpoints = [.. Enumerable.Range(0, 3).Select(_ => Ports.Loopback())];
     private readonly List<ServerNode> _nodes = [];
     private WatchedStore _store;
@@ -26,17 +22,10 @@ internal sealed class ThreeNodes(PostgresDatabase database) : Deployment
 
     public override async Task StartAsync(ServerPlan plan)
     {
-        var postgres = await Task.Run(database.Open);
-        _store = new(postgres, database) { Users = _endpoints.Length };
+        _store = new(await Task.Run(database.Open), database) { Users = _endpoints.Length };
         foreach (var endpoint in _endpoints)
         {
-            var cluster = Patient with { Listening = Ports.Loopback() };
-            _nodes.Add(new(plan with
-            {
-                Endpoint = endpoint,
-                OpenStore = () => _store,
-                OpenCluster = (_, self) => new ClusterNode(postgres, cluster, self, plan.Logging),
-            }));
+            _nodes.Add(new(plan with { Endpoint = endpoint, OpenStore = () => _store, OpenCluster = JoinCluster(plan) }));
             await Task.Run(_nodes[^1].StartAsync);
         }
     }

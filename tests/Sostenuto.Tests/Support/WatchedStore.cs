@@ -18,6 +18,8 @@ internal sealed class WatchedStore(IStore inner, TestDatabase database) : IStore
     /// <summary>How many nodes will dispose of it.</summary>
     public int Users { get; init; } = 1;
 
+    public IStore Inner => inner;
+
     public TestDatabase Database => database;
 
     public string Kind => inner.Kind;
