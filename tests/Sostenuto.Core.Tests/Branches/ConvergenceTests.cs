@@ -12,10 +12,13 @@ public sealed class ConvergenceTests
     private static readonly int Seeds =
         int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "60", CultureInfo.InvariantCulture);
 
-    /// <summary>
-    /// After every commit in every cluster, <see cref="Invariants"/> checks that the history is well formed, that it rebuilds the
-    /// state, and that the stored tasks and wake-up would carry the run on.
-    /// </summary>
+    [Theory]
+    [InlineData(2, false)]
+    [InlineData(3, true)]
+    public void A_short_search_finds_no_clusters_that_disagree(int clusters, bool mayComplete) =>
+        Search(clusters, mayComplete, seeds: 20);
+
+    [SlowTier]
     [Theory]
     [InlineData(2, false)]
     [InlineData(3, false)]
@@ -23,8 +26,26 @@ public sealed class ConvergenceTests
     [InlineData(3, true)]
     public void Clusters_come_to_one_history_with_every_acknowledged_signal_once(int clusters, bool mayComplete)
     {
+        var reached = Search(clusters, mayComplete, Seeds);
+
+        // The search is worth something only if it gets to the hard places.
+        string[] hardPlaces =
+        [
+            "step applied", "gap filled", "branch replaced", "run reopened", "successor outranked", "start outranked",
+            "predecessor restored", "stray reapplied", "stray ignored",
+            .. mayComplete ? ["winner reset"] : Array.Empty<string>(),
+        ];
+        Assert.Empty(hardPlaces.Except(reached));
+    }
+
+    /// <summary>
+    /// After every commit in every cluster, <see cref="Invariants"/> checks that the history is well formed, that it rebuilds the
+    /// state, and that the stored tasks and wake-up would carry the run on.
+    /// </summary>
+    private static HashSet<string> Search(int clusters, bool mayComplete, int seeds)
+    {
         var reached = new HashSet<string>();
-        for (var seed = 1u; seed <= Seeds; seed++)
+        for (var seed = 1u; seed <= seeds; seed++)
         {
             var federation = new Federation(new PCG(1, seed), clusters, mayComplete, reached);
             try
@@ -40,14 +61,7 @@ public sealed class ConvergenceTests
             }
         }
 
-        // The search is worth something only if it gets to the hard places.
-        string[] hardPlaces =
-        [
-            "step applied", "gap filled", "branch replaced", "run reopened", "successor outranked", "start outranked",
-            "predecessor restored", "stray reapplied", "stray ignored",
-            .. mayComplete ? ["winner reset"] : Array.Empty<string>(),
-        ];
-        Assert.Empty(hardPlaces.Except(reached));
+        return reached;
     }
 
     private static void CheckAgreement(List<Replica> replicas)

@@ -22,10 +22,16 @@ public sealed class BruteForceTests
     ];
 
     [Fact]
-    public void Next_gives_every_matching_time_once_from_wherever_it_starts()
+    public void Next_gives_every_matching_time_once_from_wherever_it_starts() => Compare(seeds: 60);
+
+    [SlowTier]
+    [Fact]
+    public void Next_gives_every_matching_time_of_many_more_specs() => Compare(seeds: 300);
+
+    private static void Compare(int seeds)
     {
         var seedsWithTimes = 0;
-        for (var seed = 1u; seed <= 300; seed++)
+        for (var seed = 1u; seed <= seeds; seed++)
         {
             var random = new PCG(1, seed);
 
@@ -53,7 +59,7 @@ public sealed class BruteForceTests
             }
         }
 
-        Assert.InRange(seedsWithTimes, 150, 299);
+        Assert.InRange(seedsWithTimes, seeds / 2, seeds - 1);
     }
 
     private static ScheduleSpec RandomSpec(PCG random, int grain, string zone, long start, long end) => new()

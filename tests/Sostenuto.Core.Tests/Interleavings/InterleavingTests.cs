@@ -13,15 +13,40 @@ public sealed class InterleavingTests
     private static readonly int Seeds =
         int.Parse(Environment.GetEnvironmentVariable("SOSTENUTO_SEEDS") ?? "500", CultureInfo.InvariantCulture);
 
+    [Fact]
+    public void A_short_search_finds_no_order_of_inputs_that_breaks_a_run() => Search(seeds: 100);
+
+    [SlowTier]
+    [Fact]
+    public void Any_order_of_inputs_duplicates_and_timeouts_keeps_a_run_whole()
+    {
+        var reached = Search(Seeds);
+
+        // The search is worth something only if it gets to the hard places.
+        string[] hardPlaces =
+        [
+                "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId",
+                "task StartTimerDuplicateId", "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
+                "activity ScheduleToStart", "activity ScheduleToClose", "activity StartToClose", "activity Heartbeat",
+                "ActivityTaskCanceled", "ActivityTaskFailed", "ActivityTaskCompleted", "TimerFired", "TimerCanceled",
+                "WorkflowExecutionCompleted", "WorkflowExecutionTimedOut", "WorkflowExecutionCancelRequested",
+                "task without trace", "update handed over", "task BadUpdateWorkflowExecutionMessage", "task ResetWorkflow",
+                "WorkflowExecutionUpdateAdmitted", "WorkflowExecutionUpdateCompleted", "task PendingChildWorkflowsLimitExceeded",
+                "ChildWorkflowExecutionCompleted", "ChildWorkflowExecutionTerminated", "StartChildWorkflowExecutionFailed",
+                "ExternalWorkflowExecutionSignaled", "RequestCancelExternalWorkflowExecutionFailed",
+                "run after Workflow", "run after Retry", "run after CronSchedule", "held retry admitted",
+            ];
+        Assert.Empty(hardPlaces.Except(reached));
+    }
+
     /// <summary>
     /// After every input, <see cref="Invariants"/> checks that the history is well formed, that the state rebuilt from it
     /// and the state read back from storage both match, and that the run waits on nothing that will never come.
     /// </summary>
-    [Fact]
-    public void Any_order_of_inputs_duplicates_and_timeouts_keeps_a_run_whole()
+    private static HashSet<string> Search(int seeds)
     {
         var reached = new HashSet<string>();
-        for (var seed = 1u; seed <= Seeds; seed++)
+        for (var seed = 1u; seed <= seeds; seed++)
         {
             var script = new RandomScript(new PCG(1, seed));
             try
@@ -40,21 +65,7 @@ public sealed class InterleavingTests
             reached.UnionWith(runs.SelectMany(run => run.History).Select(Situation).Concat(script.Situations));
         }
 
-        // The search is worth something only if it gets to the hard places.
-        string[] hardPlaces =
-        [
-                "task UnhandledCommand", "task ForceCloseCommand", "task ScheduleActivityDuplicateId",
-                "task StartTimerDuplicateId", "task ScheduleToStart", "task StartToClose", "transient task", "retried activity",
-                "activity ScheduleToStart", "activity ScheduleToClose", "activity StartToClose", "activity Heartbeat",
-                "ActivityTaskCanceled", "ActivityTaskFailed", "ActivityTaskCompleted", "TimerFired", "TimerCanceled",
-                "WorkflowExecutionCompleted", "WorkflowExecutionTimedOut", "WorkflowExecutionCancelRequested",
-                "task without trace", "update handed over", "task BadUpdateWorkflowExecutionMessage", "task ResetWorkflow",
-                "WorkflowExecutionUpdateAdmitted", "WorkflowExecutionUpdateCompleted", "task PendingChildWorkflowsLimitExceeded",
-                "ChildWorkflowExecutionCompleted", "ChildWorkflowExecutionTerminated", "StartChildWorkflowExecutionFailed",
-                "ExternalWorkflowExecutionSignaled", "RequestCancelExternalWorkflowExecutionFailed",
-                "run after Workflow", "run after Retry", "run after CronSchedule", "held retry admitted",
-            ];
-        Assert.Empty(hardPlaces.Except(reached));
+        return reached;
     }
 
     private static void CheckSignalsAndTimers(RandomScript script)

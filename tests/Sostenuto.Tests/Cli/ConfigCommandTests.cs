@@ -3,7 +3,6 @@ using Sostenuto.Engine.Settings;
 
 namespace Sostenuto.Tests.Cli;
 
-[Collection(nameof(RunsAlone))]
 public sealed class ConfigCommandTests : IDisposable
 {
     private const string FileName = "settings.yaml";

@@ -3,7 +3,6 @@ using Sostenuto.Sqlite;
 
 namespace Sostenuto.Tests.Cli;
 
-[Collection(nameof(RunsAlone))]
 public sealed class StartupFaultTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -3,6 +3,7 @@ using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Tests.Crashes;
 
+[SlowTier]
 [UsuallyOn(Deployments.Sqlite)]
 public sealed class FailingCommitTests : ServerTest
 {

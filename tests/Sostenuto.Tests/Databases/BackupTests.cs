@@ -17,6 +17,7 @@ public sealed class BackupTests : IDisposable
     private Task<ChildProcess> ServeAsync(string file) =>
         Programs.ServeAsync("start", "-p", "0", "--headless", "--db", _folder.File(file), "--log-level", "error");
 
+    [SlowTier]
     [ServerFact]
     public async Task A_backup_taken_under_load_passes_verify_and_its_workflows_finish_on_a_new_server()
     {

@@ -18,6 +18,7 @@ public sealed class OrdersSampleTests : IDisposable
         Assert.Equal("", sample.Errors);
     }
 
+    [SlowTier]
     [ServerFact]
     public async Task Killed_midway_it_resumes_where_it_was()
     {

@@ -3,6 +3,7 @@ using Temporalio.Common;
 
 namespace Sostenuto.Tests.Retries;
 
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 [UsuallyOn(Deployments.Sqlite)]
 public sealed class OutageTests : RetryTest

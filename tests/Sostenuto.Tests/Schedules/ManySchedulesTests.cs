@@ -2,6 +2,7 @@ using Temporalio.Client.Schedules;
 
 namespace Sostenuto.Tests.Schedules;
 
+[SlowTier]
 [Collection(nameof(RunsAlone))]
 [UsuallyOn(Deployments.Sqlite)]
 public sealed class ManySchedulesTests : ServerTest

@@ -3,7 +3,10 @@ using Xunit.v3;
 
 namespace Sostenuto.Tests.Support;
 
-/// <summary>Makes each case of a <see cref="ServerTest"/> into one for each deployment, named so and with a trait.</summary>
+/// <summary>
+/// Makes each case of a <see cref="ServerTest"/> into one for each deployment, named so and with a trait. The case on the cheapest
+/// deployment keeps the test's tier. Its repeats on the other deployments are in the slow tier.
+/// </summary>
 public sealed class DeploymentDiscoverer : IXunitTestCaseDiscoverer
 {
     public async ValueTask<IReadOnlyCollection<IXunitTestCase>> Discover(
@@ -20,17 +23,19 @@ public sealed class DeploymentDiscoverer : IXunitTestCaseDiscoverer
         if (!isDeployed) return cases;
 
         wanted = UsuallyOnAttribute.Choose(testMethod.TestClass.Class, wanted);
-        var deployments = Enum.GetValues<Deployments>().Where(deployment => wanted.HasFlag(deployment));
+        var deployments = Enum.GetValues<Deployments>().Where(deployment => wanted.HasFlag(deployment)).ToList();
         return [.. cases.SelectMany(test => test is ExecutionErrorTestCase ? [test] : Copies(test))];
 
-        IEnumerable<IXunitTestCase> Copies(IXunitTestCase test) => deployments.Select(on => Copy(test, on));
+        IEnumerable<IXunitTestCase> Copies(IXunitTestCase test) =>
+            deployments.Select(on => Copy(test, on, isRepeat: on != deployments[0]));
     }
 
-    private static XunitTestCase Copy(IXunitTestCase test, Deployments on)
+    private static XunitTestCase Copy(IXunitTestCase test, Deployments on, bool isRepeat)
     {
         var (name, id) = ($"{test.TestCaseDisplayName} on {on}", $"{test.UniqueID}-{on}");
         var traits = test.Traits.ToDictionary(trait => trait.Key, trait => trait.Value.ToHashSet());
         traits[Deployment.Trait] = [on.ToString()];
+        if (isRepeat) traits[SlowTierAttribute.Trait] = [SlowTierAttribute.Slow];
         return test is XunitDelayEnumeratedTheoryTestCase
             ? new XunitDelayEnumeratedTheoryTestCase(
                 test.TestMethod, name, id, test.Explicit, skipTestWithoutData: false, traits: traits, timeout: test.Timeout)

@@ -1,6 +1,8 @@
 namespace Sostenuto.Tests.Support;
 
-/// <summary>The ways to run a <see cref="ServerTest"/>. <see cref="Deployment.NewAsync(Deployments)"/> makes each.</summary>
+/// <summary>
+/// The ways to run a <see cref="ServerTest"/>, cheapest first. <see cref="Deployment.NewAsync(Deployments)"/> makes each.
+/// </summary>
 [Flags]
 public enum Deployments
 {

@@ -7,7 +7,7 @@ internal static class Replay
 {
     public static async Task AllAsync(IEnumerable<WorkflowHistory> histories, params WorkflowDefinition[] workflows)
     {
-        var options = new WorkflowReplayerOptions { DebugMode = true };
+        var options = new WorkflowReplayerOptions { DebugMode = true, DisableWorkflowTracingEventListener = true };
         foreach (var workflow in workflows) options.AddWorkflow(workflow);
         var all = histories.ToList();
         var results = await new WorkflowReplayer(options).ReplayWorkflowsAsync(all);

@@ -13,6 +13,9 @@ internal sealed class RunningWorker : IAsyncDisposable
     {
         // The SDK's deadlock detector would take a busy test machine for a stuck workflow.
         options.DebugMode = true;
+
+        // The SDK checks workflow code by listening to every task in the process, which slows the servers there too.
+        options.DisableWorkflowTracingEventListener = true;
         _worker = new(client, options);
         _running = Task.Run(() => _worker.ExecuteAsync(() => _stop.Task));
     }

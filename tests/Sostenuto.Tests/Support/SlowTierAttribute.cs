@@ -6,5 +6,8 @@ namespace Sostenuto.Tests.Support;
 [AttributeUsage(AttributeTargets.Class | AttributeTargets.Method)]
 public sealed class SlowTierAttribute : Attribute, ITraitAttribute
 {
-    public IReadOnlyCollection<KeyValuePair<string, string>> GetTraits() => [new("Tier", "Slow")];
+    internal const string Trait = "Tier";
+    internal const string Slow = "Slow";
+
+    public IReadOnlyCollection<KeyValuePair<string, string>> GetTraits() => [new(Trait, Slow)];
 }

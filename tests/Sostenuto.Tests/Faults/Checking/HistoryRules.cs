@@ -29,7 +29,7 @@ internal static class HistoryRules
     public static async Task<IEnumerable<string>> ReplaysAsync(
         IEnumerable<RunHistory> runs, IEnumerable<WorkflowDefinition> workflows)
     {
-        var options = new WorkflowReplayerOptions { DebugMode = true };
+        var options = new WorkflowReplayerOptions { DebugMode = true, DisableWorkflowTracingEventListener = true };
         foreach (var workflow in workflows) options.AddWorkflow(workflow);
         // The replayer gives up altogether on a history that is malformed or has no task. Those break other rules.
         var histories = runs
