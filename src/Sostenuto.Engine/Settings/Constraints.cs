@@ -28,8 +28,17 @@ internal static class Constraints
                 throw new BadSettingException(value, $"{name} is empty.");
             }
 
-            // In Temporal an empty name is no constraint.
-            if (text.Length == 0) continue;
+            if (text.Length == 0)
+            {
+                warn(value, $"{name} is empty. As in Temporal, that does not constrain the entry of {setting.Name}.");
+                continue;
+            }
+
+            if (text != text.Trim() || text.Any(char.IsControl))
+            {
+                warn(value, $"{name} has a control character or a space at its end or start, which counts as part of the name.");
+            }
+
             if (Misfit(setting, name, text) is { } misfit)
             {
                 if (!setting.IsTemporals) throw new BadSettingException(value, misfit);

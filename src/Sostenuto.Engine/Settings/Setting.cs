@@ -57,8 +57,12 @@ internal sealed record Setting(
     public static T ReadValue<T>(YamlNode node, string name, ValueForm<T> form, WarnOfSetting warn) where T : struct
     {
         var text = node.Text($"The value of {name}").Trim();
-        var value = form.Parse(text)
-            ?? throw new BadSettingException(node, $"{name} must be {form.Expects}, but is '{Excerpt.Of(text)}'.");
+        if (form.Parse(text) is not { } value)
+        {
+            var hint = text.Contains('\u00a0') ? " It has a non-breaking space, which YAML does not take for a space." : "";
+            throw new BadSettingException(node, $"{name} must be {form.Expects}, but is '{Excerpt.Of(text)}'.{hint}");
+        }
+
         if (form.Caution(text) is { } caution) warn(node, $"{name} is {Excerpt.Of(text)}, which {caution}");
         return value;
     }

@@ -35,7 +35,7 @@ public sealed class ConfigCommandTests : IDisposable
                 @"frontend.namespaceRPS|3|namespace a\u001b|line 2|namespace",
                 "sostenuto.activityDispatchRPS|2|all|flag|task queue",
             ],
-            rows[..4]);
+            rows.Where(row => row.Split('|')[0] is "frontend.rps" or "frontend.namespaceRPS" or "sostenuto.activityDispatchRPS"));
     }
 
     [ServerFact]

@@ -74,6 +74,8 @@ public sealed class SettingsReaderTests : IDisposable
     [InlineData("sostenuto.maxActiveCalls:", 1, "but is ''")]
     [InlineData("limit.historySize.error: 4 GB", 1, "must be a whole number, or unlimited, but is '4 GB'")]
     [InlineData("limit.historyCount.error: 51.200", 1, "must be a whole number")]
+    [InlineData("limit.historyCount.error: 51.000", 1, "must be a whole number")]
+    [InlineData("frontend.rps:\n- value:\u00a05", 2, "non-breaking space")]
     [InlineData("history.defaultActivityRetryPolicy: 3", 1, "must be a map of InitialIntervalInSeconds")]
     [InlineData("history.defaultActivityRetryPolicy:\n  BackoffCoefficient: 0.5", 2, "must be a number from 1 up")]
     [InlineData("history.defaultWorkflowRetryPolicy:\n  MaximumAttempts: -1", 2, "MaximumAttempts of history.defaultWork")]
