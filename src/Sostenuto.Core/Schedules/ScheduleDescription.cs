@@ -40,7 +40,7 @@ internal static class ScheduleDescription
                 UpdateTime = Micros.ToTimestamp(record.UpdatedAt),
                 StateSizeBytes = record.CalculateSize() + schedule.Ledger.StoredBytes,
             },
-            Memo = new() { Fields = { schedule.Memo.ToDictionary() } },
+            Memo = schedule.Memo.ToDictionary() is { Count: > 0 } memo ? new() { Fields = { memo } } : null,
             SearchAttributes = Attributes(schedule),
             ConflictToken = ScheduleChanges.ConflictToken(schedule),
         };
