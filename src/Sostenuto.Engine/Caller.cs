@@ -12,4 +12,10 @@ internal readonly record struct Caller(CancellationToken Patience, CancellationT
 
     /// <summary>Whether its SDK follows a run that is retried, or repeated by cron, to the next.</summary>
     public bool FollowsNextRunId { get; init; }
+
+    /// <summary>Whether it shows history to a person, who must not see events that may never be recorded.</summary>
+    public bool HidesTransientEvents { get; init; }
+
+    /// <summary>How long after the call's arrival <see cref="Patience"/> runs out at the latest.</summary>
+    public TimeSpan MayWait { get; init; }
 }

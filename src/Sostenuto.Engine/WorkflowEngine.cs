@@ -110,11 +110,11 @@ internal sealed class WorkflowEngine : IAsyncDisposable
         Histories = new(registry, runs, history);
         Polls = new(
             registry, new(queues, offering, _autoscaler, clock, logger), queues, offering, history, undelivered, router, logger);
-        WorkflowTasks = new(registry, runs, claims, history);
+        WorkflowTasks = new(registry, runs, claims, history, undelivered);
         Activities = new(registry, runs);
         ActivityControl = new(registry, runs);
         DirectQueries = new(registry, new(queues, history, router), claims, clock);
-        Queries = new(registry, runs, DirectQueries);
+        Queries = new(registry, runs, DirectQueries, clock);
         Updates = new(registry, runs, history);
         Resets = new(registry, runs, history);
         Deletion = new(registry, runs, mail, clock);

@@ -26,7 +26,7 @@ internal sealed class RemoteServer(string address, GrpcChannel channel, string? 
         {
             try
             {
-                var options = new CallOptions(deadline: DateTime.UtcNow + timeout, cancellationToken: stop);
+                var options = new CallOptions(new() { { Call.ClientName, Call.OwnTools } }, DateTime.UtcNow + timeout, stop);
                 var response = await channel.CallAsync<TRequest, TResponse>(
                     ServiceOf<TRequest>(), request, options.WithCredential(apiKey));
                 _hasAnswered = true;

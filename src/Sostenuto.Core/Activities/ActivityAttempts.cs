@@ -129,6 +129,7 @@ internal static class ActivityAttempts
         WithdrawOffer(step, activity);
         attempt.Ended = true;
         step.Run.Activities.Put(activity);
+        if (activity.Pause is not null) PausedActivities.Index(step.Run);
         if (attempt.StartedAt != 0)
         {
             Inbox.Receive(step, EventType.ActivityTaskStarted, new()

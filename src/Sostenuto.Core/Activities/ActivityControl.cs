@@ -19,6 +19,8 @@ internal static class ActivityControl
             ActivityAttempts.WithdrawOffer(step, activity);
             step.Run.Activities.Put(activity);
         }
+
+        PausedActivities.Index(step.Run);
     }
 
     public static void Unpause(Step step, UnpauseActivityRequest request)
@@ -32,6 +34,8 @@ internal static class ActivityControl
             if (request.ResetAttempts) Restart(step, activity, restart);
             else Resume(step, activity, restart);
         }
+
+        PausedActivities.Index(step.Run);
     }
 
     public static void Reset(Step step, ResetActivityRequest request)
@@ -46,6 +50,8 @@ internal static class ActivityControl
                 activity,
                 new() { ForgetHeartbeat = request.ResetHeartbeat, DelayMicros = Draw(step, request.Jitter), Interrupts = true });
         }
+
+        PausedActivities.Index(step.Run);
     }
 
     /// <summary>Returns the options that the last of the activities now has.</summary>
@@ -65,7 +71,13 @@ internal static class ActivityControl
         return changed[^1];
     }
 
-    public static void ForgetHeartbeat(PendingActivity activity) => activity.Attempt.HeartbeatDetails = ByteString.Empty;
+    public static void ForgetHeartbeat(PendingActivity activity)
+    {
+        activity.Attempt.HeartbeatDetails = ByteString.Empty;
+
+        // The heartbeat timeout of a running attempt still counts from its last heartbeat.
+        if (activity.Attempt.StartedAt == 0) activity.Attempt.HeartbeatAt = 0;
+    }
 
     private static void Change(Step step, PendingActivity activity, ActivityOptions options)
     {
@@ -88,11 +100,11 @@ internal static class ActivityControl
         step.Run.Activities.Put(activity);
     }
 
-    /// <summary>A running attempt may still succeed, so the count begins again only if it fails.</summary>
+    /// <summary>A running attempt may still succeed, so it goes on as attempt 1. If it fails, the policy decides.</summary>
     private static void Restart(Step step, PendingActivity activity, ActivityRestart restart)
     {
-        if (activity.Attempt.StartedAt == 0) activity.Attempt.Number = 1;
-        else activity.Attempt.Restart = restart;
+        activity.Attempt.Number = 1;
+        if (activity.Attempt.StartedAt != 0) activity.Attempt.Restart = restart;
         Resume(step, activity, restart);
     }
 
@@ -120,6 +132,6 @@ internal static class ActivityControl
             .Where(activity => !activity.Attempt.Ended && (all || activity.ActivityId == id || activity.ActivityType == type))
             .OrderBy(activity => activity.ScheduledEventId)
             .ToList();
-        return found.Count > 0 ? found : throw RefusalException.NotFound("activity not found: no pending activity matches.");
+        return found.Count > 0 ? found : throw RefusalException.NotFound(TemporalWords.ActivityNotFound);
     }
 }

@@ -1,3 +1,4 @@
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Workflow.V1;
@@ -42,10 +43,17 @@ internal static class ActivityDescription
             LastFailure = Stored.Message(attempt.LastFailure, Failure.Parser),
             LastAttemptCompleteTime = Micros.ToTimestamp(attempt.LastFailedAt),
             NextAttemptScheduleTime = backingOff ? Micros.ToTimestamp(attempt.DueAt) : null,
-            CurrentRetryInterval =
-                backingOff && attempt.LastFailedAt != 0 ? Micros.ToDuration(attempt.DueAt - attempt.LastFailedAt) : null,
+            CurrentRetryInterval = attempt switch
+            {
+                { StartedAt: not 0 } => null,
+                { LastFailedAt: not 0 } when backingOff => Micros.ToDuration(attempt.DueAt - attempt.LastFailedAt),
+                _ => Micros.ToDuration(RetryPolicies.Backoff(policy, attempt.Number)),
+            },
             Priority = Stored.Message(activity.Priority, Priority.Parser),
-            ActivityOptions = ActivityOptionRules.Of(activity),
+            ActivityOptions = new(ActivityOptionRules.Of(activity))
+            {
+                TaskQueue = new() { Name = activity.TaskQueue, NormalName = activity.TaskQueue },
+            },
         };
     }
 }

@@ -16,7 +16,11 @@ internal static class ActivityReports
     public static RecordActivityTaskHeartbeatResponse Heartbeat(Step step, ActivityReporter reporter, Payloads? details)
     {
         var activity = FindStarted(step, reporter);
-        if (FailIfTooLarge(step, activity, reporter, details, "Heartbeat details")) return new() { CancelRequested = true };
+        if (FailIfTooLarge(step, activity, reporter, details, TemporalWords.HeartbeatTooLarge))
+        {
+            return new() { CancelRequested = true };
+        }
+
         RecordHeartbeat(step, activity, details);
         RunLimits.Enforce(step);
         return new()
@@ -32,7 +36,7 @@ internal static class ActivityReports
         // By id, a caller may settle an activity that waits for a worker or for its next attempt.
         var activity = Find(step, reporter);
         if (activity.Attempt.StartedAt == 0) ActivityAttempts.Start(step, activity, reporter.Identity);
-        if (FailIfTooLarge(step, activity, reporter, result, "Activity result")) return;
+        if (FailIfTooLarge(step, activity, reporter, result, TemporalWords.ResultTooLarge)) return;
         step.ActivityFacts.Add(new ActivitySucceeded(activity.ActivityType, activity.Attempt.EarlierErrorTypes));
         ActivityAttempts.End(step, activity, EventType.ActivityTaskCompleted, new()
         {
@@ -55,7 +59,7 @@ internal static class ActivityReports
         }
 
         var activity = FindStarted(step, reporter);
-        if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, "Heartbeat details")) return;
+        if (FailIfTooLarge(step, activity, reporter, lastHeartbeat, TemporalWords.HeartbeatTooLarge)) return;
         if (lastHeartbeat is not null) RecordHeartbeat(step, activity, lastHeartbeat);
         FailAttempt(step, activity, reporter, failure ?? new() { ApplicationFailureInfo = new() }, cause);
         RunLimits.Enforce(step);
@@ -64,12 +68,12 @@ internal static class ActivityReports
     public static void Cancel(Step step, ActivityReporter reporter, Payloads? details)
     {
         var activity = FindStarted(step, reporter);
+        if (FailIfTooLarge(step, activity, reporter, details, TemporalWords.CancelDetailsTooLarge)) return;
         if (activity.CancelRequestedEventId == 0)
         {
             throw RefusalException.Invalid("The activity cannot be reported as canceled: its workflow has not requested that.");
         }
 
-        if (FailIfTooLarge(step, activity, reporter, details, "Cancellation details")) return;
         ActivityAttempts.EndCanceled(step, activity, details, reporter.Identity);
         WorkflowTaskScheduling.Ensure(step);
     }
@@ -102,38 +106,33 @@ internal static class ActivityReports
 
     /// <summary>Another attempt would only produce the same payload, so the workflow is told at once.</summary>
     private static bool FailIfTooLarge(
-        Step step, PendingActivity activity, ActivityReporter reporter, Payloads? payloads, string what)
+        Step step, PendingActivity activity, ActivityReporter reporter, Payloads? payloads, string message)
     {
-        var size = payloads?.CalculateSize() ?? 0;
-        if (size <= step.Limits.PayloadBytes) return false;
-        var failure = Failures.Server(Require.TooLarge(what, size, step.Limits.PayloadBytes));
-        FailAttempt(step, activity, reporter, failure, ActivityTaskFailedCause.PayloadsTooLarge);
+        if ((payloads?.CalculateSize() ?? 0) <= step.Limits.PayloadBytes) return false;
+        FailAttempt(step, activity, reporter, Failures.Server(message), ActivityTaskFailedCause.PayloadsTooLarge);
         return true;
     }
 
     private static PendingActivity FindStarted(Step step, ActivityReporter reporter) =>
         Find(step, reporter) is { Attempt.StartedAt: not 0 } activity
             ? activity
-            : throw RefusalException.NotFound("activity not found: no attempt of it is running.");
+            : throw RefusalException.NotFound(TemporalWords.ActivityTaskNotFound);
 
     private static PendingActivity Find(Step step, ActivityReporter reporter)
     {
         var run = step.Run;
         Require.OptionalName(reporter.Identity, "identity", step.Limits);
         run.RequireOpen();
-        var activity = reporter.Claim is { } claim
-            ? run.Activities.Find(claim.ScheduledEventId)
-            : run.Activities.Find(reporter.ActivityId);
-        if (activity is not { Attempt.Ended: false })
+        if (reporter.Claim is not { } claim)
         {
-            throw RefusalException.NotFound("activity not found: it has already ended, or was never scheduled.");
+            return run.Activities.Find(reporter.ActivityId) is { Attempt.Ended: false } named
+                ? named
+                : throw RefusalException.NotFound(TemporalWords.NoSuchActivity(reporter.ActivityId));
         }
 
-        if (reporter.Claim is not null && reporter.Claim.Ticket != activity.Attempt.Ticket)
-        {
-            throw RefusalException.NotFound("activity not found: the task token is not that of its current attempt.");
-        }
-
-        return activity;
+        return run.Activities.Find(claim.ScheduledEventId) is { Attempt.Ended: false } activity
+            && claim.Ticket == activity.Attempt.Ticket
+            ? activity
+            : throw RefusalException.NotFound(TemporalWords.ActivityTaskNotFound);
     }
 }

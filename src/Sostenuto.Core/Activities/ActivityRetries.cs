@@ -21,6 +21,9 @@ internal static class ActivityRetries
     {
         var failed = activity.Attempt;
         var policy = RetryPolicy.Parser.ParseFrom(activity.RetryPolicy);
+
+        // Earlier versions stored a reset without renumbering the running attempt.
+        if (failed.Restart is not null) failed.Number = 1;
         var (state, retryAt) = Decide(activity, policy, failure, step.Now);
         AttemptErrors.Note(step, activity, failure, state);
         if (state != RetryState.InProgress) return state;
@@ -28,7 +31,7 @@ internal static class ActivityRetries
         step.ActivityFacts.Add(new PolicyRetried(activity.ActivityType, PolicyInUse(activity)));
         activity.Attempt = new()
         {
-            Number = failed.Restart is null ? failed.Number + 1 : 1,
+            Number = failed.Number + 1,
             DueAt = retryAt,
             Worker = failed.Worker,
             HeartbeatAt = failed.HeartbeatAt,
@@ -49,7 +52,6 @@ internal static class ActivityRetries
             { CancelRequestedEventId: not 0 } => (RetryState.CancelRequested, 0),
             _ when failure.TimeoutFailureInfo?.TimeoutType is TimeoutType.ScheduleToStart or TimeoutType.ScheduleToClose =>
                 (RetryState.Timeout, 0),
-            { Attempt.Restart: { } restart } => (RetryState.InProgress, now + restart.DelayMicros),
 
             // The pause itself may have made the attempt fail, so it must not be the last.
             { Pause: not null } when RetryPolicies.IsRetryable(policy, failure) => (RetryState.InProgress, now),

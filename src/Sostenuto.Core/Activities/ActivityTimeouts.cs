@@ -1,3 +1,4 @@
+using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Time;
@@ -28,11 +29,9 @@ internal static class ActivityTimeouts
         var failure = Failures.Timeout($"activity {type} timeout", type);
         var retryState = ActivityRetries.Retry(step, activity, failure);
         if (retryState == RetryState.InProgress) return;
-        if (retryState == RetryState.Timeout && type is TimeoutType.StartToClose or TimeoutType.Heartbeat)
+        if (retryState == RetryState.Timeout && type != TimeoutType.ScheduleToStart)
         {
-            failure = Failures.Timeout(
-                $"activity {type} timeout, with no time for another attempt before the ScheduleToClose timeout",
-                TimeoutType.ScheduleToClose);
+            failure = Failures.Timeout(TemporalWords.NoTimeForRetry, TimeoutType.ScheduleToClose);
         }
 
         failure.TimeoutFailureInfo.LastHeartbeatDetails = Stored.Message(activity.Attempt.HeartbeatDetails, Payloads.Parser);
@@ -65,7 +64,9 @@ internal static class ActivityTimeouts
         var running = (Micros.After(attempt.StartedAt, activity.StartToCloseMicros), TimeoutType.StartToClose);
         var lastHeardAt = Math.Max(attempt.StartedAt, attempt.HeartbeatAt);
         var silent = (Micros.After(lastHeardAt, activity.HeartbeatMicros), TimeoutType.Heartbeat);
-        return First(First(running, overall), silent);
+
+        // An activity with only a schedule-to-close timeout has that for its start-to-close too. The one that was asked for wins.
+        return First(First(overall, running), silent);
     }
 
     private static (long At, TimeoutType Type) First((long At, TimeoutType Type) preferred, (long At, TimeoutType Type) other) =>

@@ -1,4 +1,5 @@
 using Sostenuto.Core.Calendars;
+using Sostenuto.Core.Resets;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Schedules;
@@ -81,9 +82,11 @@ internal static class RunChains
         started.ParentInitiatedEventVersion = first.ParentInitiatedEventVersion;
         started.RootWorkflowExecution = first.RootWorkflowExecution;
         started.SearchAttributes = ScheduledRuns.KeepLink(first.SearchAttributes, started.SearchAttributes);
+        started.PrevAutoResetPoints = AutoResetPoints.Bequeath(closed);
 
         // The caller who began the chain may still repeat the request.
         step.Run.Bookkeeping.StartRequestId = previous.Bookkeeping.StartRequestId;
+        EarlierRequests.Inherit(step.Run, previous, keepsUpdates: successor.Initiator == ContinueAsNewInitiator.Workflow);
         RunStart.Begin(step, @event);
         WorkflowUpdates.HandOver(closed, step);
     }

@@ -1,8 +1,10 @@
 using Sostenuto.Core.Externals;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Requests;
+using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
 using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Children;
@@ -25,7 +27,8 @@ internal static class ChildCommands
     {
         var eventId = step.Append(EventType.StartChildWorkflowExecutionInitiated, origin.Mark(new()
         {
-            StartChildWorkflowExecutionInitiatedEventAttributes = Initiated(step, command, origin.CompletedEventId),
+            StartChildWorkflowExecutionInitiatedEventAttributes =
+                WithDefaults(Initiated(step, command, origin.CompletedEventId), step),
         }));
         AskAfter(step, step.Run.Children[eventId]);
     }
@@ -40,18 +43,24 @@ internal static class ChildCommands
 
     public static void ApplyClosePolicies(Step step)
     {
-        var run = step.Run;
-        if (run.Children.Count == 0) return;
-        var starts = run.Outbox.All.Where(letter => letter.Errand == Errand.StartChild).ToDictionary(letter => letter.EventId);
-        foreach (var child in run.Children.Values.OrderBy(child => child.InitiatedEventId))
+        if (step.Run.Children.Count > 0) ApplyClosePolicies(step.Run, step.Run.Children.Values, step);
+    }
+
+    /// <summary>
+    /// Stops the children of <paramref name="parent"/> as their policies say, through the outbox of the step's run.
+    /// </summary>
+    public static void ApplyClosePolicies(Run parent, IEnumerable<PendingChild> children, Step step)
+    {
+        var starts = parent.Outbox.All.Where(letter => letter.Errand == Errand.StartChild).ToDictionary(letter => letter.EventId);
+        foreach (var child in children.OrderBy(child => child.InitiatedEventId))
         {
             var policy = (ParentClosePolicy)child.ParentClosePolicy;
             if (policy == ParentClosePolicy.Abandon) continue;
 
             // A child that has not begun never does. Its start may be on its way, though, so the second letter still goes.
-            if (starts.TryGetValue(child.InitiatedEventId, out var start)) run.Outbox.Remove(start);
+            if (starts.TryGetValue(child.InitiatedEventId, out var start)) parent.Outbox.Remove(start);
             var errand = policy == ParentClosePolicy.RequestCancel ? Errand.CancelChain : Errand.TerminateChain;
-            run.Outbox.Post(errand, child.WorkflowId, step.Now, runId: child.FirstRunId);
+            step.Run.Outbox.Post(errand, child.WorkflowId, step.Now, runId: child.FirstRunId);
         }
     }
 
@@ -77,4 +86,17 @@ internal static class ChildCommands
             Priority = command.Priority,
             WorkflowTaskCompletedEventId = completedEventId,
         };
+
+    /// <summary>The parent's history shows the options that the child really gets.</summary>
+    private static StartChildWorkflowExecutionInitiatedEventAttributes WithDefaults(
+        StartChildWorkflowExecutionInitiatedEventAttributes child, Step step)
+    {
+        var timeouts =
+            RunTimeouts.Of(child.WorkflowExecutionTimeout, child.WorkflowRunTimeout, child.WorkflowTaskTimeout, step.Limits);
+        child.WorkflowRunTimeout = Micros.ToDuration(timeouts.Run);
+        child.WorkflowTaskTimeout = Micros.ToDuration(timeouts.Task);
+        if (child.RetryPolicy is { } policy) child.RetryPolicy = RetryPolicies.WithDefaults(policy, step.Limits.WorkflowRetry);
+        if (child.WorkflowIdReusePolicy == default) child.WorkflowIdReusePolicy = WorkflowIdReusePolicy.AllowDuplicate;
+        return child;
+    }
 }

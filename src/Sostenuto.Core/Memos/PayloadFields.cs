@@ -9,6 +9,16 @@ internal sealed class PayloadFields(PartKind kind, PartLedger ledger) : IStoredP
 
     public Dictionary<string, Payload> ToDictionary() => _fields.Keys.ToDictionary(name => name, name => _fields[name]);
 
+    public Payload? Find(string name) => _fields.Find(name);
+
+    /// <summary>Writes the field only if its value changes, because a written search attribute is indexed anew.</summary>
+    public void Put(string name, Payload value)
+    {
+        if (!value.Equals(Find(name))) _fields.Put(name, value);
+    }
+
+    public void Remove(string name) => _fields.Remove(name);
+
     public void Clear() => _fields.Clear();
 
     public void Set(IDictionary<string, Payload>? fields)

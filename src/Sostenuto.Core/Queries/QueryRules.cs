@@ -1,6 +1,7 @@
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
+using Sostenuto.Core.Time;
 using Sostenuto.Core.WorkflowTasks;
 using Temporalio.Api.ErrorDetails.V1;
 using Temporalio.Api.Query.V1;
@@ -25,16 +26,24 @@ internal static class QueryRules
     public static void Validate(QueryWorkflowRequest request, Limits limits)
     {
         Require.Name(request.Query?.QueryType, "query.query_type", limits);
-        Require.Size(request.Query.QueryArgs, limits.PayloadBytes, "query.query_args");
+        Require.Payload(request.Query.QueryArgs, limits, "query.query_args");
         Require.Known(request.QueryRejectCondition, "query_reject_condition");
     }
 
-    public static QueryRoute Route(Run run, QueryRejectCondition condition)
+    /// <summary>Chooses how a query reaches a worker. <paramref name="waitsUntil"/> is when its caller will give up.</summary>
+    public static QueryRoute Route(Run run, QueryRejectCondition condition, long waitsUntil)
     {
         var hasRun = run.TaskRecord.PreviousStartedEventId > 0;
         if (run.IsOpen)
         {
             if (WorkflowTaskFailures.KeepsFailing(run)) throw NotReady("its workflow task keeps failing");
+            if (WorkflowTaskScheduling.IsDelayed(run) && run.Record.FirstTaskAt > waitsUntil)
+            {
+                throw NotReady(
+                    "it waits for its start delay, its cron schedule or a retry, and its workflow task is not scheduled until " +
+                    Micros.ToText(run.Record.FirstTaskAt));
+            }
+
             return hasRun && run.WorkflowTask is null ? QueryRoute.Direct : QueryRoute.WithNextTask;
         }
 

@@ -25,6 +25,9 @@ internal sealed class RefusalException(RefusalCode code, string message, IMessag
 {
     public RefusalCode Code => code;
 
+    /// <summary>Set if the message has to be <see cref="TemporalWords"/>. It names the field, and gives the figures.</summary>
+    public string? Particulars { get; init; }
+
     /// <summary>What an SDK picks its exception type from. A refusal from another node has it packed already.</summary>
     public Any? PackedDetail => detail is null or Any ? (Any?)detail : Any.Pack(detail);
 

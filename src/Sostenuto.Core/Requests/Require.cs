@@ -28,9 +28,18 @@ internal static class Require
     public static void Size(IMessage? value, long limitBytes, string field) =>
         Bytes(value?.CalculateSize() ?? 0, limitBytes, field);
 
-    public static void Bytes(long size, long limitBytes, string field)
+    /// <summary>Checks the input of a call, for which programs know Temporal's refusal.</summary>
+    public static void Payload(IMessage? value, Limits limits, string field) =>
+        Bytes(value?.CalculateSize() ?? 0, limits.PayloadBytes, field, TemporalWords.PayloadTooLarge);
+
+    public static void Memo(Memo? memo, Limits limits) =>
+        Bytes(memo?.CalculateSize() ?? 0, limits.MemoBytes, "memo", TemporalWords.MemoTooLarge);
+
+    public static void Bytes(long size, long limitBytes, string field, string? temporalWords = null)
     {
-        if (size > limitBytes) throw RefusalException.Invalid(TooLarge(field, size, limitBytes));
+        if (size <= limitBytes) return;
+        var particulars = TooLarge(field, size, limitBytes);
+        throw new RefusalException(RefusalCode.InvalidArgument, temporalWords ?? particulars) { Particulars = particulars };
     }
 
     public static string TooLarge(string field, long size, long limitBytes) =>
@@ -79,7 +88,9 @@ internal static class Require
 
     private static void Key(string value, string field, long limitBytes)
     {
-        Bytes(Encoding.UTF8.GetByteCount(value), limitBytes, field);
+        var size = Encoding.UTF8.GetByteCount(value);
+        if (size > limitBytes) Bytes(size, limitBytes, field, TemporalWords.TooLong(field));
+
         // Names become keys in SQL, and not every database can hold this character in text.
         if (value.Contains('\0')) throw RefusalException.Invalid($"{field} contains a NUL character.");
     }

@@ -26,7 +26,7 @@ internal sealed class ResetPlan
             throw RefusalException.Invalid($"workflow_task_finish_event_id is {point}, but the run has {history.Count} events.");
         }
 
-        (Request, SourceRunId, _limits) = (request, source.Id, limits);
+        (Request, Source, _limits) = (request, source, limits);
         Kept = [.. history.Take((int)Math.Max(point, 1) - 1)];
         _atResetPoint = new(source.Workflow, source.Id);
         foreach (var @event in Kept) RunEvents.Apply(_atResetPoint, @event);
@@ -54,7 +54,7 @@ internal sealed class ResetPlan
 
     public ResetWorkflowExecutionRequest Request { get; }
 
-    public Guid SourceRunId { get; }
+    public Run Source { get; }
 
     public string FirstRunId => _atResetPoint.Record.FirstRunId;
 

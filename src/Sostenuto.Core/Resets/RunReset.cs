@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
 using Sostenuto.Core.Children;
 using Sostenuto.Core.Externals;
 using Sostenuto.Core.Runs;
@@ -12,18 +13,39 @@ namespace Sostenuto.Core.Resets;
 /// <summary>A reset makes a new run of an old one's history up to a workflow task, and lets that task happen anew.</summary>
 internal static class RunReset
 {
-    /// <summary>Ends the workflow's open run, which must come before <see cref="Begin"/>.</summary>
-    public static void MakeWay(Step current, ResetPlan plan)
+    /// <summary>
+    /// Ends the workflow's open run, which must come before <see cref="Begin"/>. Returns that run's pending children, if the new
+    /// run is to deal with them.
+    /// </summary>
+    public static List<PendingChild> MakeWay(Step current, ResetPlan plan)
     {
         var reason = plan.Request.Reason is "" ? "The workflow was reset." : plan.Request.Reason;
-        if (current.Run.Record.FirstRunId == plan.FirstRunId) RunClosing.Supersede(current, reason);
-        else RunClosing.Terminate(current, reason);
+        if (current.Run.Record.FirstRunId != plan.FirstRunId)
+        {
+            RunClosing.Terminate(current, reason);
+            return [];
+        }
+
+        var children = current.Run.Children.Values.ToList();
+        RunClosing.Supersede(current, reason);
+        return children;
+    }
+
+    /// <summary>
+    /// Applies the parent-close policy to the children that the ended run started after the reset point. The messages go out from
+    /// the new run, so that they arrive before its request to start the same children again.
+    /// </summary>
+    public static void DropChildren(Step ended, Step step, List<PendingChild> children)
+    {
+        var kept = step.Run.Children.Values.Select(child => child.FirstRunId).ToHashSet();
+        ChildCommands.ApplyClosePolicies(ended.Run, children.Where(child => !kept.Contains(child.FirstRunId)), step);
     }
 
     public static void Begin(Step step, ResetPlan plan)
     {
         var run = step.Run;
         run.Bookkeeping.StartRequestId = plan.Request.RequestId;
+        EarlierRequests.Copy(run, plan.Source);
         foreach (var @event in plan.Kept) step.Append(@event);
         FailTask(step, plan);
 
@@ -91,6 +113,7 @@ internal static class RunReset
                     ScheduledEventId = task.ScheduledEventId,
                     Identity = RunClosing.ServerIdentity,
                     RequestId = step.NewId().ToString(),
+                    HistorySizeBytes = step.Run.Record.HistoryBytes,
                 },
             });
         }
@@ -104,7 +127,7 @@ internal static class RunReset
                 Cause = WorkflowTaskFailedCause.ResetWorkflow,
                 Failure = new() { Message = plan.Request.Reason, ResetWorkflowFailureInfo = new() },
                 Identity = plan.Request.Identity is "" ? RunClosing.ServerIdentity : plan.Request.Identity,
-                BaseRunId = plan.SourceRunId.ToString(),
+                BaseRunId = plan.Source.Id.ToString(),
                 NewRunId = step.Run.Id.ToString(),
                 ForkEventVersion = plan.Kept[^1].Version,
             },

@@ -14,7 +14,6 @@ internal static class Failures
     public static Failure Server(string message) => new()
     {
         Message = message,
-        Source = Source,
         ServerFailureInfo = new() { NonRetryable = true },
     };
 

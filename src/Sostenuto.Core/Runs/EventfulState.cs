@@ -1,4 +1,5 @@
 using Sostenuto.Core.Activities;
+using Sostenuto.Core.Chains;
 using Sostenuto.Core.Timers;
 
 namespace Sostenuto.Core.Runs;
@@ -22,7 +23,8 @@ internal static class EventfulState
         .. run.Children.Keys.Select(id => Part($"the child of event {id}", run.Children[id])),
         .. run.ExternalRequests.Keys.Select(id => Part($"the request of event {id}", run.ExternalRequests[id])),
         .. run.Updates.Keys.Select(id => Part($"update {id}", run.Updates[id])),
-        .. run.SignalRequests.Keys.Select(id => Part($"signal request {id}", run.SignalRequests[id])),
+        .. run.SignalRequests.Keys.Where(id => id != EarlierRequests.Key)
+            .Select(id => Part($"signal request {id}", run.SignalRequests[id])),
         .. run.Memo.ToDictionary().Select(field => Part($"memo {field.Key}", field.Value)),
     ];
 

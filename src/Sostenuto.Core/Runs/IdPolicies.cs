@@ -56,25 +56,25 @@ internal static class IdPolicies
                 WorkflowIdConflictPolicy.Unspecified when signal is not null => StartDecision.UseCurrent,
                 WorkflowIdConflictPolicy.UseExisting => StartDecision.UseCurrent,
                 WorkflowIdConflictPolicy.TerminateExisting => StartDecision.StartNew,
-                _ => throw AlreadyStarted(current, "Workflow execution is already running"),
+                _ => throw AlreadyStarted(current, "is already running"),
             };
         }
 
         return request.WorkflowIdReusePolicy switch
         {
             WorkflowIdReusePolicy.RejectDuplicate =>
-                throw AlreadyStarted(current, "Workflow execution already finished, and the reuse policy is RejectDuplicate"),
+                throw AlreadyStarted(current, "already finished", "reject duplicate workflow Id"),
             WorkflowIdReusePolicy.AllowDuplicateFailedOnly when current.Status == WorkflowExecutionStatus.Completed =>
-                throw AlreadyStarted(
-                    current,
-                    "Workflow execution already finished successfully, and the reuse policy is AllowDuplicateFailedOnly"),
+                throw AlreadyStarted(current, "already finished successfully", "allow duplicate workflow Id if last run failed"),
             _ => StartDecision.StartNew,
         };
     }
 
-    private static RefusalException AlreadyStarted(Run current, string cause) => new(
+    /// <summary>The words are Temporal's, because programs match on them.</summary>
+    private static RefusalException AlreadyStarted(Run current, string state, string? reusePolicy = null) => new(
         RefusalCode.AlreadyExists,
-        $"{cause}. Workflow id: {current.Workflow.WorkflowId}, run id: {current.Id}.",
+        $"Workflow execution {state}. WorkflowId: {current.Workflow.WorkflowId}, RunId: {current.Id}."
+            + (reusePolicy is null ? "" : $" Workflow Id reuse policy: {reusePolicy}."),
         new WorkflowExecutionAlreadyStartedFailure
         {
             StartRequestId = current.Bookkeeping.StartRequestId,

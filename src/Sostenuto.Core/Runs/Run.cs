@@ -98,7 +98,7 @@ internal sealed class Run
 
     public void RequireOpen()
     {
-        if (!IsOpen) throw RefusalException.NotFound($"workflow execution already completed: its status is {Status}.");
+        if (!IsOpen) throw RefusalException.NotFound(TemporalWords.RunClosed);
     }
 
     private IStoredParts PartsOf(PartKind kind) => kind switch

@@ -11,7 +11,10 @@ namespace Sostenuto.Core.Runs;
 /// <summary>The ways in which a run ends: by its own command, by a caller, or by the server.</summary>
 internal static class RunClosing
 {
-    public const string ServerIdentity = "sostenuto";
+    /// <summary>Marks what the server itself has done. Programs that read histories know Temporal's name for it.</summary>
+    public const string ServerIdentity = "history-service";
+
+    private const string ResetIdentity = "history-resetter";
 
     /// <summary>Asks the workflow to cancel itself. Asking again, or asking a closed run, succeeds and changes nothing.</summary>
     public static void RequestCancel(
@@ -57,14 +60,14 @@ internal static class RunClosing
     }
 
     /// <summary>The server's own decision. It comes in the middle of other steps, so it must never be refused.</summary>
-    public static void Terminate(Step step, string reason) =>
-        ForceClose(step, EventType.WorkflowExecutionTerminated, Termination(reason));
+    public static void Terminate(Step step, string reason, string? details = null) =>
+        ForceClose(step, EventType.WorkflowExecutionTerminated, Termination(reason, details, ServerIdentity));
 
-    /// <summary>Ends a run whose chain goes on in a reset run. That one has the children, and will report the outcome.</summary>
+    /// <summary>Ends a run whose chain goes on in a reset run, which sees to the children and will report the outcome.</summary>
     public static void Supersede(Step step, string reason)
     {
         SettleBuffer(step);
-        End(step, EventType.WorkflowExecutionTerminated, Termination(reason));
+        End(step, EventType.WorkflowExecutionTerminated, Termination(reason, details: null, ResetIdentity));
     }
 
     public static void TimeOut(Step step)
@@ -123,8 +126,7 @@ internal static class RunClosing
     {
         if (firstRunId.Length > 0 && !firstRunId.Equals(run.Record.FirstRunId, StringComparison.OrdinalIgnoreCase))
         {
-            throw RefusalException.NotFound(
-                "workflow execution not found: the run does not descend from first_execution_run_id.");
+            throw RefusalException.NotFound(TemporalWords.RunNotFound);
         }
     }
 
@@ -145,8 +147,11 @@ internal static class RunClosing
 
     private static string NextRunId(Step step) => step.Successor?.RunId.ToString() ?? "";
 
-    private static HistoryEvent Termination(string reason) =>
-        new() { WorkflowExecutionTerminatedEventAttributes = new() { Reason = reason, Identity = ServerIdentity } };
+    private static HistoryEvent Termination(string reason, string? details, string identity) => new()
+    {
+        WorkflowExecutionTerminatedEventAttributes =
+            new() { Reason = reason, Details = details is null ? null : TextPayloads.Of(details), Identity = identity },
+    };
 
     private static void ForceClose(Step step, EventType type, HistoryEvent closing)
     {

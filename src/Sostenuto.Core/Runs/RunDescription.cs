@@ -1,5 +1,6 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Children;
+using Sostenuto.Core.Resets;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Workflow.V1;
 
@@ -10,7 +11,11 @@ internal static class RunDescription
 {
     public static DescribeWorkflowExecutionResponse Of(Run run)
     {
-        var record = run.Record;
+        var (record, info) = (run.Record, Info(run));
+        info.AutoResetPoints = AutoResetPoints.Describe(run);
+#pragma warning disable CS0612 // The field is deprecated, but Temporal fills it in.
+        if (run.Bookkeeping.WorkerBuildId is not "" and var build) info.MostRecentWorkerVersionStamp = new() { BuildId = build };
+#pragma warning restore CS0612
         return new()
         {
             ExecutionConfig = new()
@@ -20,7 +25,7 @@ internal static class RunDescription
                 WorkflowRunTimeout = Micros.ToDuration(record.RunTimeoutMicros),
                 DefaultWorkflowTaskTimeout = Micros.ToDuration(record.TaskTimeoutMicros),
             },
-            WorkflowExecutionInfo = Info(run),
+            WorkflowExecutionInfo = info,
             WorkflowExtendedInfo = ExtendedInfo(run),
             PendingWorkflowTask = WorkflowTask(run),
             PendingChildren = { run.Children.Values.OrderBy(child => child.InitiatedEventId).Select(Child) },

@@ -50,7 +50,10 @@ internal static class RunEvents
                 run.TaskRecord.Pending = WorkflowTaskEvents.Scheduled(@event);
                 break;
             case Attributes.WorkflowTaskStartedEventAttributes: WorkflowTaskEvents.Started(run.TaskRecord.Pending, @event); break;
-            case Attributes.WorkflowTaskCompletedEventAttributes: WorkflowTaskEvents.Completed(run); break;
+            case Attributes.WorkflowTaskCompletedEventAttributes:
+                AutoResetPoints.TaskCompleted(run, @event);
+                WorkflowTaskEvents.Completed(run);
+                break;
             case Attributes.WorkflowTaskFailedEventAttributes when @event.WorkflowTaskFailedEventAttributes.NewRunId != "":
                 RunReset.Forked(run, @event);
                 break;
@@ -136,6 +139,7 @@ internal static class RunEvents
         record.ScheduleId = ScheduledRuns.ScheduleOf(started.SearchAttributes);
         record.HasUserMetadata = @event.UserMetadata is not null;
         record.Priority = Stored.Bytes(started.Priority);
+        AutoResetPoints.Inherit(run, started);
         run.Memo.Set(started.Memo?.Fields);
         if (started.SearchAttributes is { } attributes) run.SearchAttributes.Upsert(attributes.IndexedFields);
     }

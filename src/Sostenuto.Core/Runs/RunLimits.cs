@@ -2,24 +2,28 @@ using Sostenuto.Core.Requests;
 
 namespace Sostenuto.Core.Runs;
 
+/// <summary>A limit that a run has passed: the reason in Temporal's words, and the figures.</summary>
+internal sealed record LimitBreach(string Reason, string Figures)
+{
+    public static LimitBreach? Of(string reason, long amount, long limit, string unit) =>
+        amount > limit ? new(reason, $"It has {amount} {unit}, and the limit is {limit}.") : null;
+
+    public override string ToString() => $"{Reason} {Figures}";
+}
+
 /// <summary>The limits that end a run, because no one input is to blame and none could be refused in its place.</summary>
 internal static class RunLimits
 {
     public static void Enforce(Step step)
     {
-        if (step.Run.IsOpen && Breach(step.Run, step.Limits) is { } reason) RunClosing.Terminate(step, reason);
+        var (run, limits) = (step.Run, step.Limits);
+        if (!run.IsOpen) return;
+        var breach = HistoryBreach(run.Record.LastEventId, run.Record.HistoryBytes, limits)
+            ?? LimitBreach.Of(TemporalWords.StateTooLarge, run.Ledger.Bytes, limits.StateBytes, "bytes");
+        if (breach is not null) RunClosing.Terminate(step, breach.Reason, breach.Figures);
     }
 
-    public static string? HistoryBreach(long events, long bytes, Limits limits) =>
-        events > limits.HistoryEvents
-            ? $"Workflow history count exceeds limit: it has {events} events, and the limit is {limits.HistoryEvents}."
-            : bytes > limits.HistoryBytes
-                ? $"Workflow history size exceeds limit: it is {bytes} bytes, and the limit is {limits.HistoryBytes}."
-                : null;
-
-    private static string? Breach(Run run, Limits limits) =>
-        HistoryBreach(run.Record.LastEventId, run.Record.HistoryBytes, limits)
-        ?? (run.Ledger.Bytes is var bytes && bytes > limits.StateBytes
-            ? $"Workflow mutable state size exceeds limit: it is {bytes} bytes, and the limit is {limits.StateBytes}."
-            : null);
+    public static LimitBreach? HistoryBreach(long events, long bytes, Limits limits) =>
+        LimitBreach.Of(TemporalWords.TooManyEvents, events, limits.HistoryEvents, "events")
+        ?? LimitBreach.Of(TemporalWords.HistoryTooLarge, bytes, limits.HistoryBytes, "bytes");
 }

@@ -23,8 +23,8 @@ internal static class RunStart
         Require.NotNegative(request.WorkflowRunTimeout, "workflow_run_timeout");
         Require.NotNegative(request.WorkflowTaskTimeout, "workflow_task_timeout");
         Require.NotNegative(request.WorkflowStartDelay, "workflow_start_delay");
-        Require.Size(request.Input, limits.PayloadBytes, "input");
-        Require.Size(request.Memo, limits.MemoBytes, "memo");
+        Require.Payload(request.Input, limits, "input");
+        Require.Memo(request.Memo, limits);
         SearchAttributeRules.Check(request.SearchAttributes, schema, limits);
         Require.Priority(request.Priority);
         RetryPolicies.Validate(request.RetryPolicy, limits.WorkflowRetry);
@@ -72,11 +72,8 @@ internal static class RunStart
             ?? (request.CronSchedule.Length > 0
                 ? Math.Max(WorkflowCron.Next(request.CronSchedule, step.Now, step.Now) - step.Now, 0)
                 : Micros.Of(request.WorkflowStartDelay));
-        var executionTimeout = Micros.Of(request.WorkflowExecutionTimeout);
-        var runTimeout = Micros.Least(Micros.Of(request.WorkflowRunTimeout), executionTimeout);
-        var taskTimeout = Math.Min(
-            Micros.Of(request.WorkflowTaskTimeout) is > 0 and var asked ? asked : step.Limits.DefaultTaskTimeoutMicros,
-            step.Limits.LongestTaskTimeoutMicros);
+        var (executionTimeout, runTimeout, taskTimeout) = RunTimeouts.Of(
+            request.WorkflowExecutionTimeout, request.WorkflowRunTimeout, request.WorkflowTaskTimeout, step.Limits);
 
         return new()
         {
@@ -92,7 +89,7 @@ internal static class RunStart
                 // Workflow code sees these, and takes zero for a timeout and not for the lack of one.
                 WorkflowExecutionTimeout = executionTimeout == 0 ? null : Micros.ToDuration(executionTimeout),
                 WorkflowRunTimeout = runTimeout == 0 ? null : Micros.ToDuration(runTimeout),
-                WorkflowTaskTimeout = Micros.ToDuration(Micros.Least(taskTimeout, runTimeout)),
+                WorkflowTaskTimeout = Micros.ToDuration(taskTimeout),
                 WorkflowExecutionExpirationTime = Micros.ToTimestamp(Micros.After(step.Now + delay, executionTimeout)),
                 FirstWorkflowTaskBackoff = Micros.ToDuration(delay),
                 OriginalExecutionRunId = runId,

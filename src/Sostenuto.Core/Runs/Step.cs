@@ -18,6 +18,9 @@ internal sealed record StepContext(
 
     public FeatureGate Features { get; init; } = FeatureGate.Open;
 
+    /// <summary>How long the namespace keeps a run that has closed.</summary>
+    public long RetentionMicros { get; init; }
+
     /// <summary>Whether other clusters may have copies of the namespace's runs.</summary>
     public bool IsGlobal => FailoverVersion > 0;
 }
@@ -39,6 +42,9 @@ internal sealed record StepOutcome(
 /// <summary>One atomic change to a run. The rules of each feature act on it, and it gathers their events and effects.</summary>
 internal sealed class Step(Run run, StepContext context)
 {
+    /// <summary>Temporal's task ids begin here. Tools rely only on their rising along a history.</summary>
+    private const long FirstTaskId = 1 << 20;
+
     private readonly List<HistoryEvent> _events = [];
     private readonly List<int> _eventSizes = [];
     private readonly List<TaskOffer> _offered = [];
@@ -101,6 +107,7 @@ internal sealed class Step(Run run, StepContext context)
     public long Append(HistoryEvent @event)
     {
         @event.EventId = run.Record.LastEventId + 1;
+        @event.TaskId = FirstTaskId + @event.EventId;
         var bytesBefore = run.Record.HistoryBytes;
         RunEvents.Apply(run, @event);
         _eventSizes.Add((int)(run.Record.HistoryBytes - bytesBefore));

@@ -11,7 +11,7 @@ internal static class WorkflowSignals
         Require.Name(request.SignalName, "signal_name", limits);
         Require.OptionalName(request.RequestId, "request_id", limits);
         Require.OptionalName(request.Identity, "identity", limits);
-        Require.Size(request.Input, limits.PayloadBytes, "signal input");
+        Require.Payload(request.Input, limits, "signal input");
     }
 
     public static bool HasReceived(Run run, string requestId) => requestId.Length > 0 &&

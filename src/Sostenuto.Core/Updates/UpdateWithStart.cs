@@ -39,7 +39,7 @@ internal static class UpdateWithStart
         var blameless = Status(new(RefusalCode.Aborted, "Operation was aborted.", new MultiOperationExecutionAborted()));
         var failure = new MultiOperationExecutionFailure { Statuses = { blameless, blameless } };
         failure.Statuses[operation] = Status(refusal);
-        return new(refusal.Code, $"Update-with-Start could not be executed: {refusal.Message}", failure);
+        return new(refusal.Code, TemporalWords.UpdateWithStartFailed, failure);
     }
 
     private static MultiOperationExecutionFailure.Types.OperationStatus Status(RefusalException refusal) => new()

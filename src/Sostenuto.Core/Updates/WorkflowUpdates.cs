@@ -14,7 +14,7 @@ internal static class WorkflowUpdates
         Require.Name(request.Meta?.UpdateId, "request.meta.update_id", limits);
         Require.OptionalName(request.Meta.Identity, "request.meta.identity", limits);
         Require.Name(request.Input?.Name, "request.input.name", limits);
-        Require.Size(request.Input.Args, limits.PayloadBytes, "request.input.args");
+        Require.Payload(request.Input.Args, limits, "request.input.args");
         Require.Known(call.WaitPolicy?.LifecycleStage ?? default, "wait_policy.lifecycle_stage");
         if (request.CompletionCallbacks.Count > 0) throw RefusalException.Unimplemented("completion_callbacks");
     }
@@ -30,8 +30,8 @@ internal static class WorkflowUpdates
     public static bool IsKnown(Run run, string id) =>
         run.Updates.Find(id) is not null || (run.RejectedUpdates.Find(id) is null && UpdateStatus.Of(run, id) is not null);
 
-    /// <summary>Takes a validated update. Only an update-with-start ends a start delay.</summary>
-    public static void Admit(Step step, UpdateWorkflowExecutionRequest call, bool endsStartDelay = false)
+    /// <summary>Takes a validated update.</summary>
+    public static void Admit(Step step, UpdateWorkflowExecutionRequest call)
     {
         var (run, id) = (step.Run, call.Request.Meta.UpdateId);
         RunClosing.RequireChain(run, call.FirstExecutionRunId);
@@ -41,8 +41,7 @@ internal static class WorkflowUpdates
 
         run.RejectedUpdates.Remove(id);
         Enqueue(run, id, Stored.Bytes(call.Request), pinned: call.WorkflowExecution?.RunId.Length > 0);
-        if (WorkflowTaskScheduling.IsDelayed(run)) WorkflowTaskScheduling.EnsureUnlessDelayed(step, hurry: endsStartDelay);
-        else WorkflowTaskScheduling.Speculate(step);
+        ScheduleTask(step);
     }
 
     public static void Enqueue(Run run, string id, ByteString request, bool pinned) => run.WaitingUpdates.Put(
@@ -57,6 +56,17 @@ internal static class WorkflowUpdates
             if (!IsKnown(next.Run, update.Id)) Enqueue(next.Run, update.Id, update.Request, pinned: false);
             closed.Run.WaitingUpdates.Put(update.Id, new() { Id = update.Id, PassedToRunId = next.Run.Id.ToString() });
         }
+
+        if (next.Run.WaitingUpdates.Count > 0) ScheduleTask(next);
+    }
+
+    /// <summary>
+    /// The caller of an update waits for the answer, so an update ends a start delay or a backoff, as in Temporal.
+    /// </summary>
+    private static void ScheduleTask(Step step)
+    {
+        if (WorkflowTaskScheduling.IsDelayed(step.Run)) WorkflowTaskScheduling.Ensure(step);
+        else WorkflowTaskScheduling.Speculate(step);
     }
 
     private static void RequireRoom(Run run, int requestBytes, Limits limits)

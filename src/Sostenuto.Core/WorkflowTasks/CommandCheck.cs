@@ -57,7 +57,7 @@ internal sealed class CommandCheck
         }
         catch (RefusalException refusal)
         {
-            return new(check._cause, $"{check._cause}: {refusal.Message}");
+            return new(check._cause, $"{check._cause}: {refusal.Particulars ?? refusal.Message}");
         }
 
         // The workflow must see what arrived during its task before it may close. SDKs match this message exactly.

@@ -2,6 +2,7 @@ using Sostenuto.Core.Activities;
 using Sostenuto.Core.Chains;
 using Sostenuto.Core.Children;
 using Sostenuto.Core.Externals;
+using Sostenuto.Core.Requests;
 using Sostenuto.Core.Retries;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Timers;
@@ -86,7 +87,7 @@ internal static class Commands
                 && step.Run.Activities.Find(cancel.ScheduledEventId) is { } activity
                 && ActivityCommands.CancelsAtOnce(activity))
             {
-                ActivityAttempts.EndCanceled(step, activity, details: null, request.Identity);
+                ActivityAttempts.EndCanceled(step, activity, TextPayloads.Of(TemporalWords.ActivityNotStarted), request.Identity);
             }
         }
     }

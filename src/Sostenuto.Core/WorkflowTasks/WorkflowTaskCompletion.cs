@@ -1,5 +1,4 @@
 using Sostenuto.Core.Requests;
-using Sostenuto.Core.Retries;
 using Sostenuto.Core.RetryStandards;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Tasks;
@@ -27,6 +26,10 @@ internal static class WorkflowTaskCompletion
     {
         var run = step.Run;
         Require.OptionalName(request.Identity, "identity", step.Limits);
+#pragma warning disable CS0612 // Both fields are deprecated.
+        Require.OptionalName(request.BinaryChecksum, "binary_checksum", step.Limits);
+        Require.OptionalName(request.WorkerVersionStamp?.BuildId ?? "", "worker_version_stamp.build_id", step.Limits);
+#pragma warning restore CS0612
         Require.OptionalName(
             request.StickyAttributes?.WorkerTaskQueue?.Name ?? "", "sticky_attributes.worker_task_queue.name", step.Limits);
         Require.NotNegative(request.StickyAttributes?.ScheduleToStartTimeout, "sticky_attributes.schedule_to_start_timeout");
@@ -45,7 +48,7 @@ internal static class WorkflowTaskCompletion
             && bytes > step.Limits.TransactionBytes)
         {
             var reason = Require.TooLarge("The workflow task's transaction", bytes, step.Limits.TransactionBytes);
-            RunClosing.Terminate(step, reason);
+            RunClosing.Terminate(step, TemporalWords.TransactionTooLarge, reason);
             return new(null, [], RefusalException.Invalid(reason));
         }
 
@@ -55,15 +58,13 @@ internal static class WorkflowTaskCompletion
         {
             WorkflowTaskFailures.TimeOut(step, task, TimeoutType.StartToClose);
             WorkflowTaskScheduling.Retry(step, task);
-            return new(
-                null,
-                [],
-                RefusalException.NotFound("Workflow task not found: it sent heartbeats without any command for 30 minutes."));
+            return new(null, [], RefusalException.NotFound(TemporalWords.WorkflowTaskHeartbeatsTooLong));
         }
 
         var leavesNoTrace = LeavesNoTrace(run, request);
         var completedEventId = leavesNoTrace ? 0 : Record(step, task, request);
         run.Head.WorkflowTaskDelivery = new() { HeartbeatingSince = heartbeatingSince };
+        ReportedProblems.Clear(run);
         Stick(run, request);
         UpdateRejections.ForgetOld(run);
         var eager = Commands.Apply(step, request, completedEventId);
@@ -109,7 +110,8 @@ internal static class WorkflowTaskCompletion
         var isRace = fault.Cause == WorkflowTaskFailedCause.UnhandledCommand;
         // The same code would make the same mistake at once. Leaving the task to time out paces the retries.
         if (task.Attempt > 1 && !isRace) throw refusal;
-        WorkflowTaskFailures.Fail(step, task, fault.Cause, Failures.Server(fault.Message), identity);
+        WorkflowTaskFailures.Fail(
+            step, task, fault.Cause, new() { Message = fault.Message, ServerFailureInfo = new() }, identity);
         step.Run.TaskDelivery.CloseWasRefused = isRace;
         WorkflowTaskScheduling.Retry(step, task);
         return new(null, [], refusal);

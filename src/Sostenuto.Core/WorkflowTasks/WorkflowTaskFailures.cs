@@ -12,19 +12,17 @@ internal static class WorkflowTaskFailures
 
     public static bool KeepsFailing(Run run) => run.WorkflowTask?.Attempt >= FailingAttempt;
 
-    public static PendingWorkflowTask FindStarted(Run run, TaskClaim claim)
-    {
-        run.RequireOpen();
-        return run.WorkflowTask is { StartedEventId: > 0 } task
-            && task.Ticket == claim.Ticket
-            && task.ScheduledEventId == claim.ScheduledEventId
+    public static PendingWorkflowTask FindStarted(Run run, TaskClaim claim) =>
+        run.WorkflowTask is { StartedEventId: > 0 } task
+        && task.Ticket == claim.Ticket
+        && task.ScheduledEventId == claim.ScheduledEventId
             ? task
-            : throw RefusalException.NotFound("Workflow task not found: it has completed, failed or timed out.");
-    }
+            : throw RefusalException.NotFound(TemporalWords.WorkflowTaskNotFound);
 
     public static void Report(Step step, TaskClaim claim, RespondWorkflowTaskFailedRequest request)
     {
         Require.OptionalName(request.Identity, "identity", step.Limits);
+        step.Run.RequireOpen();
         var task = FindStarted(step.Run, claim);
         if (request.Cause == WorkflowTaskFailedCause.GrpcMessageTooLarge)
         {
@@ -72,6 +70,7 @@ internal static class WorkflowTaskFailures
     private static void End(Step step, EventType type, HistoryEvent @event)
     {
         var run = step.Run;
+        ReportedProblems.Count(run, @event);
 
         // History shows the first failure of any task, and none of the repeats.
         if (TransientTasks.IsSpeculative(run)) TransientTasks.Record(step);

@@ -40,7 +40,7 @@ internal sealed class HistoryCalls(NamespaceRegistry namespaces, WorkflowRuns ru
                 [.. (Opaque.Parse(cursor.TransientEvents, History.Parser) ?? throw BadToken()).Events])
             : (seen.LastEventId, seen.TransientEvents);
         var (page, token) = await reader.ReadPageAsync(
-            seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly ? [] : transient, pageSize);
+            seen.RunId, seen.Tail, nextEventId, lastEventId, closeOnly || caller.HidesTransientEvents ? [] : transient, pageSize);
         return new() { History = page, NextPageToken = token };
     }
 

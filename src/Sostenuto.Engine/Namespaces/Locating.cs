@@ -14,8 +14,9 @@ internal static class Locating
     public static (RunAddress Address, TaskClaim Claim) Locate(
         this NamespaceRegistry namespaces, string name, ByteString token, TaskToken.Types.Purpose purpose)
     {
+        var named = name.Length > 0 ? namespaces.Require(name) : null;
         var claim = TaskTokens.Read(token, purpose);
-        var space = name.Length > 0 ? namespaces.Require(name) : namespaces.Require(claim.Workflow.NamespaceId);
+        var space = named ?? namespaces.Require(claim.Workflow.NamespaceId);
         if (space.Id != claim.Workflow.NamespaceId)
         {
             throw RefusalException.Invalid($"task_token does not belong to namespace {name}.");

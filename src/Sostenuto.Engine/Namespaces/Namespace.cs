@@ -83,5 +83,6 @@ internal sealed class Namespace(NamespaceRecord record, LiveSettings settings, T
         {
             RetryStandard = Settings.RetryStandard,
             Features = Features,
+            RetentionMicros = record.RetentionMicros,
         };
 }

@@ -36,7 +36,8 @@ internal sealed class ErrandDesk(
         RunClosing.RequireChain(step.Run, stop.FirstRunId);
         if (!stop.Terminates)
         {
-            RunClosing.RequestCancel(step, new() { Reason = stop.Reason, Identity = RunClosing.ServerIdentity });
+            var parent = Stored.Message(stop.Parent, WorkflowExecution.Parser);
+            RunClosing.RequestCancel(step, new() { Reason = stop.Reason, Identity = RunClosing.ServerIdentity }, parent);
         }
         else if (step.Run.IsOpen)
         {
@@ -94,7 +95,8 @@ internal sealed class ErrandDesk(
         using var turn = await visit.TakeTurnAsync();
         var target = await turn.RequireAsync(address.RunId);
 
-        // If the target has continued as new since the signal was sent, an earlier run may have had it already.
+        // If the target has continued as new since the signal was sent, an earlier run may have had it already. The time of
+        // sending is known here, so the search needs no index and has no bound, unlike that for a client's signal.
         var run = target.Run;
         while (run.Record is { PreviousRunId: not "" } record
             && record.StartedAt >= sentAt
@@ -104,11 +106,7 @@ internal sealed class ErrandDesk(
             if (WorkflowSignals.HasReceived(run, IncomingRequests.RequestId(letter.RunId, initiated))) return;
         }
 
-        turn.Apply(target, step =>
-        {
-            IncomingRequests.Receive(step.Core, sender, letter.RunId, initiated);
-            return true;
-        });
+        turn.Apply(target, step => IncomingRequests.Receive(step, sender, letter.RunId, initiated));
         await turn.CommitAsync();
     }
 

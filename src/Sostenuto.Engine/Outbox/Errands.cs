@@ -14,7 +14,7 @@ internal sealed record Sender(Namespace Namespace, Guid RunId, WorkflowExecution
 /// <summary>Sends a letter, with its contents, to the <see cref="ErrandDesk"/> of the node that owns its target.</summary>
 internal sealed class Errands(Router router, HistoryReader history)
 {
-    public async Task<Receipt> StopChainAsync(Namespace space, Letter letter, string reason)
+    public async Task<Receipt> StopChainAsync(Namespace space, Letter letter, string reason, WorkflowExecution? parent = null)
     {
         await router.CallAsync(letter.Target, new StopChain
         {
@@ -22,6 +22,7 @@ internal sealed class Errands(Router router, HistoryReader history)
             FirstRunId = letter.RunId,
             Terminates = letter.Errand == Errand.TerminateChain,
             Reason = reason,
+            Parent = parent?.ToByteString() ?? ByteString.Empty,
         });
         return Receipt.Delivered;
     }
@@ -37,7 +38,7 @@ internal sealed class Errands(Router router, HistoryReader history)
     {
         if (letter.Errand is Errand.TerminateChain or Errand.CancelChain)
         {
-            return await StopChainAsync(sender.Namespace, letter, "by parent close policy");
+            return await StopChainAsync(sender.Namespace, letter, "by parent close policy", sender.Execution);
         }
 
         var receipt = await router.CallAsync<RunErrand, RunErrandReceipt>(letter.Target, new()

@@ -45,7 +45,7 @@ internal sealed class DirectQueries(NamespaceRegistry namespaces, QueryPosts pos
         var (_, claim) = namespaces.Locate(request.Namespace, request.TaskToken, TaskToken.Types.Purpose.QueryTask);
         if (!_asked.TryGetValue((claim.Workflow.NamespaceId, claim.Ticket), out var query))
         {
-            throw RefusalException.NotFound("Query task not found: it was answered, or its caller has gone.");
+            throw RefusalException.NotFound(TemporalWords.QueryTaskNotFound);
         }
         query.TrySetResult(new()
         {

@@ -1,13 +1,17 @@
 using Sostenuto.Core.Queries;
 using Sostenuto.Core.Tasks;
+using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Workflows;
 
 namespace Sostenuto.Engine.Queries;
 
 /// <summary>Takes a query by whichever route gives a consistent answer, and changes route when the run changes.</summary>
-internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs, DirectQueries direct)
+internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs, DirectQueries direct, TimeProvider clock)
 {
+    /// <summary>A query waits this long at most for a run's first workflow task to fall due, as it does in Temporal.</summary>
+    private static readonly TimeSpan LongestWaitForStart = TimeSpan.FromSeconds(30);
+
     public async Task<QueryWorkflowResponse> QueryAsync(QueryWorkflowRequest request, Caller caller)
     {
         var address = namespaces.Locate(request.Namespace, request.Execution);
@@ -15,6 +19,8 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
         QueryRules.Validate(request, limits);
 
         var query = new PendingQuery(request.Query);
+        var waitsUntil =
+            Micros.Of(clock.GetUtcNow() + (caller.MayWait < LongestWaitForStart ? caller.MayWait : LongestWaitForStart));
         using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
         for (var runId = address.RunId; ;)
         {
@@ -28,7 +34,8 @@ internal sealed class QueryCalls(NamespaceRegistry namespaces, WorkflowRuns runs
                 turn.Namespace.RequireActive();
                 var loaded = await turn.RequireAsync(runId);
                 runId = loaded.Run.Id;
-                switch (QueryRules.Route(loaded.Run, request.QueryRejectCondition))
+                if (caller.Patience.IsCancellationRequested) waitsUntil = 0;
+                switch (QueryRules.Route(loaded.Run, request.QueryRejectCondition, waitsUntil))
                 {
                     case QueryRoute.Rejected:
                         return new() { QueryRejected = new() { Status = loaded.Run.Status } };

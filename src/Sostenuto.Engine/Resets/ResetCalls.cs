@@ -38,12 +38,13 @@ internal sealed class ResetCalls(NamespaceRegistry namespaces, WorkflowRuns runs
         }
 
         var ended = current is { Run.IsOpen: true } ? turn.Begin(current).Core : null;
-        if (ended is not null) RunReset.MakeWay(ended, plan);
+        var children = ended is null ? [] : RunReset.MakeWay(ended, plan);
         if (source.Run != ended?.Run) turn.Begin(source);
 
         var step = turn.BeginNewRun().Core;
         source.Run.Bookkeeping.ResetRunId = step.Run.Id.ToString();
         RunReset.Begin(step, plan);
+        if (ended is not null) RunReset.DropChildren(ended, step, children);
         if (ended?.Run.Record.FirstRunId == plan.FirstRunId && plan.ReappliesUpdates) WorkflowUpdates.HandOver(ended, step);
         await turn.CommitAsync();
         return step.Run.Id;

@@ -20,6 +20,7 @@ internal readonly struct PeerLink(ICluster cluster, string node)
     {
         var call = Call(request, shard);
         (call.WaitId, call.FollowsNextRunId) = (Guid.NewGuid().ToString("N"), caller.FollowsNextRunId);
+        (call.HidesTransientEvents, call.MayWaitMillis) = (caller.HidesTransientEvents, (long)caller.MayWait.TotalMilliseconds);
         var broken = cluster.NextBreak;
         var reply = cluster.SendAsync(node, call.ToByteArray(), Reception.LongestWait + cluster.Timeouts.Call);
         var end = new EndWait { WaitId = call.WaitId };

@@ -79,7 +79,12 @@ internal sealed class Reception(IReadOnlyDictionary<string, Endpoint> endpoints,
         using var patience = new CancellationTokenSource(LongestWait);
         try
         {
-            var caller = new Caller(patience.Token, CancellationToken.None) { FollowsNextRunId = call.FollowsNextRunId };
+            var caller = new Caller(patience.Token, CancellationToken.None)
+            {
+                FollowsNextRunId = call.FollowsNextRunId,
+                HidesTransientEvents = call.HidesTransientEvents,
+                MayWait = call.HasMayWaitMillis ? TimeSpan.FromMilliseconds(call.MayWaitMillis) : LongestWait,
+            };
             var response = endpoint.ServeAsync(shard, call.Request, caller);
             if (await Task.WhenAny(response, wait.Ended.Task) != response) await patience.CancelAsync();
             return await response;

@@ -22,12 +22,16 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
         WorkflowUpdates.Validate(request, address.Namespace.Limits);
 
         using var visit = runs.Visit(address.Namespace, address.WorkflowId, mayWait: true);
-        var runId = await runs.StepAsync(address, step =>
+        var id = request.Request.Meta.UpdateId;
+        LoadedRun target;
+        using (var turn = await visit.TakeTurnAsync())
         {
-            WorkflowUpdates.Admit(step.Core, request);
-            return step.Core.Run.Id;
-        });
-        return await AwaitAsync(visit, runId, request.Request.Meta.UpdateId, Goal(request), caller);
+            target = await FindTargetAsync(turn, address.RunId, id);
+            turn.Apply(target, step => WorkflowUpdates.Admit(step, request));
+            await turn.CommitAsync();
+        }
+
+        return await AwaitAsync(visit, target.Run.Id, id, Goal(request), caller);
     }
 
     /// <summary>With no stage to wait for, it answers at once.</summary>
@@ -64,9 +68,9 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
                 operation = UpdateWithStart.StartOperation;
                 var (step, decision) = await BeginAsync(turn, start, update.Request.Meta.UpdateId);
                 operation = UpdateWithStart.UpdateOperation;
-                WorkflowUpdates.Admit(step.Core, update, endsStartDelay: true);
+                WorkflowUpdates.Admit(step.Core, update);
                 await turn.CommitAsync();
-                (started, runId) = (Starting.Response(step.Core.Run, decision), step.Core.Run.Id);
+                (started, runId) = (Starting.Response(step.Core, decision), step.Core.Run.Id);
             }
 
             var updated = await AwaitAsync(
@@ -85,15 +89,31 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
     /// <summary>A repeat must not start a second run because its update finished the first.</summary>
     private static async ValueTask<(RunStep, StartDecision)> BeginAsync(Turn turn, StartWorkflowExecutionRequest start, string id)
     {
-        if (await turn.FindAsync(runId: null) is { Run: var run } current
-            && WorkflowUpdates.IsKnown(run, id)
-            && start.RequestId != run.Bookkeeping.StartRequestId
-            && !(run.IsOpen && start.WorkflowIdConflictPolicy == WorkflowIdConflictPolicy.TerminateExisting))
+        if (await turn.FindAsync(runId: null) is { } current
+            && await turn.FindUpdatedAsync(current, id) is var updated
+            && WorkflowUpdates.IsKnown(updated.Run, id))
         {
-            return (turn.Begin(current), StartDecision.UseCurrent);
+            if (start.RequestId.Length > 0 && start.RequestId == current.Run.Bookkeeping.StartRequestId)
+            {
+                return (turn.Begin(updated), StartDecision.Repeat);
+            }
+
+            if (!(current.Run.IsOpen && start.WorkflowIdConflictPolicy == WorkflowIdConflictPolicy.TerminateExisting))
+            {
+                return (turn.Begin(updated), StartDecision.UseCurrent);
+            }
         }
 
         return await turn.BeginStartAsync(start, signal: null);
+    }
+
+    /// <summary>
+    /// A caller who names a run means that run alone, and may use an update id there that an earlier run has had.
+    /// </summary>
+    private static async ValueTask<LoadedRun> FindTargetAsync(Turn turn, Guid? runId, string id)
+    {
+        var run = await turn.RequireAsync(runId);
+        return runId is null ? await turn.FindUpdatedAsync(run, id) : run;
     }
 
     private static RefusalException Missing(Run run, string id, bool mayStartAnew) =>
@@ -109,7 +129,7 @@ internal sealed class UpdateCalls(NamespaceRegistry namespaces, WorkflowRuns run
             Task changed;
             using (var turn = await visit.TakeTurnAsync())
             {
-                var loaded = await turn.RequireAsync(runId);
+                var loaded = await FindTargetAsync(turn, runId, id);
                 var status = UpdateStatus.Of(loaded.Run, id) ?? throw Missing(loaded.Run, id, mayStartAnew);
                 runId = status.PassedTo ?? loaded.Run.Id;
                 if (status.PassedTo is not null) continue;

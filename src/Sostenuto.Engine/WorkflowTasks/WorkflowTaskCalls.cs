@@ -1,6 +1,7 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Tasks;
 using Sostenuto.Core.WorkflowTasks;
+using Sostenuto.Engine.Activities;
 using Sostenuto.Engine.Dispatch;
 using Sostenuto.Engine.Handoffs;
 using Sostenuto.Engine.Histories;
@@ -11,7 +12,8 @@ namespace Sostenuto.Engine.WorkflowTasks;
 
 /// <summary>The calls with which a worker hands workflow tasks back.</summary>
 internal sealed class WorkflowTaskCalls(
-    NamespaceRegistry namespaces, WorkflowRuns runs, PollerClaims claims, HistoryReader history)
+    NamespaceRegistry namespaces, WorkflowRuns runs, PollerClaims claims, HistoryReader history,
+    UndeliveredActivities undelivered)
 {
     public async Task<RespondWorkflowTaskCompletedResponse> CompleteAsync(RespondWorkflowTaskCompletedRequest request)
     {
@@ -35,9 +37,21 @@ internal sealed class WorkflowTaskCalls(
             foreach (var (query, result) in answers) query.TrySetResult(result);
         }
 
-        if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history);
-        return response;
+        try
+        {
+            if (nextTask is not null) response.WorkflowTask = await nextTask.CompleteAsync(history);
+            return response;
+        }
+        catch
+        {
+            Undeliver(response);
+            throw;
+        }
     }
+
+    /// <summary>Offers the eager activities of a reply again, because the reply will not reach its worker.</summary>
+    public void Undeliver(RespondWorkflowTaskCompletedResponse response) => undelivered.Release(
+        [.. response.ActivityTasks.Select(task => TaskTokens.Read(task.TaskToken, TaskToken.Types.Purpose.ActivityTask))]);
 
     public async Task<RespondWorkflowTaskFailedResponse> FailAsync(RespondWorkflowTaskFailedRequest request)
     {
@@ -48,7 +62,11 @@ internal sealed class WorkflowTaskCalls(
 
     public async Task<ResetStickyTaskQueueResponse> ResetStickyQueueAsync(ResetStickyTaskQueueRequest request)
     {
-        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.Execution), WorkflowTaskScheduling.LeaveStickyQueue);
+        await runs.ApplyAsync(namespaces.Locate(request.Namespace, request.Execution), step =>
+        {
+            step.Run.RequireOpen();
+            WorkflowTaskScheduling.LeaveStickyQueue(step);
+        });
         return new();
     }
 

@@ -1,3 +1,5 @@
+using Sostenuto.Core.Requests;
+
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>What every way of starting a workflow has in common: by a caller, by a parent or by a schedule.</summary>
@@ -8,6 +10,7 @@ internal static class Starting
         this Turn turn, StartWorkflowExecutionRequest request, SignalWorkflowExecutionRequest? signal)
     {
         var current = await turn.FindAsync(runId: null);
+        if (current is not null && signal is not null) current = await turn.FindSignalledAsync(current, signal.RequestId);
         var decision = IdPolicies.Decide(current?.Run, request, signal);
         if (current is not null && decision != StartDecision.StartNew) return (turn.Begin(current), decision);
 
@@ -32,19 +35,36 @@ internal static class Starting
         return null;
     }
 
-    public static StartWorkflowExecutionResponse Response(Run run, StartDecision decision) => new()
+    public static StartWorkflowExecutionResponse Response(Step step, StartDecision decision)
     {
-        RunId = decision == StartDecision.Repeat ? run.Record.FirstRunId : run.Id.ToString(),
-        FirstExecutionRunId = run.Record.FirstRunId,
-        Started = decision != StartDecision.UseCurrent,
-        Status = run.Status,
-    };
+        var run = step.Run;
+        var runId = decision == StartDecision.Repeat ? run.Record.FirstRunId : run.Id.ToString();
+        return new()
+        {
+            RunId = runId,
+            FirstExecutionRunId = run.Record.FirstRunId,
+            Started = decision != StartDecision.UseCurrent,
+            Status = run.Status,
+            Link = new()
+            {
+                WorkflowEvent = new()
+                {
+                    Namespace = step.Namespace,
+                    WorkflowId = run.Workflow.WorkflowId,
+                    RunId = runId,
+                    EventRef = new() { EventId = 1, EventType = EventType.WorkflowExecutionStarted },
+                },
+            },
+        };
+    }
 
     private static RunStep Replace(Turn turn, LoadedRun? current, Guid? runId)
     {
         if (current is { Run.IsOpen: true })
         {
-            RunClosing.Terminate(turn.Begin(current).Core, "Terminated by a new run with the same workflow id.");
+            var ended = turn.Begin(current).Core;
+            runId ??= ended.NewId();
+            RunClosing.Terminate(ended, TemporalWords.ReplacedByNewRun, $"terminated by new runID: {runId}");
         }
 
         return turn.BeginNewRun(runId);

@@ -64,10 +64,8 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
             : null;
     }
 
-    public async ValueTask<LoadedRun> RequireAsync(Guid? runId) => await FindAsync(runId) ?? throw RefusalException.NotFound(
-        runId is null
-            ? $"workflow not found for ID: {slot.Workflow.WorkflowId}"
-            : $"workflow execution not found: {slot.Workflow.WorkflowId} has no run {runId}.");
+    public async ValueTask<LoadedRun> RequireAsync(Guid? runId) =>
+        await FindAsync(runId) ?? throw RefusalException.NotFound(TemporalWords.NoSuchRun(slot.Workflow.WorkflowId, runId));
 
     /// <summary>The latest run of the chain that began with <paramref name="firstRunId"/>, or null if none is left.</summary>
     public async ValueTask<LoadedRun?> FindChainAsync(string firstRunId)
@@ -105,6 +103,13 @@ internal sealed class Turn(WorkflowSlot slot, ShardLease? lease, Namespace space
             throw;
         }
     }
+
+    /// <inheritdoc cref="Apply{TReply}"/>
+    public void Apply(LoadedRun run, Action<Step> input) => Apply(run, step =>
+    {
+        input(step.Core);
+        return true;
+    });
 
     /// <summary>
     /// Commits changes that no step makes: deletions, and what other clusters have done. <paramref name="change"/> may alter

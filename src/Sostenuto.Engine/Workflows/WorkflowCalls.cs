@@ -14,7 +14,12 @@ internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns r
     {
         var address = namespaces.Locate(request.Namespace, request.WorkflowExecution);
         WorkflowSignals.Validate(request, address.Namespace.Limits);
-        await runs.ApplyAsync(address, step => WorkflowSignals.Deliver(step, request));
+        using var visit = runs.Visit(address.Namespace, address.WorkflowId);
+        using var turn = await visit.TakeTurnAsync();
+        turn.Apply(
+            await turn.FindSignalledAsync(await turn.RequireAsync(address.RunId), request.RequestId),
+            step => WorkflowSignals.Deliver(step, request));
+        await turn.CommitAsync();
         return new();
     }
 

@@ -56,6 +56,6 @@ internal sealed class WorkflowStarts(NamespaceRegistry namespaces, WorkflowRuns 
         });
         await turn.CommitAsync();
 
-        return (Starting.Response(run, decision), eagerTask);
+        return (Starting.Response(step.Core, decision), eagerTask);
     }
 }

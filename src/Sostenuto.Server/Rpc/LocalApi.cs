@@ -10,8 +10,10 @@ internal sealed class LocalApi(IReadOnlyDictionary<Type, object> calls, Principa
 {
     private static readonly TimeSpan CallTimeout = TimeSpan.FromSeconds(30);
 
+    private readonly HeaderDictionary _headers = new() { [Call.ClientName] = Call.OwnTools };
+
     public Task<TResponse> CallAsync<TRequest, TResponse>(TRequest request)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         ((AdmittedCall<TRequest, TResponse>)calls[typeof(TRequest)])
-            .CallAsync(request, new(principal, new HeaderDictionary(), DateTime.UtcNow + CallTimeout, hungUp));
+            .CallAsync(request, new(principal, _headers, DateTime.UtcNow + CallTimeout, hungUp));
 }

@@ -26,13 +26,21 @@ internal sealed class RpcBinder(
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new() =>
         Add<TRequest, TResponse>(name, mayWait: false, (request, _) => handler(request));
 
-    /// <summary>Binds a call that only the owner of its key can answer.</summary>
-    public void Bind<TRequest, TResponse>(Func<TRequest, Task<TResponse>> handler, Func<TRequest, string?> keyOf)
+    /// <summary>
+    /// Binds a call that only the owner of its key can answer. If the caller has hung up by then, <paramref name="undeliver"/>
+    /// gets the reply, to take back what it hands out.
+    /// </summary>
+    public void Bind<TRequest, TResponse>(
+        Func<TRequest, Task<TResponse>> handler, Func<TRequest, string?> keyOf, Action<TResponse>? undeliver = null)
         where TRequest : class, IMessage<TRequest>, new() where TResponse : class, IMessage<TResponse>, new()
     {
         var routed = Route<TRequest, TResponse>((request, _) => handler(request), keyOf, Manner.Plain);
-        AddForwarded<TRequest, TResponse>(
-            mayWait: false, (request, call) => routed(request, new(call.HungUp, call.HungUp)));
+        AddForwarded<TRequest, TResponse>(mayWait: false, async (request, call) =>
+        {
+            var response = await routed(request, new(call.HungUp, call.HungUp));
+            if (call.HungUp.IsCancellationRequested) undeliver?.Invoke(response);
+            return response;
+        });
     }
 
     /// <summary>Binds a call that may wait, and that only the owner of its key can answer.</summary>
@@ -62,12 +70,17 @@ internal sealed class RpcBinder(
         async (request, call) =>
         {
             using var patience = CancellationTokenSource.CreateLinkedTokenSource(call.HungUp, draining.Token);
-            patience.CancelAfter(wait.Patience(call.UntilDeadline));
+            var mayWait = wait.Patience(call.UntilDeadline);
+            patience.CancelAfter(mayWait);
             try
             {
-                var features = call.Headers["supported-features"].ToString();
-                var follows = features.Contains("follows-next-run-id", StringComparison.Ordinal);
-                return await handler(request, new(patience.Token, call.HungUp) { FollowsNextRunId = follows });
+                var caller = new Caller(patience.Token, call.HungUp)
+                {
+                    FollowsNextRunId = call.FollowsNextRunId,
+                    HidesTransientEvents = call.IsFromCommandLineOrUi,
+                    MayWait = mayWait,
+                };
+                return await handler(request, caller);
             }
             catch (RefusalException refusal) when (
                 draining.Token.IsCancellationRequested

@@ -46,7 +46,7 @@ internal static class WorkflowService
 
         rpc.Bind<PollWorkflowTaskQueueRequest, PollWorkflowTaskQueueResponse>(engine.Polls.PollAsync, taskPoll);
         rpc.Bind<RespondWorkflowTaskCompletedRequest, RespondWorkflowTaskCompletedResponse>(
-            engine.WorkflowTasks.CompleteAsync, r => TaskTokens.WorkflowOf(r.TaskToken));
+            engine.WorkflowTasks.CompleteAsync, r => TaskTokens.WorkflowOf(r.TaskToken), engine.WorkflowTasks.Undeliver);
         rpc.Bind<RespondWorkflowTaskFailedRequest, RespondWorkflowTaskFailedResponse>(
             engine.WorkflowTasks.FailAsync, r => TaskTokens.WorkflowOf(r.TaskToken));
         rpc.Bind<ResetStickyTaskQueueRequest, ResetStickyTaskQueueResponse>(

@@ -89,4 +89,16 @@ public sealed class ActivityTimeoutTests
         var task = Scheduled(null).PollActivity().Activity;
         Assert.Equal((Seconds(0), Seconds(0)), (task.ScheduleToCloseTimeout, task.HeartbeatTimeout));
     }
+
+    [Fact]
+    public void An_only_attempt_with_only_schedule_to_close_runs_into_that_timeout()
+    {
+        var run = Scheduled(a =>
+            {
+                (a.ScheduleToCloseTimeout, a.StartToCloseTimeout) = (Seconds(5), null);
+                a.RetryPolicy = new() { MaximumAttempts = 1 };
+            })
+            .PollActivity().Pass(5).Writes(ActivityTaskStarted, ActivityTaskTimedOut, WorkflowTaskScheduled);
+        AssertTimedOut(run, TimeoutType.ScheduleToClose, RetryState.Timeout);
+    }
 }

@@ -92,8 +92,9 @@ public sealed class RunLifeTests
         var run = new Scenario(new() { HistoryEvents = 3 }).Start()
             .Signal().Writes(WorkflowExecutionSignaled)
             .Signal().Writes(WorkflowExecutionSignaled, WorkflowExecutionTerminated);
-        Assert.Contains(
-            "the limit is 3", run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes.Reason);
+        var terminated = run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes;
+        Assert.Equal("Workflow history count exceeds limit.", terminated.Reason);
+        Assert.Contains("the limit is 3", terminated.Details.Payloads_[0].Data.ToStringUtf8());
     }
 
     [Fact]

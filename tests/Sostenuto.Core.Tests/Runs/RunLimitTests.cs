@@ -4,8 +4,11 @@ namespace Sostenuto.Core.Tests.Runs;
 
 public sealed class RunLimitTests
 {
-    private static string Reason(Scenario run) =>
-        run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes.Reason;
+    private static string Reason(Scenario run)
+    {
+        var terminated = run.Last(WorkflowExecutionTerminated).WorkflowExecutionTerminatedEventAttributes;
+        return $"{terminated.Reason} {terminated.Details.Payloads_[0].Data.ToStringUtf8()}";
+    }
 
     [Fact]
     public void State_that_outgrows_its_limit_ends_the_run()
@@ -13,14 +16,14 @@ public sealed class RunLimitTests
         var run = Scenario.InFirstTask(limits: new() { StateBytes = 1_000 }).Complete(ScheduleActivity()).PollActivity();
         Assert.False(run.Heartbeat(Text(new('1', 500))));
         Assert.True(run.Heartbeat(Text(new('1', 1_000))));
-        Assert.Matches(@"state size exceeds limit: it is 1\d{3} bytes, and the limit is 1000", Reason(run));
+        Assert.Matches(@"state size exceeds limit. .It has 1\d{3} bytes, and the limit is 1000", Reason(run));
     }
 
     [Fact]
     public void Too_much_for_one_transaction_ends_the_run()
     {
         var run = Scenario.InFirstTask(limits: new() { TransactionBytes = 100 }).Complete([.. Enumerable.Repeat(Marker(), 20)]);
-        Assert.Matches(@"transaction exceeds size limit: it is \d+ bytes, and the limit is 100", Reason(run));
+        Assert.Matches(@"^Transaction size exceeds limit\. .*: it is \d+ bytes, and the limit is 100", Reason(run));
     }
 
     [Fact]

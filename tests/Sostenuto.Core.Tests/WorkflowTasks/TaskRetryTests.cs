@@ -1,3 +1,5 @@
+using Temporalio.Api.History.V1;
+
 namespace Sostenuto.Core.Tests.WorkflowTasks;
 
 public sealed class TaskRetryTests
@@ -15,7 +17,7 @@ public sealed class TaskRetryTests
 
         run.Pass(1).Complete(CompleteWorkflow())
             .Writes(WorkflowTaskScheduled, WorkflowTaskStarted, WorkflowTaskCompleted, WorkflowExecutionCompleted);
-        Assert.Equal(seen, run.World.History[4..6]);
+        Assert.Equal(seen, run.World.History[4..6].Select(recorded => new HistoryEvent(recorded) { TaskId = 0 }));
     }
 
     [Fact]

@@ -102,7 +102,7 @@ public sealed class ApiKeyTests : IAsyncLifetime
         await RefusedAsync(Code.PermissionDenied, "namespace shop", () => CompleteAsync(bank, "shop", token));
         await RefusedAsync(Code.InvalidArgument, "does not belong to namespace bank", () => CompleteAsync(bank, "bank", token));
         await RefusedAsync(Code.NotFound, "not found", () => CompleteAsync(bank, "bank", Moved(token)));
-        await RefusedAsync(Code.NotFound, "Query task not found", () => AnswerAsync(bank, Moved(queryToken)));
+        await RefusedAsync(Code.NotFound, "query task not found", () => AnswerAsync(bank, Moved(queryToken)));
 
         await AnswerAsync(shop, queryToken);
         await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => query);

@@ -51,7 +51,7 @@ public sealed class ActivityControlTests : ServerTest
 
         await UnpauseAsync();
         Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
-        await RefusedAsync(Code.NotFound, "activity not found", () => PauseAsync("other"));
+        await RefusedAsync(Code.NotFound, "Can't find pending activity", () => PauseAsync("other"));
     }
 
     [ServerFact]
@@ -70,7 +70,7 @@ public sealed class ActivityControlTests : ServerTest
     [ServerFact]
     public async Task A_reset_ends_a_backoff_or_interrupts_an_attempt_and_counts_from_one()
     {
-        await StartAsync();
+        var workflow = await StartAsync();
         var reset =
             new ResetActivityRequest { Namespace = "default", Execution = Target, MatchAll = true, ResetHeartbeat = true };
         await FailAsync(await Manual.PollActivityAsync());
@@ -80,8 +80,28 @@ public sealed class ActivityControlTests : ServerTest
         await Service.ResetActivityAsync(reset);
         Assert.True((await HeartbeatAsync(second)).ActivityReset);
         await FailAsync(second);
+
+        // The attempt that was running counts as the first, so the next waits for the policy's first backoff.
+        Assert.Equal(600, (await workflow.PendingActivityAsync()).CurrentRetryInterval.Seconds);
+        Clock.Advance(Seconds(600));
         var third = await Manual.PollActivityAsync();
-        Assert.Equal((1, 1, null), (second.Attempt, third.Attempt, third.HeartbeatDetails));
+        Assert.Equal((1, 2, null), (second.Attempt, third.Attempt, third.HeartbeatDetails));
+    }
+
+    [ServerFact]
+    public async Task A_run_is_found_by_the_type_of_its_paused_activity()
+    {
+        const string paused = "TemporalPauseInfo = 'property:activityType=Work'";
+        await StartAsync();
+        await PauseAsync();
+        Assert.Equal(["workflow"], await ListAsync(paused));
+        await UnpauseAsync();
+        Assert.Empty(await ListAsync(paused));
+
+        var attempt = await Manual.PollActivityAsync();
+        await PauseAsync();
+        await Manual.CompleteActivityAsync(attempt.TaskToken);
+        Assert.Empty(await ListAsync(paused));
     }
 
     [ServerFact]

@@ -71,7 +71,7 @@ public sealed class ServerCommandTests : IDisposable
 
         var workflow = await client.StartWorkflowAsync((Collector w) => w.RunAsync(), new("workflow", "queue"));
         await RefusedAsync(
-            Code.InvalidArgument, "the limit is 1000", () => workflow.SignalAsync(w => w.AddAsync(new string('x', 2_000))));
+            Code.InvalidArgument, "Blob data size", () => workflow.SignalAsync(w => w.AddAsync(new string('x', 2_000))));
         await workflow.SignalAsync(w => w.FinishAsync());
         Assert.Empty(await workflow.GetResultAsync());
         Assert.Equal(withFile, File.Exists(_folder.Database));

@@ -146,6 +146,26 @@ public sealed class CommitFaultTests : ServerTest
         Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
     }
 
+    [ServerFact]
+    public async Task Eager_activities_are_offered_again_if_the_worker_hangs_up_while_its_completion_commits()
+    {
+        await Manual.StartAsync();
+        var (task, activity) = (await Manual.PollAsync(), ManualWorker.Activity());
+        activity.ScheduleActivityTaskCommandAttributes.RequestEagerExecution = true;
+        using var hangUp = new CancellationTokenSource();
+        var (entered, release) = Store.HoldNextCommit();
+        var completion = Service.RespondWorkflowTaskCompletedAsync(
+            new() { TaskToken = task.TaskToken, Commands = { activity } }, new() { CancellationToken = hangUp.Token });
+        await entered;
+        await hangUp.CancelAsync();
+        await Assert.ThrowsAnyAsync<Exception>(() => completion);
+        // These follow the cancellation on the same connection, so the server has seen it when they return.
+        for (var i = 0; i < 20; i++) await Service.GetSystemInfoAsync(new());
+        release.SetResult();
+
+        Assert.Equal(1, (await Manual.PollActivityAsync()).Attempt);
+    }
+
     [ServerFact(On = Deployments.Sqlite)]
     public async Task On_a_full_disk_calls_fail_as_retryable_and_work_resumes_when_there_is_room()
     {

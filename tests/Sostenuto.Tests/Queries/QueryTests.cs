@@ -1,3 +1,5 @@
+using Temporalio.Api.Command.V1;
+
 namespace Sostenuto.Tests.Queries;
 
 [UsuallyOn(Deployments.Sqlite | Deployments.ThreeNodes)]
@@ -5,6 +7,38 @@ public sealed class QueryTests : ServerTest
 {
     private Task<WorkflowHandle<Collector, List<string>>> StartAsync() =>
         Client.StartWorkflowAsync((Collector w) => w.RunAsync(), Options());
+
+    [ServerFact]
+    public async Task A_run_that_waits_for_its_start_delay_its_cron_tick_or_a_retry_refuses_a_query_at_once()
+    {
+        await Client.StartWorkflowAsync("Manual", [], new("delayed", Queue) { StartDelay = Seconds(3600) });
+        await Client.StartWorkflowAsync("Manual", [], new("cron", Queue) { CronSchedule = "@every 1h" });
+        await Client.StartWorkflowAsync(
+            "Manual", [], new("retried", Queue) { RetryPolicy = new() { InitialInterval = Seconds(3600) } });
+        await Manual.CompleteAsync(
+            await Manual.PollAsync(), new Command { FailWorkflowExecutionCommandAttributes = new() { Failure = new() } });
+
+        foreach (var id in new[] { "delayed", "cron", "retried" })
+        {
+            await RefusedAsync(
+                Code.FailedPrecondition,
+                "waits for its start delay, its cron schedule or a retry",
+                () => Client.GetWorkflowHandle(id).QueryAsync<int>("State", []));
+        }
+    }
+
+    [ServerFact]
+    public async Task A_query_waits_for_a_start_delay_that_is_nearly_over()
+    {
+        RunWorker<Account>();
+        var account =
+            await Client.StartWorkflowAsync((Account a) => a.RunAsync(7), new("workflow", Queue) { StartDelay = Seconds(2) });
+        var balance = account.QueryAsync(a => a.Balance());
+        await account.DescribeAsync();
+        Clock.Advance(Seconds(2));
+
+        Assert.Equal(7, await balance);
+    }
 
     [ServerTheory]
     [InlineData(100)]
@@ -127,6 +161,6 @@ public sealed class QueryTests : ServerTest
         };
         await Service.RespondQueryTaskCompletedAsync(reply);
         Assert.Equal("no idea", (await Assert.ThrowsAsync<WorkflowQueryFailedException>(() => answer)).Message);
-        await RefusedAsync(Code.NotFound, "Query task not found", () => Service.RespondQueryTaskCompletedAsync(reply));
+        await RefusedAsync(Code.NotFound, "query task not found", () => Service.RespondQueryTaskCompletedAsync(reply));
     }
 }

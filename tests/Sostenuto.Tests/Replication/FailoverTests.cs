@@ -1,3 +1,4 @@
+using Sostenuto.Core.Runs;
 using Sostenuto.Core.Time;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Storage;
@@ -40,6 +41,29 @@ public sealed class FailoverTests : SitesTest
         await east.Manual.CompleteActivityAsync(activity.TaskToken);
         Assert.Equal(2, (await busy.EventAsync(EventType.ActivityTaskCompleted)).Version);
         Assert.Equal(2, (await signalled.EventAsync(EventType.WorkflowExecutionSignaled)).Version);
+    }
+
+    [ServerFact]
+    public async Task A_signal_that_is_sent_again_after_continue_as_new_and_a_failover_takes_effect_once()
+    {
+        var (east, west) = await PairAsync();
+        var signal = new SignalWorkflowExecutionRequest
+        {
+            Namespace = "default",
+            WorkflowExecution = new() { WorkflowId = "workflow" },
+            SignalName = "signal",
+            RequestId = "once",
+        };
+        await east.Manual.StartAsync();
+        await east.Client.WorkflowService.SignalWorkflowExecutionAsync(signal);
+        await east.Manual.CompleteAsync(
+            await east.Manual.PollAsync(), new Command { ContinueAsNewWorkflowExecutionCommandAttributes = new() });
+        await east.HandOverAsync(west, seconds: 30);
+
+        await west.Client.WorkflowService.SignalWorkflowExecutionAsync(signal);
+        var next = west.Client.GetWorkflowHandle("workflow");
+        Assert.DoesNotContain(EventType.WorkflowExecutionSignaled, await next.EventTypesAsync());
+        Assert.Single((await next.DescribeFullyAsync()).WorkflowExecutionInfo.AutoResetPoints.Points);
     }
 
     [ServerFact]
@@ -116,7 +140,7 @@ public sealed class FailoverTests : SitesTest
         var children = new ManualWorker(east.Client, "children");
         await children.CompleteAsync(await children.PollAsync(), ManualWorker.Finish());
         await parent.EventAsync(EventType.ChildWorkflowExecutionCompleted);
-        await UntilAsync(() => east.Store.Number("SELECT count(*) FROM run_parts") == 0);
+        await UntilAsync(() => east.Store.Number($"SELECT count(*) FROM run_parts WHERE kind = {PartKind.Letter:D}") == 0);
         await west.ForceAsync(west);
         await west.Client.GetWorkflowHandle("parent").SignalAsync("makes a branch", []);
 

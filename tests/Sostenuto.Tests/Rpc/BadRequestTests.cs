@@ -8,7 +8,7 @@ public sealed class BadRequestTests : ServerTest
     {
         ["namespace is not set"] = r => r.Namespace = "",
         ["workflow_id is not set"] = r => r.WorkflowId = "",
-        ["workflow_id exceeds size limit: it is 1002 bytes, and the limit is 1000"] = r => r.WorkflowId = new('é', 501),
+        ["WorkflowId length exceeds limit."] = r => r.WorkflowId = new('é', 501),
         ["workflow_id contains a NUL"] = r => r.WorkflowId = "a\0b",
         ["workflow_type.name is not set"] = r => r.WorkflowType = null,
         ["task_queue.name is not set"] = r => r.TaskQueue = null,
@@ -18,7 +18,7 @@ public sealed class BadRequestTests : ServerTest
         ["cannot be combined"] = r =>
             (r.WorkflowIdReusePolicy, r.WorkflowIdConflictPolicy) =
                 (WorkflowIdReusePolicy.RejectDuplicate, WorkflowIdConflictPolicy.TerminateExisting),
-        ["input exceeds size limit"] = r => r.Input = Payloads(3_000_000),
+        ["Blob data size exceeds limit."] = r => r.Input = Payloads(3_000_000),
     };
 
     private static Temporalio.Api.Common.V1.Payloads Payloads(int bytes) =>
@@ -54,7 +54,7 @@ public sealed class BadRequestTests : ServerTest
             "workflow not found for ID: missing",
             () => Client.GetWorkflowHandle("missing").SignalAsync("poke", []));
         await RefusedAsync(
-            Code.NotFound, "has no run", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
+            Code.NotFound, "not found for workflow ID", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
         await RefusedAsync(
             Code.InvalidArgument, "run_id is not a UUID", () => Client.GetWorkflowHandle("workflow", "run-1").TerminateAsync());
     }
@@ -73,11 +73,11 @@ public sealed class BadRequestTests : ServerTest
             "not a token that this server issued",
             () => Manual.CompleteActivityAsync(ByteString.CopyFromUtf8("made up")));
         await RefusedAsync(Code.InvalidArgument, "task_token is for", () => Manual.CompleteAsync(new() { TaskToken = genuine }));
-        await RefusedAsync(Code.NotFound, "not that of its current attempt", () =>
+        await RefusedAsync(Code.NotFound, "invalid activityID", () =>
             Manual.CompleteActivityAsync(new TaskToken(token) { Ticket = Guid.NewGuid().ToString() }.ToByteString()));
         await RefusedAsync(
             Code.NotFound,
-            "activity not found",
+            "invalid activityID",
             () => Manual.CompleteActivityAsync(new TaskToken(token) { ScheduledEventId = 1 }.ToByteString()));
         Assert.Equal(commits, Store.Commits);
 

@@ -106,7 +106,7 @@ public sealed class LimitTests : ServerTest
             sostenuto.maxRequestBytes: 5000
             """);
         await mine.SignalAsync("s", [new string('x', 200)]);
-        await RefusedAsync(Code.InvalidArgument, "the limit is 100", () => theirs.SignalAsync("s", [new string('x', 200)]));
+        await RefusedAsync(Code.InvalidArgument, "Blob data size", () => theirs.SignalAsync("s", [new string('x', 200)]));
         await RefusedAsync(Code.ResourceExhausted, "vs. 5000)", () => mine.SignalAsync("s", [new string('x', 6_000)]));
         Assert.Single((await Manual.PollAsync()).History.Events);
 

@@ -159,4 +159,18 @@ public sealed class UpdateTests : ServerTest
         Assert.Equal(103, await DepositAsync(2, WorkflowIdConflictPolicy.UseExisting, "second"));
         Assert.Equal(1, await CountAsync(""));
     }
+
+    [ServerTheory]
+    [InlineData("start delay")]
+    [InlineData("cron")]
+    public async Task An_update_gets_a_task_at_once_in_a_run_that_waits_for_its(string wait)
+    {
+        RunWorker<Account>();
+        var options = Options();
+        if (wait == "cron") options.CronSchedule = "@every 1h";
+        else options.StartDelay = Seconds(3600);
+        var account = await Client.StartWorkflowAsync((Account a) => a.RunAsync(1), options);
+
+        Assert.Equal(6, await account.ExecuteUpdateAsync(a => a.DepositAsync(5)));
+    }
 }

@@ -81,7 +81,7 @@ public sealed class WorkflowTaskTests : ServerTest
         Clock.Advance(Seconds(10));
         await workflow.GetResultAsync();
         Assert.Contains(EventType.WorkflowTaskTimedOut, await workflow.EventTypesAsync());
-        await RefusedAsync(Code.NotFound, "already completed", () => Manual.CompleteAsync(lost));
+        await RefusedAsync(Code.NotFound, "Workflow task not found.", () => Manual.CompleteAsync(lost));
     }
 
     [ServerFact]

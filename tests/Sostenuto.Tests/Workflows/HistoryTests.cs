@@ -127,7 +127,7 @@ public sealed class HistoryTests : ServerTest
         await WithMarkersAsync(10);
         await Manual.StartAsync("other");
         var token = (await Service.GetWorkflowExecutionHistoryAsync(new(Request) { MaximumPageSize = 1 })).NextPageToken;
-        await RefusedAsync(Code.NotFound, "has no run", () =>
+        await RefusedAsync(Code.NotFound, "not found for workflow ID", () =>
             Service.GetWorkflowExecutionHistoryAsync(
                 new(Request) { Execution = new() { WorkflowId = "other" }, NextPageToken = token }));
         await RefusedAsync(Code.InvalidArgument, "next_page_token", () => PagesAsync(0, ByteString.CopyFromUtf8("made up")));

@@ -1,0 +1,39 @@
+using Sostenuto.Core.Chains;
+
+namespace Sostenuto.Core.Tests.Chains;
+
+public sealed class EarlierRequestsTests
+{
+    private static readonly Limits ShortRuns = new() { ShortestRunMicros = 0 };
+
+    [Fact]
+    public void A_chain_remembers_the_signals_of_its_last_hundred_runs_that_had_any()
+    {
+        var run = new Scenario(ShortRuns).Start();
+        for (var i = 0; i <= 100; i++)
+        {
+            run.Signal($"signal-{i}").PollTask().Complete(ContinueAsNewRun()).PollTask().Complete(ContinueAsNewRun());
+        }
+
+        Assert.Empty(EarlierRequests.MayHaveSignal(run.Reload().Run, "signal-0"));
+        Assert.Equal([run.Past[2].Load().Id], EarlierRequests.MayHaveSignal(run.Run, "signal-1"));
+        Assert.Empty(EarlierRequests.MayHaveSignal(run.Run, "another"));
+    }
+
+    [Fact]
+    public void A_retry_remembers_signals_but_takes_an_update_again()
+    {
+        var run = new Scenario(ShortRuns).Start(start => start.RetryPolicy = new()).Signal("signal").Update("update")
+            .PollTask().Answer([Accepts("update"), Responds("update")], FailWorkflow());
+
+        Assert.Single(EarlierRequests.MayHaveSignal(run.Run, "signal"));
+        Assert.Empty(EarlierRequests.MayHaveUpdate(run.Run, "update"));
+    }
+
+    [Fact]
+    public void A_reset_run_remembers_what_the_runs_before_its_source_took() => Assert.Single(
+        EarlierRequests.MayHaveSignal(
+            new Scenario(ShortRuns).Start().Signal("signal").PollTask().Complete(ContinueAsNewRun())
+                .PollTask().Complete().Reset(4).Run,
+            "signal"));
+}
