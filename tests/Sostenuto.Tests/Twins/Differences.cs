@@ -1,10 +1,14 @@
 using Sostenuto.Tests.Twins.Harness;
+using Temporalio.Api.Common.V1;
+using Temporalio.Api.History.V1;
+using Temporalio.Api.Workflow.V1;
 
 namespace Sostenuto.Tests.Twins;
 
 /// <summary>
-/// Every way in which Sostenuto is known to differ from Temporal. Twin tests fail on any other. The table in docs/compatibility.md
-/// is made from this list: after a change here, run <see cref="DifferencesTests"/> with SOSTENUTO_UPDATE_DOCS=1.
+/// Every way in which Sostenuto is known to differ from Temporal. Twin tests fail on any other. The table in
+/// docs/compatibility.md is made from this list: after a change here, run <see cref="DifferencesTests"/> with
+/// SOSTENUTO_UPDATE_DOCS=1.
 /// </summary>
 internal static class Differences
 {
@@ -13,14 +17,125 @@ internal static class Differences
     public static readonly Difference ErrorWords = Add(
         "The words of an error message",
         "Its own",
-        "Its own, which name the cause. The status code and the details are Temporal's.",
-        covers: mismatch => mismatch.Field == "GrpcStatus.message");
+        "Its own, which name the cause. The status code and the details are Temporal's. So are the words that programs match on: "
+            + "those about a run or task that is not found, a workflow id that is taken, and a name or payload that is too long.",
+        covers: ErrorMessages.MayDiffer);
 
-    public static readonly Difference NewerFields = Add(
-        "Fields of replies that are newer than Temporal 1.31, such as a start's `first_execution_run_id`",
-        "Left out",
+    public static readonly Difference FilledFields = Add(
+        "Fields that are newer than Temporal 1.31, and a few that it fills in only at times, such as a signal's `request_id`",
+        "Left empty",
         "Filled in",
-        covers: mismatch => mismatch is { Temporal: Mismatch.Unset } && mismatch.Field.EndsWith(".first_execution_run_id", StringComparison.Ordinal));
+        covers: ExtraFields.Explain);
+
+    public static readonly Difference ClosedDescription = Add(
+        "The description of a closed run",
+        "Lists the task, activities and children that were pending when the run closed",
+        "Lists nothing as pending",
+        covers: mismatch => mismatch.Parent is DescribeWorkflowExecutionResponse { WorkflowExecutionInfo.CloseTime: not null }
+            && mismatch.Path.StartsWith("pending_", StringComparison.Ordinal)
+            && mismatch.Sostenuto == Mismatch.Unset);
+
+    public static readonly Difference RequestIds = Add(
+        "The request id that is reported for a child, or for a run that follows another or comes of a reset",
+        "An id that the server made up, or after a reset the start's",
+        "The id of the call that began the chain or reset it, so that a repeat of that call is recognised",
+        covers: mismatch => mismatch switch
+        {
+            { Field: "WorkflowExecutionAlreadyStartedFailure.start_request_id" } =>
+                IsMadeUp(mismatch.Temporal) || mismatch.Sostenuto.EndsWith(TwinWorkflow.ResetMark, StringComparison.Ordinal),
+            { Parent: WorkflowExecutionExtendedInfo info } when mismatch.Field.Contains(".request_id_infos[") =>
+                info.LastResetTime is not null || info.RequestIdInfos.Keys.Any(IsMadeUp),
+            _ => false,
+        });
+
+    public static readonly Difference NegativeDuration = Add(
+        "The `execution_duration` of a run that closed before its start delay was over",
+        "Negative",
+        "Zero",
+        covers: mismatch => mismatch is { Field: "WorkflowExecutionInfo.execution_duration", Temporal: ['"', '-', ..] });
+
+    public static readonly Difference EventBetweenAttempts = Add(
+        "An event arrives while a failed workflow task waits for its next attempt",
+        "Records the task as scheduled when a worker takes it",
+        "Records the task as scheduled at once, as attempt 1");
+
+    public static readonly Difference ContinueInStartDelay = Add(
+        "A run that was woken during its start delay continues as new",
+        "The new run waits for the rest of the delay",
+        "The new run begins at once");
+
+    public static readonly Difference ResetAfterFailedTask = Add(
+        "A reset to the event after a failed workflow task",
+        "Accepted",
+        "Refused. Name the event of the failure.");
+
+    public static readonly Difference ResetAfterActivityCancel = Add(
+        "A reset to after the workflow asked to cancel an activity that was running",
+        "The activity stays pending",
+        "The activity ends as canceled");
+
+    public static readonly Difference ResetPastLastEvent = Add(
+        "A reset to the event that would start or end the pending workflow task",
+        "Refused",
+        "Accepted");
+
+    public static readonly Difference OwnResetPoints = Add(
+        "The reset points in the description of a run that was retried, or repeated by cron",
+        "Show when they expire",
+        "Show that only in the runs that follow",
+        covers: mismatch => mismatch is { Field: "ResetPointInfo.expire_time", Sostenuto: Mismatch.Unset }
+            && mismatch.Answer is DescribeWorkflowExecutionResponse { WorkflowExecutionInfo: { CloseTime: not null } run }
+            && ((ResetPointInfo)mismatch.Parent).RunId == run.Execution.RunId);
+
+    public static readonly Difference RepeatedReset = Add(
+        "A reset is sent again under its request id",
+        "Resets the run again",
+        "Takes effect once");
+
+    public static readonly Difference ResetIdentity = Add(
+        "The identity in the event that marks a reset",
+        "`history-service`",
+        "The caller's, if the request has one",
+        covers: mismatch => mismatch is
+        {
+            Field: "WorkflowTaskFailedEventAttributes.identity",
+            Parent: WorkflowTaskFailedEventAttributes { Cause: WorkflowTaskFailedCause.ResetWorkflow },
+        });
+
+    public static readonly Difference CronBackoff = Add(
+        "The wait before a cron run",
+        "Is rounded up to whole seconds",
+        "Ends on the tick",
+        covers: mismatch => mismatch.Parent is WorkflowExecutionStartedEventAttributes { CronSchedule: not "" }
+            && mismatch.Field.EndsWith(".first_workflow_task_backoff", StringComparison.Ordinal)
+            && Math.Ceiling(double.Parse(mismatch.Sostenuto.Trim('"', 's'), null)) + "s" == mismatch.Temporal.Trim('"'));
+
+    public static readonly Difference CommandAfterClose = Add(
+        "A command follows the one that closes the run",
+        "Refuses the call, and leaves the task to time out",
+        "Refuses the call, and fails the task");
+
+    public static readonly Difference NullMemo = Add(
+        "A workflow sets a memo field to the JSON text `null`",
+        "Keeps the field",
+        "Removes the field, as both do for the null that SDKs send");
+
+    public static readonly Difference EmptyPauseInfo = Add(
+        "The search attribute `TemporalPauseInfo`, once no activity is paused",
+        "Is null",
+        "Is removed",
+        covers: mismatch => mismatch is { Field: "SearchAttributes.indexed_fields[TemporalPauseInfo]", Sostenuto: Mismatch.Unset }
+            && ((SearchAttributes)mismatch.Parent).IndexedFields["TemporalPauseInfo"].Data.ToStringUtf8() == "null");
+
+    public static readonly Difference ChangedTimeouts = Add(
+        "An operator has changed an activity's timeouts",
+        "The worker is told the original timeouts",
+        "The worker is told the new timeouts");
+
+    public static readonly Difference ReservedQueue = Add(
+        "A task queue's name begins with `/_sys/`",
+        "Refused",
+        "Accepted");
 
     public static readonly Difference OversizedCommand = Add(
         "A command has an oversized payload, memo or search attributes",
@@ -51,6 +166,21 @@ internal static class Differences
         "A poll for a rejected update",
         "`NOT_FOUND`",
         "The rejection, if it is among the run's last 16");
+
+    public static readonly Difference RepeatAfterContinueAsNew = Add(
+        "A signal or update is sent again, under its id, after the workflow has continued as new",
+        "It takes effect a second time",
+        "It [takes effect once](server.md#faults)");
+
+    public static readonly Difference ChildrenAfterResetPoint = Add(
+        "A parent is reset to before it started a child that still runs",
+        "The child goes on, so the new run cannot start it again",
+        "The child gets its parent-close policy");
+
+    public static readonly Difference ResetOfLaterAttempt = Add(
+        "An activity is reset while attempt 2 or later runs",
+        "The worker's result is refused, and the attempt has to time out",
+        "The attempt goes on as attempt 1, and its result counts");
 
     public static readonly Difference SignalAtClose = Add(
         "A run closes just after signalling another, or signals itself",
@@ -142,7 +272,8 @@ internal static class Differences
     public static readonly Difference PollerScaling = Add(
         "A poller scaling decision",
         "One more or one fewer",
-        "Any number, from [Cadence's formula](flow-control.md#poller-autoscaling)");
+        "Any number, from [Cadence's formula](flow-control.md#poller-autoscaling)",
+        covers: mismatch => mismatch.Path.StartsWith("poller_scaling_decision", StringComparison.Ordinal));
 
     public static readonly Difference Replication = Add(
         "[Replication](replication.md)",
@@ -172,6 +303,8 @@ internal static class Differences
     public static IReadOnlyList<Difference> All => Listed;
 
     public static bool Cover(Mismatch mismatch) => Listed.Exists(difference => difference.Covers(mismatch));
+
+    private static bool IsMadeUp(string requestId) => Guid.TryParse(requestId.Split(':')[0], out _);
 
     private static Difference Add(string when, string temporal, string sostenuto, Func<Mismatch, bool> covers = null)
     {

@@ -14,13 +14,35 @@ internal sealed partial class Masks
         "WorkflowExecutionInfo.history_size_bytes",
         "WorkflowExecutionInfo.state_transition_count",
         "WorkflowTaskStartedEventAttributes.history_size_bytes",
+        "WorkflowTaskStartedEventAttributes.request_id",
     ];
+
+    /// <summary>
+    /// Temporal lists these in an order that changes from call to call. Each has the name of the field to sort by.
+    /// </summary>
+    private static readonly Dictionary<string, string> Unordered = new()
+    {
+        ["DescribeWorkflowExecutionResponse.pending_activities"] = "activity_id",
+        ["DescribeWorkflowExecutionResponse.pending_children"] = "workflow_id",
+    };
 
     private readonly Dictionary<string, string> _oursByTheirs = [];
     private readonly Dictionary<string, string> _theirsByOurs = [];
 
     public static bool Hide(string field, object value) =>
         value is Timestamp || field.EndsWith("_token", StringComparison.Ordinal) || Measured.Contains(field);
+
+    public static object InOrder(string field, object value) =>
+        value is IEnumerable<IMessage> items && Unordered.TryGetValue(field, out var key)
+            ? items.OrderBy(item => item.Descriptor.FindFieldByName(key).Accessor.GetValue(item)).ToList()
+            : value;
+
+    /// <summary>
+    /// Temporal works this field out from two readings of its clock, so the value is a little more than the backoff.
+    /// </summary>
+    public static bool AreNear(string field, object theirs, object ours) =>
+        (field, theirs, ours) is ("PendingActivityInfo.current_retry_interval", Duration a, Duration b)
+        && (a - b).ToTimeSpan().Duration() < Seconds(0.5);
 
     /// <summary>
     /// Whether two texts are the same but for their times and UUIDs. The UUIDs must pair off: wherever Temporal repeats an id,

@@ -18,22 +18,24 @@ internal sealed class MessageComparison
     private readonly Masks _masks = new();
 
     public List<Mismatch> Compare(IMessage temporal, IMessage sostenuto) =>
-        [.. Values("", temporal.Descriptor.Name, temporal, temporal, sostenuto)];
+        [.. Values("", temporal.Descriptor.Name, temporal, temporal, sostenuto).Select(each => each with { Answer = temporal })];
 
     private IEnumerable<Mismatch> Values(string path, string field, IMessage parent, object theirs, object ours)
     {
-        (theirs, ours) = (Unpacked(theirs), Unpacked(ours));
+        (theirs, ours) = (Masks.InOrder(field, Unpacked(theirs)), Masks.InOrder(field, Unpacked(ours)));
         if (Masks.Hide(field, theirs ?? ours)) return (theirs is null) == (ours is null) ? [] : Mismatched();
         return (theirs, ours) switch
         {
             (null, null) => [],
+            _ when Masks.AreNear(field, theirs, ours) => [],
             (null, _) or (_, null) => Mismatched(),
             (HistoryEvent a, HistoryEvent b) when a.EventType != b.EventType => Mismatched(),
             (IMessage a, IMessage b) when a.Descriptor != b.Descriptor => Mismatched(),
             (IMessage a, IMessage b) when a is not Duration => a.Descriptor.Fields.InFieldNumberOrder().SelectMany(
-                each => Values($"{path}.{each.Name}".TrimStart('.'), $"{a.Descriptor.Name}.{each.Name}", a, Get(a, each), Get(b, each))),
+                each => Values(
+                    $"{path}.{each.Name}".TrimStart('.'), $"{a.Descriptor.Name}.{each.Name}", a, Get(a, each), Get(b, each))),
             (IDictionary a, IDictionary b) => a.Keys.Cast<object>().Union(b.Keys.Cast<object>()).SelectMany(
-                key => Values($"{path}[{key}]", $"{field}[{key}]", parent, a.Contains(key) ? a[key] : null, b.Contains(key) ? b[key] : null)),
+                key => Values($"{path}[{key}]", $"{field}[{key}]", parent, Entry(a, key), Entry(b, key))),
             (IList a, IList b) when a.Count == b.Count => Enumerable.Range(0, a.Count).SelectMany(
                 index => Values($"{path}[{index}]", field, parent, a[index], b[index])),
             _ => _masks.Agree(Text(theirs), Text(ours)) ? [] : Mismatched(),
@@ -54,6 +56,8 @@ internal sealed class MessageComparison
         Timestamp time when time.ToDateTime() == DateTime.MinValue => null,
         var value => value,
     };
+
+    private static object Entry(IDictionary map, object key) => map.Contains(key) ? map[key] : null;
 
     private static object Unpacked(object value) => value is Any any ? any.Unpack(Packed) ?? any : value;
 

@@ -1,6 +1,8 @@
 namespace Sostenuto.Tests.Twins.Harness;
 
-/// <summary>One place at which the two servers' answers differ. A field that is not set has the value <see cref="Unset"/>.</summary>
+/// <summary>
+/// One place at which the two servers' answers differ. A field that is not set has the value <see cref="Unset"/>.
+/// </summary>
 /// <param name="Path">The way to the field from the top of the answer, such as <c>history.events[2].version</c>.</param>
 /// <param name="Field">The field with the name of its own message, such as <c>HistoryEvent.version</c>.</param>
 /// <param name="Temporal">Temporal's value.</param>
@@ -11,6 +13,9 @@ internal sealed record Mismatch(string Path, string Field, string Temporal, stri
     public const string Unset = "(not set)";
 
     private const int MostCharactersShown = 400;
+
+    /// <summary>Temporal's whole answer.</summary>
+    public IMessage Answer { get; init; }
 
     public override string ToString() => $"{Path} ({Field})\n    Temporal:  {Cut(Temporal)}\n    Sostenuto: {Cut(Sostenuto)}";
 

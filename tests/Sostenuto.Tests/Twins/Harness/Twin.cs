@@ -6,7 +6,8 @@ using Temporalio.Api.Common.V1;
 namespace Sostenuto.Tests.Twins.Harness;
 
 /// <summary>
-/// One of the two servers, as a script sees it. Each call is recorded for the comparison, unless it is made quietly. A request whose
+/// One of the two servers, as a script sees it. Each call is recorded for the comparison, unless it is made quietly. A request
+/// whose
 /// <c>namespace</c> is empty goes to the test's own namespace.
 /// </summary>
 internal sealed class Twin(string address, string space) : IDisposable
@@ -71,7 +72,9 @@ internal sealed class Twin(string address, string space) : IDisposable
     /// <summary>Makes a call that is not compared. A refusal ends the script.</summary>
     public async Task<TReply> QuietlyAsync<TReply>(IMessage request) => Replied<TReply>(await QuietlyAsync(request));
 
-    /// <summary>Makes a call that is not compared. A script that leaves a call waiting passes its answer to <see cref="Record"/>.</summary>
+    /// <summary>
+    /// Makes a call that is not compared. A script that leaves a call waiting passes its answer to <see cref="Record"/>.
+    /// </summary>
     public async Task<IMessage> QuietlyAsync(IMessage request)
     {
         var method = MethodOf(request);
@@ -83,7 +86,7 @@ internal sealed class Twin(string address, string space) : IDisposable
 
         var headers = new Metadata
         {
-            { "client-name", ClientName }, { "client-version", "2.0.0" }, { "supported-features", "follows-next-run-id" },
+            { "client-name", ClientName }, { "client-version", "1.7.0" }, { "supported-features", "follows-next-run-id" },
         };
         try
         {

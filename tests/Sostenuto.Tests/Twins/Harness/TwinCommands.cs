@@ -53,10 +53,10 @@ internal static class TwinCommands
         RecordMarkerCommandAttributes = new() { MarkerName = "marker", Details = { ["data"] = Text("noted") } },
     };
 
-    public static Command Memo(string key, string json) => new()
+    public static Command Memo(string key, Temporalio.Api.Common.V1.Payload value) => new()
     {
         CommandType = CommandType.ModifyWorkflowProperties,
-        ModifyWorkflowPropertiesCommandAttributes = new() { UpsertedMemo = new() { Fields = { [key] = Json(json) } } },
+        ModifyWorkflowPropertiesCommandAttributes = new() { UpsertedMemo = new() { Fields = { [key] = value } } },
     };
 
     public static Command Child(TwinWorkflow child, Action<StartChildWorkflowExecutionCommandAttributes> change = null) => new()
