@@ -22,6 +22,7 @@ public sealed class MixedClusterTests : UpgradeTest
 
         await work.FinishAsync(survivor);
         await VerifyAsync(Programs.Server, database);
+        if (survivor == old) await VerifyAsync(released, database);
     }
 
     [ServerFact]

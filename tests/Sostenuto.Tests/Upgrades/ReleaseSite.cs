@@ -15,8 +15,6 @@ internal sealed class ReleaseSite(string name, int initialVersion, string databa
 
     public override string Address => $"127.0.0.1:{_port}";
 
-    public string Log => $"{_server.Output}\n{_server.Errors}";
-
     public Task<GetClusterStatusResponse> ClusterStatusAsync() =>
         AdminAsync<GetClusterStatusRequest, GetClusterStatusResponse>(new());
 
@@ -43,16 +41,17 @@ internal sealed class ReleaseSite(string name, int initialVersion, string databa
 
     public override Task StopAsync()
     {
-        _server?.Dispose();
-        _server = null;
+        Interlocked.Exchange(ref _server, null)?.Dispose();
         return Task.CompletedTask;
     }
 
     public override async ValueTask DisposeAsync()
     {
-        if (_server is not null) TestContext.Current.TestOutputHelper?.WriteLine($"{Program} at {Address} wrote:\n{Log}");
+        var server = _server;
         await StopAsync();
         await base.DisposeAsync();
+        if (server is null) return;
+        TestContext.Current.TestOutputHelper?.WriteLine($"{Program} at {Address} wrote:\n{server.Output}\n{server.Errors}");
     }
 
     protected override Task LaunchAsync(string[] settings)
@@ -64,6 +63,10 @@ internal sealed class ReleaseSite(string name, int initialVersion, string databa
                 "--cluster-name", Name, "--initial-failover-version", $"{InitialVersion}",
                 .. settings.SelectMany(setting => new[] { "--dynamic-config-value", setting }),
             ]);
-        return _server.LineAsync("It stores in");
+        var serving = _server.LineAsync("It stores in");
+
+        // A test that times out in a call may never be disposed of, and its servers would outlive the run.
+        TestContext.Current.CancellationToken.Register(() => _ = StopAsync());
+        return serving;
     }
 }

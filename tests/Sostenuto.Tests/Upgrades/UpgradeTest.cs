@@ -13,7 +13,11 @@ public sealed class BuiltReleases : IAsyncLifetime
     public ValueTask DisposeAsync() => ValueTask.CompletedTask;
 }
 
-/// <summary>Starts real servers of any release, and disposes of them and their databases.</summary>
+/// <summary>
+/// Starts real servers of any release, and disposes of them and their databases. These tests take turns, because each has
+/// several processes that compile as they start.
+/// </summary>
+[Collection(nameof(UpgradeTest))]
 public abstract class UpgradeTest : IClassFixture<BuiltReleases>, IAsyncDisposable
 {
     private readonly List<ReleaseSite> _sites = [];
