@@ -34,7 +34,7 @@ internal static class ClusterCommand
         {
             if (features.Except(node.Features).ToList() is not [_, ..] lacking) continue;
             Terminal.Say("");
-            Terminal.Say($"Until node {node.Address} is upgraded, these features are refused: {string.Join(", ", lacking)}");
+            Terminal.Say($"Until node {node.Address} is upgraded, these features are held back: {string.Join(", ", lacking)}");
         }
 
         if (status.UnservedShards.Count == 0) return;

@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Signals;
 
@@ -26,7 +27,7 @@ internal static class EarlierRequests
     /// Gives a new run the index of its predecessor, with the predecessor's own requests added. A retry or a cron run begins
     /// without the state that updates have built, so a caller may well mean to apply the same update id again.
     /// </summary>
-    public static void Inherit(Run run, Run previous, bool keepsUpdates)
+    public static void Inherit(Step step, Run previous, bool keepsUpdates)
     {
         var latest = new EarlierRun
         {
@@ -44,13 +45,13 @@ internal static class EarlierRequests
             requests += count;
         }
 
-        if (requests > 0) run.SignalRequests.Put(Key, index);
+        if (requests > 0) Store(step, index);
     }
 
     /// <summary>A reset run has the same predecessors as the run that it is made from.</summary>
-    public static void Copy(Run run, Run source)
+    public static void Copy(Step step, Run source)
     {
-        if (source.SignalRequests.Find(Key) is { } index) run.SignalRequests.Put(Key, index);
+        if (source.SignalRequests.Find(Key) is { } index) Store(step, index);
     }
 
     public static IEnumerable<Guid> MayHaveSignal(Run run, string requestId) =>
@@ -58,6 +59,11 @@ internal static class EarlierRequests
 
     public static IEnumerable<Guid> MayHaveUpdate(Run run, string updateId) =>
         Matching(run, updateId, earlier => earlier.Updates);
+
+    private static void Store(Step step, SignalReceipt index)
+    {
+        if (step.Context.Features.Allows(Feature.RequestIdsAcrossRuns)) step.Run.SignalRequests.Put(Key, index);
+    }
 
     private static IEnumerable<Guid> Matching(Run run, string id, Func<EarlierRun, IList<uint>> hashesOf)
     {

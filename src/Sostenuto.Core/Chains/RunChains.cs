@@ -86,7 +86,7 @@ internal static class RunChains
 
         // The caller who began the chain may still repeat the request.
         step.Run.Bookkeeping.StartRequestId = previous.Bookkeeping.StartRequestId;
-        EarlierRequests.Inherit(step.Run, previous, keepsUpdates: successor.Initiator == ContinueAsNewInitiator.Workflow);
+        EarlierRequests.Inherit(step, previous, keepsUpdates: successor.Initiator == ContinueAsNewInitiator.Workflow);
         RunStart.Begin(step, @event);
         WorkflowUpdates.HandOver(closed, step);
     }

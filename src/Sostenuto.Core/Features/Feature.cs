@@ -19,6 +19,10 @@ internal sealed class Feature
     public static Feature ManyScheduleExclusions { get; } =
         new("many-schedule-exclusions", "a schedule with more than 128 excluded calendars, or with intricate ones");
 
+    /// <summary>Release 0.1.0 takes a run's index of earlier requests for damage, and its <c>verify</c> fails.</summary>
+    public static Feature RequestIdsAcrossRuns { get; } =
+        new("request-ids-across-runs", "recognising a signal or update that is resent after continue-as-new");
+
     /// <summary>What this build tells other nodes and clusters that it can handle.</summary>
     public static IReadOnlyList<string> AllNames => Declared;
 

@@ -45,7 +45,7 @@ internal static class RunReset
     {
         var run = step.Run;
         run.Bookkeeping.StartRequestId = plan.Request.RequestId;
-        EarlierRequests.Copy(run, plan.Source);
+        EarlierRequests.Copy(step, plan.Source);
         foreach (var @event in plan.Kept) step.Append(@event);
         FailTask(step, plan);
 

@@ -16,7 +16,7 @@ internal static partial class ReplicationLog
 
     [LoggerMessage(
         LogLevel.Warning,
-        "Cluster {Cluster} now has a node of an older release, without the features {Features}. They are refused in the "
+        "Cluster {Cluster} now has a node of an older release, without the features {Features}. They are held back in the "
         + "namespaces that it shares, and it may mishandle whatever uses them already.")]
     public static partial void FeaturesLost(this ILogger logger, string cluster, string features);
 

@@ -31,6 +31,15 @@ public sealed class EarlierRequestsTests
     }
 
     [Fact]
+    public void No_index_is_stored_while_an_older_release_may_hold_the_run()
+    {
+        var run = new Scenario(ShortRuns) { Features = new(() => [new("node old", [])]) }
+            .Start().Signal("signal").PollTask().Complete(ContinueAsNewRun());
+
+        Assert.Empty(run.Run.SignalRequests.Keys);
+    }
+
+    [Fact]
     public void A_reset_run_remembers_what_the_runs_before_its_source_took() => Assert.Single(
         EarlierRequests.MayHaveSignal(
             new Scenario(ShortRuns).Start().Signal("signal").PollTask().Complete(ContinueAsNewRun())

@@ -1,6 +1,7 @@
 using Sostenuto.Core.Activities;
 using Sostenuto.Core.Chains;
 using Sostenuto.Core.Children;
+using Sostenuto.Core.Features;
 using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Resets;
 using Sostenuto.Core.RetryStandards;
@@ -35,6 +36,8 @@ internal sealed class Scenario(Limits limits = null)
 
     private int _ids;
     private int _eventsBefore;
+
+    public FeatureGate Features { get; init; } = FeatureGate.Open;
 
     /// <summary>Of the current run.</summary>
     public StoredWorld World { get; private set; } = new(new("00000000-0000-0000-0000-0000000000bb"));
@@ -150,6 +153,7 @@ internal sealed class Scenario(Limits limits = null)
         new("default", FailoverVersion, limits ?? new(), Schema, Now, () => new(++_ids, 0, 0, new byte[8]))
         {
             RetryStandard = RetryStandard,
+            Features = Features,
         };
 
     public Scenario Reload()

@@ -23,7 +23,7 @@ public sealed class ReleasedGateTests : UpgradeTest
         var nodes = (await upgraded.ClusterStatusAsync()).Nodes.ToDictionary(node => node.ApiAddress);
         var party = $"node {nodes[old.Address].Address}";
         var status = await CommandLine.For(upgraded.Address).SucceedsAsync("cluster", "status");
-        Assert.Contains($"Until {party} is upgraded, these features are refused: {GatedSchedule.FeatureName}", status);
+        Assert.Contains($"Until {party} is upgraded, these features are held back: {GatedSchedule.FeatureName}", status);
 
         await upgraded.Client.WorkflowService.RegisterNamespaceAsync(new() { Namespace = "local" });
         var local = new TemporalClient(upgraded.Client.Connection, new() { Namespace = "local" });
