@@ -4,8 +4,8 @@ using Xunit.v3;
 namespace Sostenuto.Tests.Support;
 
 /// <summary>
-/// Makes each case of a <see cref="ServerTest"/> into one for each deployment, named so and with a trait. The case on the cheapest
-/// deployment keeps the test's tier. Its repeats on the other deployments are in the slow tier.
+/// Makes each case of a <see cref="ServerTest"/> into one for each deployment, named so and with a trait. The case on the
+/// cheapest deployment keeps the test's tier. Its repeats on the other deployments are in the slow tier.
 /// </summary>
 public sealed class DeploymentDiscoverer : IXunitTestCaseDiscoverer
 {
