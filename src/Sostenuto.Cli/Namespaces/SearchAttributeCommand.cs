@@ -51,6 +51,15 @@ internal static class SearchAttributeCommand
         return command.Calls(async call =>
         {
             var named = call.Parsed.GetRequiredValue(names);
+
+            // The server passes over a name that it does not know, which would hide a mistyped one.
+            var known = await call.Api.CallAsync<ListSearchAttributesRequest, ListSearchAttributesResponse>(
+                new() { Namespace = call.Namespace });
+            if (named.Except(known.CustomAttributes.Keys).FirstOrDefault() is { } unknown)
+            {
+                throw RefusalException.NotFound($"Namespace {call.Namespace} has no custom search attribute {unknown}.");
+            }
+
             yes.Confirm(call.Parsed, $"Remove {string.Join(", ", named)} from namespace {call.Namespace}?");
             await call.Api.CallAsync<RemoveSearchAttributesRequest, RemoveSearchAttributesResponse>(
                 new() { Namespace = call.Namespace, SearchAttributes = { named } });

@@ -2,6 +2,7 @@ using Sostenuto.Core.Outbox;
 using Sostenuto.Core.Requests;
 using Sostenuto.Core.Time;
 using Temporalio.Api.Batch.V1;
+using Temporalio.Api.ErrorDetails.V1;
 
 namespace Sostenuto.Core.Batches;
 
@@ -19,7 +20,12 @@ internal static class BatchProgress
         {
             // There is no request id, so a repeat can be told only by being the same.
             if (batch.IsRunning && batch.Request.Equals(request)) return;
-            throw new RefusalException(RefusalCode.AlreadyExists, $"Batch operation {request.JobId} already exists.");
+
+            // SDKs know this refusal by the detail that Temporal sends, whose batch operations are workflows.
+            throw new RefusalException(
+                RefusalCode.AlreadyExists,
+                $"Batch operation {request.JobId} already exists.",
+                new WorkflowExecutionAlreadyStartedFailure { RunId = batch.Id.ToString() });
         }
 
         batch.Request = request;
@@ -61,7 +67,8 @@ internal static class BatchProgress
 
     public static void Stop(BatchMachine batch, long now)
     {
-        if (batch.IsRunning) Close(batch, BatchOperationState.Failed, now);
+        if (!batch.IsRunning) throw RefusalException.NotFound($"Batch operation {batch.Key.WorkflowId} has already ended.");
+        Close(batch, BatchOperationState.Failed, now);
     }
 
     public static void Expire(BatchMachine batch, long now) => batch.IsDeleted = !batch.IsRunning && batch.WakeAt <= now;

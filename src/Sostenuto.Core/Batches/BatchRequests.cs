@@ -62,6 +62,10 @@ internal static class BatchRequests
     };
 #pragma warning restore CS0612
 
+    /// <summary>Only a deletion or a reset can do anything to a closed run, so the others pass over closed matches.</summary>
+    public static bool NeedsOpenRuns(StartBatchOperationRequest request) =>
+        request is { DeletionOperation: null, ResetOperation: null };
+
     public static UpdateActivityOptionsRequest OptionsUpdate(BatchOperationUpdateActivityOptions update) =>
         new(update.MatchAll ? new() { MatchAll = true } : new() { Type = update.Type })
         {

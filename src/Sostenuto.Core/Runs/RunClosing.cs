@@ -60,8 +60,8 @@ internal static class RunClosing
     }
 
     /// <summary>The server's own decision. It comes in the middle of other steps, so it must never be refused.</summary>
-    public static void Terminate(Step step, string reason, string? details = null) =>
-        ForceClose(step, EventType.WorkflowExecutionTerminated, Termination(reason, details, ServerIdentity));
+    public static void Terminate(Step step, string reason, string? details = null, string identity = ServerIdentity) =>
+        ForceClose(step, EventType.WorkflowExecutionTerminated, Termination(reason, details, identity));
 
     /// <summary>Ends a run whose chain goes on in a reset run, which sees to the children and will report the outcome.</summary>
     public static void Supersede(Step step, string reason)

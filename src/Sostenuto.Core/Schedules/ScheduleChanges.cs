@@ -30,8 +30,8 @@ internal static class ScheduleChanges
             // SDKs know this refusal by the detail that Temporal sends, whose schedules are workflows.
             throw new RefusalException(
                 RefusalCode.AlreadyExists,
-                $"Schedule {request.ScheduleId} already exists.",
-                new WorkflowExecutionAlreadyStartedFailure { StartRequestId = record.CreateRequestId });
+                $"schedule \"{request.ScheduleId}\" is already registered",
+                new WorkflowExecutionAlreadyStartedFailure());
         }
 
         var definition = Check(request.Schedule, request.ScheduleId, request.Memo, request.SearchAttributes, context);

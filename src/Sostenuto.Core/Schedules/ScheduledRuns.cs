@@ -37,11 +37,15 @@ internal static class ScheduledRuns
         return free;
     }
 
+    /// <summary>The name under which a schedule starts and stops its runs, which is the same as in Temporal.</summary>
+    public static string Identity(ScheduleMachine schedule, string namespaceName) =>
+        $"temporal-scheduler-{namespaceName}-{schedule.Key.WorkflowId}";
+
     /// <summary>The start that a letter stands for, by the schedule's action as it is now.</summary>
     public static StartWorkflowExecutionRequest Request(ScheduleMachine schedule, Letter letter, string namespaceName)
     {
         var request = Request(schedule.Definition.Action.StartWorkflow, letter.Target);
-        request.Identity = $"temporal-scheduler-{namespaceName}-{schedule.Key.WorkflowId}";
+        request.Identity = Identity(schedule, namespaceName);
         var nominal = schedule.Record.Running.FirstOrDefault(action => action.RunId == letter.RunId)?.Nominal ?? letter.DueAt;
         var attributes = (request.SearchAttributes = request.SearchAttributes?.Clone() ?? new()).IndexedFields;
         attributes[ScheduleAttribute] = SearchAttributeRules.Encode(IndexedValueType.Keyword, schedule.Key.WorkflowId);

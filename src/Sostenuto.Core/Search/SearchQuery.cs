@@ -30,6 +30,9 @@ internal sealed record SearchQuery(Filter Filter, IReadOnlyList<SortKey> Order, 
     public static SearchQuery Parse(string text, SearchSchema schema) =>
         new QueryBinder(schema).Bind(Grammar.Parse(Lexer.Split(text)));
 
+    public SearchQuery AmongOpenRuns() =>
+        this with { Filter = AllOf.Of([.. Required, new Lacks(new(SearchField.Of(ListingColumn.CloseTime), []))]) };
+
     /// <summary>The literal that stands for exactly this string in a query.</summary>
     public static string Quote(string value) => $"'{value.Replace(@"\", @"\\").Replace("'", "''")}'";
 

@@ -11,9 +11,10 @@ internal sealed class BatchCalls(NamespaceRegistry namespaces, MachineSteps<Batc
     {
         var space = namespaces.Require(request.Namespace);
         BatchRequests.Validate(request, space.Limits);
+        var onlyOpen = BatchRequests.NeedsOpenRuns(request);
         var total = BatchRequests.Executions(request).Count is > 0 and var named
             ? named
-            : (await searches.CountAsync(space, MachineKind.Workflow, request.VisibilityQuery)).Count;
+            : (await searches.CountAsync(space, MachineKind.Workflow, request.VisibilityQuery, onlyOpen)).Count;
         await batches.ApplyAsync(
             space,
             request.JobId,

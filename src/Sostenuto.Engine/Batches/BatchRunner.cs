@@ -60,7 +60,9 @@ internal sealed class BatchRunner(MachineSteps<BatchMachine> batches, Searches s
 
         try
         {
-            var (hits, token) = await searches.WalkAsync(space, batch.Request.VisibilityQuery, size, batch.Record.PageToken);
+            var onlyOpen = BatchRequests.NeedsOpenRuns(batch.Request);
+            var (hits, token) = await searches.WalkAsync(
+                space, batch.Request.VisibilityQuery, size, batch.Record.PageToken, MachineKind.Workflow, onlyOpen);
             var page = hits.Select(hit => new WorkflowExecution { WorkflowId = hit.WorkflowId, RunId = hit.RunId.ToString() });
             return (b, now) => BatchProgress.TakePage(b, [.. page], token, isLast: token.IsEmpty, now, space.Limits);
         }

@@ -39,7 +39,9 @@ internal sealed class NamespaceCalls(
             if (existing is not null)
             {
                 throw new RefusalException(
-                    RefusalCode.AlreadyExists, "Namespace already exists.", new NamespaceAlreadyExistsFailure());
+                    RefusalCode.AlreadyExists,
+                    $"Namespace \"{record.Name}\" already exists",
+                    new NamespaceAlreadyExistsFailure());
             }
 
             if (registry.All.Count() < MostNamespaces) return record;
@@ -95,7 +97,9 @@ internal sealed class NamespaceCalls(
         if (request.Namespace.Length > 0 || request.Id.Length == 0)
         {
             var space = registry.Find(request.Namespace) ?? registry.Require(request.Namespace);
-            return Task.FromResult(NamespaceDescription.Of(space));
+            return request.Id is "" || request.Id.Equals(space.Record.Id, StringComparison.OrdinalIgnoreCase)
+                ? Task.FromResult(NamespaceDescription.Of(space))
+                : throw RefusalException.Invalid($"id is not that of namespace {space.Name}. Set only one of the two.");
         }
 
         var id = Require.Uuid(request.Id, "id");

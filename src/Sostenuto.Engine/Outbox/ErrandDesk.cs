@@ -34,14 +34,15 @@ internal sealed class ErrandDesk(
     private async Task StopChainAsync(StopChain stop) => await runs.ApplyAsync(await namespaces.LocateAsync(stop.Target), step =>
     {
         RunClosing.RequireChain(step.Run, stop.FirstRunId);
+        var identity = stop.Identity is "" ? RunClosing.ServerIdentity : stop.Identity;
         if (!stop.Terminates)
         {
             var parent = Stored.Message(stop.Parent, WorkflowExecution.Parser);
-            RunClosing.RequestCancel(step, new() { Reason = stop.Reason, Identity = RunClosing.ServerIdentity }, parent);
+            RunClosing.RequestCancel(step, new() { Reason = stop.Reason, Identity = identity }, parent);
         }
         else if (step.Run.IsOpen)
         {
-            RunClosing.Terminate(step, stop.Reason);
+            RunClosing.Terminate(step, stop.Reason, identity: identity);
         }
     });
 

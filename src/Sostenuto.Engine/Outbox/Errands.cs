@@ -14,7 +14,8 @@ internal sealed record Sender(Namespace Namespace, Guid RunId, WorkflowExecution
 /// <summary>Sends a letter, with its contents, to the <see cref="ErrandDesk"/> of the node that owns its target.</summary>
 internal sealed class Errands(Router router, HistoryReader history)
 {
-    public async Task<Receipt> StopChainAsync(Namespace space, Letter letter, string reason, WorkflowExecution? parent = null)
+    public async Task<Receipt> StopChainAsync(
+        Namespace space, Letter letter, string reason, WorkflowExecution? parent = null, string identity = "")
     {
         await router.CallAsync(letter.Target, new StopChain
         {
@@ -22,6 +23,7 @@ internal sealed class Errands(Router router, HistoryReader history)
             FirstRunId = letter.RunId,
             Terminates = letter.Errand == Errand.TerminateChain,
             Reason = reason,
+            Identity = identity,
             Parent = parent?.ToByteString() ?? ByteString.Empty,
         });
         return Receipt.Delivered;

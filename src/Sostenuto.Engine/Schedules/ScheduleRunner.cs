@@ -21,7 +21,11 @@ internal sealed class ScheduleRunner(MachineSteps<ScheduleMachine> schedules, Er
 
     private Task<Receipt> DeliverAsync(Namespace space, ScheduleMachine schedule, Letter letter) => letter.Errand switch
     {
-        not Errand.StartScheduledRun => errands.StopChainAsync(space, letter, "by schedule overlap policy"),
+        not Errand.StartScheduledRun => errands.StopChainAsync(
+            space,
+            letter,
+            $"{(letter.Errand == Errand.TerminateChain ? "terminated" : "cancelled")} by schedule overlap policy",
+            identity: ScheduledRuns.Identity(schedule, space.Name)),
         _ when space.Record.Deprecated => Task.FromResult(new Receipt(RefusalCode.FailedPrecondition)),
         _ => errands.StartScheduledRunAsync(space, letter, ScheduledRuns.Request(schedule, letter, space.Name)),
     };

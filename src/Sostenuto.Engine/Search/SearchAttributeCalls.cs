@@ -34,18 +34,22 @@ internal sealed class SearchAttributeCalls(NamespaceRegistry namespaces)
         return new();
     }
 
-    /// <summary>Runs keep the values that they have, but can neither set them nor be found by them.</summary>
+    /// <summary>
+    /// Runs keep the values that they have, but can neither set them nor be found by them. As in Temporal, a name that is not
+    /// registered is passed over, so that a script can be run twice.
+    /// </summary>
     public async Task<RemoveSearchAttributesResponse> RemoveAsync(RemoveSearchAttributesRequest request)
     {
         var space = namespaces.Require(request.Namespace);
         if (request.SearchAttributes.Count == 0) throw RefusalException.Invalid("search_attributes is not set.");
+        if (request.SearchAttributes.FirstOrDefault(SearchSchema.BuiltIn.ContainsKey) is { } builtIn)
+        {
+            throw RefusalException.Invalid($"Search attribute {builtIn} is reserved by system, and cannot be removed.");
+        }
+
         await ChangeAsync(space, attributes =>
         {
-            foreach (var name in request.SearchAttributes.Distinct())
-            {
-                SearchSchema.ValidateCustomName(name, space.Limits);
-                if (!attributes.Remove(name)) throw RefusalException.NotFound($"Search attribute {name} doesn't exist.");
-            }
+            foreach (var name in request.SearchAttributes) attributes.Remove(name);
         });
         return new();
     }

@@ -21,9 +21,9 @@ internal sealed class Searches(IStore store)
 
     /// <summary>The groups are empty unless the query asks for them. An order means nothing here, and is let pass.</summary>
     public async Task<(long Count, IEnumerable<(Payload Status, long Count)> Groups)> CountAsync(
-        Namespace space, MachineKind kind, string query)
+        Namespace space, MachineKind kind, string query, bool onlyOpen = false)
     {
-        var scope = Scope(space, kind, query);
+        var scope = Scope(space, kind, query, onlyOpen);
         var counts = await store.CountAsync(scope);
         var groups = counts.Select(c => (SearchAttributeRules.Encode(IndexedValueType.Keyword, c.Status.ToString()), c.Count));
         return (counts.Sum(c => c.Count), scope.Query.GroupsByStatus ? groups : []);
@@ -31,13 +31,16 @@ internal sealed class Searches(IStore store)
 
     /// <summary>Goes from the newest run to the oldest, so that the runs which start meanwhile stay behind it.</summary>
     public ValueTask<SearchPage> WalkAsync(
-        Namespace space, string query, int pageSize, ByteString pageToken, MachineKind kind = MachineKind.Workflow)
+        Namespace space, string query, int pageSize, ByteString pageToken, MachineKind kind, bool onlyOpen = false)
     {
-        var scope = Scope(space, kind, query);
+        var scope = Scope(space, kind, query, onlyOpen);
         SortKey[] newestFirst = [new(SearchField.Of(ListingColumn.StartTime), Descending: true)];
         return store.SearchAsync(scope with { Query = new(scope.Query.Filter, newestFirst, false) }, pageSize, pageToken);
     }
 
-    private static SearchScope Scope(Namespace space, MachineKind kind, string query) =>
-        new(space.Id, kind, SearchQuery.Parse(query, kind == MachineKind.Schedule ? space.ScheduleSchema : space.WorkflowSchema));
+    private static SearchScope Scope(Namespace space, MachineKind kind, string text, bool onlyOpen = false)
+    {
+        var query = SearchQuery.Parse(text, kind == MachineKind.Schedule ? space.ScheduleSchema : space.WorkflowSchema);
+        return new(space.Id, kind, onlyOpen ? query.AmongOpenRuns() : query);
+    }
 }

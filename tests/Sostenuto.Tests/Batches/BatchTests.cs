@@ -37,6 +37,19 @@ public sealed class BatchTests : ServerTest
     }
 
     [ServerFact]
+    public async Task Closed_matches_are_targets_only_of_an_operation_that_can_change_them()
+    {
+        await (await StartAsync(3))[0].TerminateAsync();
+        var all = new StartBatchOperationRequest(Job) { VisibilityQuery = "WorkflowId = '0' OR WorkflowId > '0'" };
+        Assert.Equal((2, 2, 0), await FinishAsync(new(all) { TerminationOperation = new() }));
+        await RefusedAsync(Code.NotFound, "already ended", () =>
+            Service.StopBatchOperationAsync(new() { Namespace = "default", JobId = "job", Reason = "too late" }));
+
+        await Service.StartBatchOperationAsync(new(all) { JobId = "deletion", DeletionOperation = new() });
+        await UntilAsync(async () => await CountAsync("") == 0);
+    }
+
+    [ServerFact]
     public async Task A_filter_on_a_text_terminates_only_the_ticket_that_it_names()
     {
         await Client.OperatorService.AddSearchAttributesAsync(

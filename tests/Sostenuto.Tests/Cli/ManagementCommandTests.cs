@@ -58,6 +58,9 @@ public sealed class ManagementCommandTests : ServerTest
         Assert.Contains(
             "Customer",
             (await Client.OperatorService.ListSearchAttributesAsync(new() { Namespace = "shop" })).CustomAttributes.Keys);
+        string[] remove = ["operator", "search-attribute", "remove", "-n", "shop", "--name", "Customer", "--yes"];
+        await Cli.SucceedsAsync(remove);
+        await Cli.FailsAsync("no custom search attribute Customer", remove);
 
         await Cli.SucceedsAsync("namespace", "delete", "-n", "shop", "--yes");
         Assert.Equal(1, (await Cli.JsonAsync("namespace", "list")).GetArrayLength());

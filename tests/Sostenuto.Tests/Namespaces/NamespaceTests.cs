@@ -35,6 +35,8 @@ public sealed class NamespaceTests : ServerTest
         Assert.Equal(["added", "kept"], info.Data.Keys.Order());
         Assert.Equal(TimeSpan.FromDays(7), described.Config.WorkflowExecutionRetentionTtl.ToTimeSpan());
         Assert.Equal(described, await Service.DescribeNamespaceAsync(new() { Id = info.Id }));
+        await RefusedAsync(Code.InvalidArgument, "only one", () =>
+            Service.DescribeNamespaceAsync(new() { Namespace = "default", Id = info.Id }));
     }
 
     [ServerFact]

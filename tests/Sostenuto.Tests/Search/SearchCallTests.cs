@@ -128,7 +128,7 @@ public sealed class SearchCallTests : ServerTest
         await RestartAsync();
 
         await Client.OperatorService.RemoveSearchAttributesAsync(
-            new() { Namespace = "default", SearchAttributes = { "Customer" } });
+            new() { Namespace = "default", SearchAttributes = { "Unknown", "Customer" } });
         var known = await Client.OperatorService.ListSearchAttributesAsync(new() { Namespace = "default" });
         Assert.Equal((200, IndexedValueType.Datetime), (known.CustomAttributes.Count, known.SystemAttributes["StartTime"]));
         await RefusedAsync(Code.InvalidArgument, "Customer", () => StartAsync("a", a => a.Set(Customer, "Ada")));
