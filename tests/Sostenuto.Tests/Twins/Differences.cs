@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Sostenuto.Tests.Twins.Harness;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.History.V1;
@@ -199,8 +200,118 @@ internal static class Differences
 
     public static readonly Difference SearchAttributeCaps = Add(
         "Custom search attributes",
-        "A few of each type on SQL",
-        "No cap for each type");
+        "A few of each type on SQL, whose columns `GetSearchAttributes` lists",
+        "No cap for each type",
+        covers: mismatch => mismatch.Sostenuto == Mismatch.Unset && Regex.IsMatch(mismatch.Path, @"^keys\[[A-Za-z]+\d\d\]$"));
+
+    public static readonly Difference AttributeOfAnotherType = Add(
+        "A search attribute is added again with another type",
+        "Succeeds, and keeps the old type",
+        "`ALREADY_EXISTS`, with the old type");
+
+    public static readonly Difference NullAttribute = Add(
+        "A search attribute is set to the JSON text `null`",
+        "Descriptions show the attribute as null",
+        "The attribute is removed");
+
+    public static readonly Difference ListEntries = Add(
+        "A run in a list",
+        "Lacks its first run's id and, while it is open, the size of its history",
+        "Has them",
+        covers: mismatch => mismatch is { Temporal: Mismatch.Unset, Parent: WorkflowExecutionInfo run }
+            && mismatch.Path.StartsWith("executions[", StringComparison.Ordinal)
+            && mismatch.Field.Split('.')[1] switch
+            {
+                "history_length" or "history_size_bytes" or "state_transition_count" => run.CloseTime is null,
+                var field => field == "first_run_id",
+            });
+
+    public static readonly Difference FilterSpellings = Add(
+        "A [query](search.md#the-query-language) has `ORDER BY`, `==`, a negative fraction, `BETWEEN` on a Bool, "
+            + "or a looser spelling of a value",
+        "Refused on SQL",
+        "Taken");
+
+    public static readonly Difference FilterAccidents = Add(
+        "A query has `FOR UPDATE`, a string in hexadecimal, or `STARTS_WITH` on a number or a time",
+        "Taken on SQLite",
+        "Refused");
+
+    public static readonly Difference FilterCase = Add(
+        "Letter case in `STARTS_WITH`, and in a KeywordList",
+        "Is ignored on SQLite, and matters on its other stores",
+        "Matters");
+
+    public static readonly Difference MissedEquality = Add(
+        "A filter names the exact value of a Datetime search attribute, or a string that has a double quote",
+        "On SQLite, `=` finds nothing",
+        "`=` finds the run");
+
+    public static readonly Difference OpenCloseTime = Add(
+        "A filter such as `CloseTime > x` meets an open run",
+        "On SQL the run matches, as if it closed in the year 9999",
+        "The run has no `CloseTime`, and does not match");
+
+    public static readonly Difference Capabilities = Add(
+        "A namespace's capabilities",
+        "Those of its features and settings",
+        "Only those that work here",
+        covers: mismatch => Regex.IsMatch(
+            mismatch.Field,
+            @"^Capabilities\.(worker_heartbeats|reported_problems_|standalone_activities|worker_poll_complete_)"));
+
+    public static readonly Difference LenientRequests = Add(
+        "A request lacks a new namespace's retention, a new schedule's request id, or the reason to stop a batch operation",
+        "Refused",
+        "Taken. The retention is the default one.");
+
+    public static readonly Difference NamespaceStates = Add(
+        "A deprecated namespace is set back to registered",
+        "Refused",
+        "Taken");
+
+    public static readonly Difference BadRequests = Add(
+        "A page token is bad; a batch operation has no signal name, both a query and executions, or an unknown attribute; a "
+            + "schedule has no id, no action or a bad retry policy",
+        "`UNKNOWN`, or the request is taken and fails later",
+        "`INVALID_ARGUMENT`");
+
+    public static readonly Difference NotWorkflows = Add(
+        "A schedule or batch operation is not found, or its id is too long; an operation has ended, or exists already",
+        "The error is about the workflow that stands behind it",
+        "The error names the schedule or operation, and has the same status code",
+        covers: mismatch => mismatch.Field == "GrpcStatus.message"
+            && Regex.IsMatch(mismatch.Sostenuto, "^(schedule not found|schedule_id |[Bb]atch operation )"));
+
+    public static readonly Difference BatchEvents = Add(
+        "The events that a batch operation adds to a run",
+        "Can lack the request's reason, details and header, and name the server's own worker",
+        "Have those, the caller's identity, and a link to the operation");
+
+    public static readonly Difference StaleScheduleUpdate = Add(
+        "An update of a schedule has a conflict token that is out of date",
+        "Succeeds, and changes nothing",
+        "`FAILED_PRECONDITION`");
+
+    public static readonly Difference ScheduleRetryPolicy = Add(
+        "The retry policy of a schedule's action has no backoff coefficient",
+        "Described without one",
+        "Described with the default, 2, so that the TypeScript SDK can send the policy back");
+
+    public static readonly Difference TriggersInOneSecond = Add(
+        "An `AllowAll` schedule is triggered again within one second",
+        "The workflow id is the same, so no run starts while the first is open",
+        "Each trigger starts a run. Later ids end in `-2`, `-3` and so on.");
+
+    public static readonly Difference SupersededActions = Add(
+        "Under `CancelOther` or `TerminateOther`, a waiting action gives way to a later one",
+        "The action is not counted anywhere",
+        "The action counts as skipped");
+
+    public static readonly Difference RepeatedClockTime = Add(
+        "A schedule names a time that repeats when clocks go back",
+        "Acts twice in New York, but only at the second occurrence in Paris or Sydney",
+        "Acts twice in every zone");
 
     public static readonly Difference FinishedSchedule = Add(
         "A schedule has no more times",

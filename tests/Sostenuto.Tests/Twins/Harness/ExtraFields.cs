@@ -7,6 +7,10 @@ internal static class ExtraFields
     private static readonly HashSet<string> Newer =
     [
         "ActivityTaskFailedEventAttributes.cause",
+        "BatchOperationInfo.operation_type",
+        "DescribeBatchOperationResponse.executions",
+        "DescribeBatchOperationResponse.query",
+        "ScheduleInfo.state_size_bytes",
         "StartWorkflowExecutionResponse.first_execution_run_id",
         "SignalWithStartWorkflowExecutionResponse.first_execution_run_id",
         "WorkflowExecutionAlreadyStartedFailure.first_execution_run_id",
