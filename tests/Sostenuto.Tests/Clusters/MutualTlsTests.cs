@@ -3,8 +3,10 @@ using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using System.Security.Cryptography.X509Certificates;
+using Sostenuto.Cluster.Membership;
 using Sostenuto.Cluster.Transport;
 using Sostenuto.Engine;
+using Sostenuto.Engine.Storage;
 
 namespace Sostenuto.Tests.Clusters;
 
@@ -74,7 +76,15 @@ public sealed class MutualTlsTests : ClusterTest, IDisposable
         Assert.Contains($"it must reach each of {status.Address}", refusal.Message);
         Assert.Equal(256, status.ShardCount);
 
-        // The half-started silo was stopped, and said so. Otherwise it would be listed as joining until its silence grew long.
-        await UntilAsync(async () => (await member.StatusAsync()).Nodes.Count == 1);
+        // The half-started silo was stopped, and recorded its own death. Left running, it would be voted out by the member.
+        (string Address, MemberEntry Entry) dead = default;
+        await UntilAsync(async () =>
+        {
+            var cluster = await ((IClusterStore)member.Store.Inner).ReadClusterAsync(heartbeat: null);
+            dead = cluster.Members.Select(row => (row.Address, Entry: MemberEntry.Parser.ParseFrom(row.Entry)))
+                .SingleOrDefault(row => row.Entry.Status == (int)Orleans.Runtime.SiloStatus.Dead);
+            return dead.Entry is not null;
+        });
+        Assert.Equal([dead.Address], dead.Entry.Suspicions.Select(suspicion => suspicion.By));
     }
 }
