@@ -1,6 +1,7 @@
 using System.Buffers.Binary;
 using System.Security.Cryptography;
 using System.Text;
+using Google.Protobuf.Collections;
 using Sostenuto.Core.Features;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Signals;
@@ -72,8 +73,7 @@ internal static class EarlierRequests
         return runs.Where(earlier => hashesOf(earlier).Contains(hash)).Select(earlier => Guid.Parse(earlier.RunId));
     }
 
-    private static IReadOnlyList<EarlierRun> Runs(Run run) =>
-        run.SignalRequests.Find(Key)?.EarlierRuns ?? (IReadOnlyList<EarlierRun>)[];
+    private static RepeatedField<EarlierRun> Runs(Run run) => run.SignalRequests.Find(Key)?.EarlierRuns ?? [];
 
     /// <summary>This function is part of the stored format.</summary>
     private static uint Hash(string id) => BinaryPrimitives.ReadUInt32BigEndian(SHA256.HashData(Encoding.UTF8.GetBytes(id)));

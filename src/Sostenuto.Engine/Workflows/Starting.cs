@@ -1,5 +1,3 @@
-using Sostenuto.Core.Requests;
-
 namespace Sostenuto.Engine.Workflows;
 
 /// <summary>What every way of starting a workflow has in common: by a caller, by a parent or by a schedule.</summary>
