@@ -82,7 +82,7 @@ public sealed class BadRequestTests : ServerTest
         Assert.Equal(commits, Store.Commits);
 
         await Manual.CompleteActivityAsync(genuine);
-        await RefusedAsync(Code.NotFound, "already ended", () => Manual.CompleteActivityAsync(genuine));
+        await RefusedAsync(Code.NotFound, "invalid activityID", () => Manual.CompleteActivityAsync(genuine));
     }
 
     [ServerFact]

@@ -133,6 +133,21 @@ internal static class Differences
         "The worker is told the original timeouts",
         "The worker is told the new timeouts");
 
+    public static readonly Difference UnsetTimeouts = Add(
+        "The first event of a run that has no execution or run timeout",
+        "May give the timeout as zero",
+        "Leaves the timeout out");
+
+    public static readonly Difference StateTransitions = Add(
+        "A run's `state_transition_count`",
+        "Counts every write",
+        "Counts the writes that add events");
+
+    public static readonly Difference DefaultRetention = Add(
+        "The retention of a namespace that `start-dev` registers",
+        "One day",
+        "Three days");
+
     public static readonly Difference ReservedQueue = Add(
         "A task queue's name begins with `/_sys/`",
         "Refused",
@@ -146,7 +161,8 @@ internal static class Differences
     public static readonly Difference FailingWorkflowTask = Add(
         "A workflow task keeps failing",
         "Lengthens its timeout",
-        "From the third attempt, waits until 1 s after the start of the last, doubling to 1 min. A new event ends the wait.");
+        "Retries the task with backoff. The first retry is immediate. Later ones start 1 s, 2 s, 4 s and so on after the one "
+            + "before, by default up to a minute. A new event ends the wait.");
 
     public static readonly Difference ShortTimer = Add(
         "A timer of less than a second",
