@@ -3,7 +3,9 @@ using Sostenuto.Server.Rpc;
 
 namespace Sostenuto.Tests.Clusters;
 
-/// <summary>What only a cluster can get wrong. Features whose calls cross nodes are also tested on <see cref="ThreeNodes"/>.</summary>
+/// <summary>
+/// What only a cluster can get wrong. Features whose calls cross nodes are also tested on <see cref="ThreeNodes"/>.
+/// </summary>
 public sealed class AcrossNodesTests : ClusterTest
 {
     private static Task<DescribeTaskQueueResponse> DescribeAsync(TestNode node, string queue, TaskQueueType type) =>

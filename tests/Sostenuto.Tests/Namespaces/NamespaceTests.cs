@@ -86,7 +86,7 @@ public sealed class NamespaceTests : ServerTest
         Assert.Equal(theirs.ResultRunId, task.WorkflowExecution.RunId);
         await RefusedAsync(Code.InvalidArgument, "does not belong to namespace default", () => Manual.CompleteAsync(task));
         await RefusedAsync(
-            Code.NotFound, "not found for workflow ID", () => Client.GetWorkflowHandle(ours.Id, theirs.ResultRunId).DescribeAsync());
+            Code.NotFound, "and run ID", () => Client.GetWorkflowHandle(ours.Id, theirs.ResultRunId).DescribeAsync());
     }
 
     [ServerFact]

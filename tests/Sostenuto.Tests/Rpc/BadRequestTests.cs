@@ -54,7 +54,7 @@ public sealed class BadRequestTests : ServerTest
             "workflow not found for ID: missing",
             () => Client.GetWorkflowHandle("missing").SignalAsync("poke", []));
         await RefusedAsync(
-            Code.NotFound, "not found for workflow ID", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
+            Code.NotFound, "and run ID", () => Client.GetWorkflowHandle("workflow", Guid.NewGuid().ToString()).CancelAsync());
         await RefusedAsync(
             Code.InvalidArgument, "run_id is not a UUID", () => Client.GetWorkflowHandle("workflow", "run-1").TerminateAsync());
     }

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Common.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -35,7 +36,7 @@ public sealed class ActivityTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(new RecordActivityTaskHeartbeatByIdRequest { WorkflowId = workflow.Id, ActivityId = "activity" });
         await twin.CallAsync(
             new RespondActivityTaskFailedByIdRequest { WorkflowId = workflow.Id, ActivityId = "activity", Failure = Error() });
-        foreach (var id in new[] { "unknown", "activity", "activity" })
+        foreach (var id in (string[])["unknown", "activity", "activity"])
         {
             await twin.CallAsync(
                 new RespondActivityTaskCompletedByIdRequest { WorkflowId = workflow.Id, ActivityId = id, Identity = Client });
@@ -64,13 +65,13 @@ public sealed class ActivityTwinTests(TwinServers servers) : TwinTest(servers)
     [ServerFact]
     public Task A_failure_sets_the_delay_before_the_next_attempt() => CompareAsync(async twin =>
     {
-        foreach (var seconds in new[] { 900, 0 })
+        foreach (var seconds in (int[])[900, 0])
         {
             var workflow = await ScheduleAsync(twin, workflowId: twin.Case = $"delay-{seconds}");
             var failure = FailActivity(await workflow.PollActivityAsync());
             await twin.CallAsync(failure.With(r => r.Failure.ApplicationFailureInfo.NextRetryDelay = Lasting(seconds)));
             if (seconds > 0) await workflow.InspectAsync();
-            else await twin.DiffersAsync(Differences.ZeroRetryDelay, () => workflow.InspectAsync());
+            else await twin.DiffersAsync(ActivityDifferences.ZeroRetryDelay, () => workflow.InspectAsync());
         }
     });
 
@@ -140,7 +141,7 @@ public sealed class ActivityTwinTests(TwinServers servers) : TwinTest(servers)
         var attempt = await workflow.PollActivityAsync();
         await twin.CallAsync(new ResetActivityRequest { Execution = workflow.Execution, Id = "activity" });
         await workflow.InspectAsync();
-        await twin.DiffersAsync(Differences.ResetOfLaterAttempt, () => twin.CallAsync(CompleteActivity(attempt)));
+        await twin.DiffersAsync(ActivityDifferences.ResetOfLaterAttempt, () => twin.CallAsync(CompleteActivity(attempt)));
     });
 
     [ServerFact]
@@ -163,7 +164,7 @@ public sealed class ActivityTwinTests(TwinServers servers) : TwinTest(servers)
         });
         await twin.CallAsync(
             new UnpauseActivityRequest { Execution = workflow.Execution, Id = "activity", ResetAttempts = true });
-        await twin.DiffersAsync(Differences.ChangedTimeouts, () => workflow.PollActivityAsync());
+        await twin.DiffersAsync(ActivityDifferences.ChangedTimeouts, () => workflow.PollActivityAsync());
         await workflow.InspectAsync();
     });
 

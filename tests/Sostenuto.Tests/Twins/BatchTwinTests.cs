@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Common.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinAttributes;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -27,7 +28,7 @@ public sealed class BatchTwinTests(TwinServers servers) : TwinTest(servers)
         await FinishAsync(twin, job);
         await twin.CallAsync(match.Describe());
         await other.InspectAsync();
-        await twin.DiffersAsync(Differences.BatchEvents, () => twin.CallAsync(match.History()));
+        await twin.DiffersAsync(ScheduleDifferences.BatchEvents, () => twin.CallAsync(match.History()));
 
         var again = (GrpcStatus)await twin.QuietlyAsync(job);
         twin.Record("The status of a repeat", new GrpcStatus { Code = again.Code, Message = again.Details.Single().TypeUrl });
@@ -57,7 +58,7 @@ public sealed class BatchTwinTests(TwinServers servers) : TwinTest(servers)
             job.Executions.Add([open.Execution, closed.Execution, new() { WorkflowId = "nobody" }]);
         }));
         await twin.CallAsync(open.Describe());
-        await twin.DiffersAsync(Differences.BatchEvents, () => twin.CallAsync(open.History()));
+        await twin.DiffersAsync(ScheduleDifferences.BatchEvents, () => twin.CallAsync(open.History()));
 
         await FinishAsync(twin, Job("reset", "WorkflowId = 'closed'").With(
             job => job.ResetOperation = new() { Options = new() { LastWorkflowTask = new() }, Identity = Client }));
@@ -109,9 +110,10 @@ public sealed class BatchTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(new DescribeBatchOperationRequest());
         await twin.CallAsync(new DescribeBatchOperationRequest { JobId = "nobody" });
         await twin.CallAsync(Stop("nobody"));
-        await twin.DiffersAsync(Differences.LenientRequests, () => twin.CallAsync(Stop("nobody").With(stop => stop.Reason = "")));
+        await twin.DiffersAsync(
+            ReplyDifferences.LenientRequests, () => twin.CallAsync(Stop("nobody").With(stop => stop.Reason = "")));
         await twin.CallAsync(new ListBatchOperationsRequest());
-        await twin.DiffersAsync(Differences.BadRequests, async () =>
+        await twin.DiffersAsync(ReplyDifferences.BadRequests, async () =>
         {
             await twin.CallAsync(Termination().With(job => job.SignalOperation = new()));
             await twin.CallAsync(Termination().With(job => job.Executions.Add(new TwinWorkflow(twin).Execution)));

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
 
@@ -65,7 +66,7 @@ public sealed class ChainTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(signal);
         await workflow.RunTaskAsync([ContinueAsNew()]);
         await twin.CallAsync(signal);
-        await twin.DiffersAsync(Differences.RepeatAfterContinueAsNew, () => twin.CallAsync(workflow.History()));
+        await twin.DiffersAsync(RunDifferences.RepeatAfterContinueAsNew, () => twin.CallAsync(workflow.History()));
     });
 
     [ServerFact]
@@ -75,6 +76,6 @@ public sealed class ChainTwinTests(TwinServers servers) : TwinTest(servers)
         await workflow.StartAsync(r => r.WorkflowStartDelay = Lasting(3600));
         await twin.CallAsync(workflow.SignalWithStart());
         await workflow.RunTaskAsync([ContinueAsNew()]);
-        await twin.DiffersAsync(Differences.ContinueInStartDelay, () => workflow.InspectAsync());
+        await twin.DiffersAsync(RunDifferences.ContinueInStartDelay, () => workflow.InspectAsync());
     });
 }

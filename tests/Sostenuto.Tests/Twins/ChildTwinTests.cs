@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Command.V1;
 using ParentClosePolicy = Temporalio.Api.Enums.V1.ParentClosePolicy;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -79,7 +80,7 @@ public sealed class ChildTwinTests(TwinServers servers) : TwinTest(servers)
 
         await target.InspectAsync();
         await target.RunTaskAsync([SignalExternal(target)]);
-        await twin.DiffersAsync(Differences.SignalAtClose, () => target.PollAsync());
+        await twin.DiffersAsync(RunDifferences.SignalAtClose, () => target.PollAsync());
     });
 
     [ServerFact]
@@ -98,7 +99,7 @@ public sealed class ChildTwinTests(TwinServers servers) : TwinTest(servers)
         var (parent, child) = await StartFamilyAsync(twin, "dropped");
         await twin.CallAsync(parent.Reset(4));
         await parent.RunTaskAsync([Child(child)]);
-        await twin.DiffersAsync(Differences.ChildrenAfterResetPoint, () => parent.PollAsync());
+        await twin.DiffersAsync(ResetDifferences.ChildrenAfterResetPoint, () => parent.PollAsync());
     });
 
     private static async Task<(TwinWorkflow Parent, TwinWorkflow Child)> StartFamilyAsync(

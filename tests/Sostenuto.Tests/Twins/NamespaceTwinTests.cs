@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.OperatorService.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -64,7 +65,7 @@ public sealed class NamespaceTwinTests(TwinServers servers) : TwinTest(servers)
         }
 
         twin.Case = "";
-        await twin.DiffersAsync(Differences.LenientRequests, () => twin.CallAsync(
+        await twin.DiffersAsync(ReplyDifferences.LenientRequests, () => twin.CallAsync(
             new RegisterNamespaceRequest { Namespace = $"{twin.Namespace}-default" }));
 
         const string Missing = "missing";
@@ -101,7 +102,7 @@ public sealed class NamespaceTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(open.Signal());
         await open.RunTaskAsync([Finish()]);
         await twin.CallAsync(new DescribeNamespaceRequest());
-        await twin.DiffersAsync(Differences.NamespaceStates, () => twin.CallAsync(
+        await twin.DiffersAsync(NamespaceDifferences.NamespaceStates, () => twin.CallAsync(
             new UpdateNamespaceRequest { UpdateInfo = new() { State = NamespaceState.Registered } }));
     });
 

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
 
@@ -18,7 +19,7 @@ public sealed class RefusalTwinTests(TwinServers servers) : TwinTest(servers)
             foreach (var request in CallsAbout(workflow)) await twin.CallAsync(request);
         }
 
-        foreach (var runId in new[] { "00000000-0000-4000-8000-000000000001", "no uuid" })
+        foreach (var runId in (string[])["00000000-0000-4000-8000-000000000001", "no uuid"])
         {
             twin.Case = runId;
             await twin.CallAsync(closed.Signal(r => r.WorkflowExecution.RunId = runId));
@@ -115,8 +116,8 @@ public sealed class RefusalTwinTests(TwinServers servers) : TwinTest(servers)
         }
 
         await twin.DiffersAsync(
-            Differences.ReservedQueue, () => twin.CallAsync(workflow.Start(r => r.TaskQueue.Name = "/_sys/a")));
-        await twin.DiffersAsync(Differences.NulCharacter, () => twin.CallAsync(workflow.Start(r => r.WorkflowId = "a\0b")));
+            QueueDifferences.ReservedQueue, () => twin.CallAsync(workflow.Start(r => r.TaskQueue.Name = "/_sys/a")));
+        await twin.DiffersAsync(ReplyDifferences.NulCharacter, () => twin.CallAsync(workflow.Start(r => r.WorkflowId = "a\0b")));
     });
 
     private static IMessage[] CallsAbout(TwinWorkflow workflow) =>

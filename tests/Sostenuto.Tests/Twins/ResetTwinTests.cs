@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
 
@@ -20,7 +21,7 @@ public sealed class ResetTwinTests(TwinServers servers) : TwinTest(servers)
         await workflow.InspectAsync(first);
         await workflow.InspectAsync();
         await workflow.PollActivityAsync();
-        await twin.DiffersAsync(Differences.RepeatedReset, () => twin.CallAsync(reset));
+        await twin.DiffersAsync(ResetDifferences.RepeatedReset, () => twin.CallAsync(reset));
     });
 
     [ServerFact]
@@ -45,7 +46,7 @@ public sealed class ResetTwinTests(TwinServers servers) : TwinTest(servers)
         var workflow = new TwinWorkflow(twin);
         await workflow.StartAsync();
         await workflow.PollAsync();
-        await twin.DiffersAsync(Differences.ResetPastLastEvent, () => twin.CallAsync(workflow.Reset(4)));
+        await twin.DiffersAsync(ResetDifferences.ResetPastLastEvent, () => twin.CallAsync(workflow.Reset(4)));
     });
 
     [ServerFact]
@@ -55,7 +56,7 @@ public sealed class ResetTwinTests(TwinServers servers) : TwinTest(servers)
         await workflow.StartAsync();
         await twin.CallAsync(FailTask(await workflow.PollAsync()));
         await workflow.RunTaskAsync([]);
-        await twin.DiffersAsync(Differences.ResetAfterFailedTask, () => twin.CallAsync(workflow.Reset(5)));
+        await twin.DiffersAsync(ResetDifferences.ResetAfterFailedTask, () => twin.CallAsync(workflow.Reset(5)));
     });
 
     [ServerFact]
@@ -72,6 +73,6 @@ public sealed class ResetTwinTests(TwinServers servers) : TwinTest(servers)
         }
 
         await twin.CallAsync(workflow.Reset(14));
-        await twin.DiffersAsync(Differences.ResetAfterActivityCancel, () => workflow.InspectAsync());
+        await twin.DiffersAsync(ResetDifferences.ResetAfterActivityCancel, () => workflow.InspectAsync());
     });
 }

@@ -1,5 +1,6 @@
 using Google.Protobuf.WellKnownTypes;
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinSchedule;
 
 namespace Sostenuto.Tests.Twins;
@@ -41,14 +42,14 @@ public sealed class ScheduleSpecTwinTests(TwinServers servers) : TwinTest(server
         }
 
         twin.Case = "";
-        await twin.DiffersAsync(Differences.DayRange, () => TimesAsync(twin, "week", "'cronString': ['0 0 * * 1-7']"));
+        await twin.DiffersAsync(ScheduleDifferences.DayRange, () => TimesAsync(twin, "week", "'cronString': ['0 0 * * 1-7']"));
     });
 
     [ServerFact]
     public Task A_time_that_the_clocks_repeat_is_named_twice() => CompareAsync(async twin =>
     {
         await RepeatedAsync("America/New_York", "30 1 3 11");
-        await twin.DiffersAsync(Differences.RepeatedClockTime, async () =>
+        await twin.DiffersAsync(ScheduleDifferences.RepeatedClockTime, async () =>
         {
             await RepeatedAsync("Europe/Paris", "30 2 27 10");
             await RepeatedAsync("Australia/Sydney", "30 2 7 4");

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Schedule.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinAttributes;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -35,7 +36,7 @@ public sealed class ScheduleTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(update);
         await ListedAsync("Paid = true AND Account IS NULL AND TemporalSchedulePaused = false");
         await schedule.UntilAsync(reply => reply.Schedule.State.LimitedActions);
-        await twin.DiffersAsync(Differences.StaleScheduleUpdate, () =>
+        await twin.DiffersAsync(ScheduleDifferences.StaleScheduleUpdate, () =>
             twin.CallAsync(schedule.Update().With(stale => stale.ConflictToken = read.ConflictToken)));
 
         await twin.CallAsync(new CountSchedulesRequest());
@@ -47,7 +48,7 @@ public sealed class ScheduleTwinTests(TwinServers servers) : TwinTest(servers)
         foreach (var request in tooLate) await twin.CallAsync(request);
         await twin.CallAsync(schedule.Create(
             definition => definition.Action.StartWorkflow.RetryPolicy = new() { MaximumAttempts = 3 }));
-        await twin.DiffersAsync(Differences.ScheduleRetryPolicy, () => schedule.UntilAsync(_ => true));
+        await twin.DiffersAsync(ScheduleDifferences.ScheduleRetryPolicy, () => schedule.UntilAsync(_ => true));
 
         Task ListedAsync(string query) => twin.UntilAsync<ListSchedulesResponse>(
             new ListSchedulesRequest { Query = query }, list => list.Schedules is [{ Info.Spec: not null }]);
@@ -105,7 +106,7 @@ public sealed class ScheduleTwinTests(TwinServers servers) : TwinTest(servers)
             var replaced = await twin.QuietlyUntilAsync<DescribeScheduleResponse>(
                 schedule.Describe(), reply => reply.Info.ActionCount == 2);
             twin.Record("DescribeSchedule", new ScheduleInfo(replaced.Info) { OverlapSkipped = 0 });
-            await twin.DiffersAsync(Differences.SupersededActions, () => twin.CallAsync(schedule.Describe()));
+            await twin.DiffersAsync(ScheduleDifferences.SupersededActions, () => twin.CallAsync(schedule.Describe()));
         }
         else
         {
@@ -122,7 +123,7 @@ public sealed class ScheduleTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(schedule.Create(definition => definition.Policies = new() { OverlapPolicy = Overlap.AllowAll }));
         await TriggerAsync("2020-01-01T00:00:00Z");
         await TriggerAsync("2020-01-01T00:00:01Z");
-        await twin.DiffersAsync(Differences.TriggersInOneSecond, () => TriggerAsync("2020-01-01T00:00:01.5Z"));
+        await twin.DiffersAsync(ScheduleDifferences.TriggersInOneSecond, () => TriggerAsync("2020-01-01T00:00:01.5Z"));
 
         // Temporal loses a patch that it has not yet applied when the next arrives. The note shows when one has been.
         async Task TriggerAsync(string time)
@@ -156,9 +157,9 @@ public sealed class ScheduleTwinTests(TwinServers servers) : TwinTest(servers)
         }
 
         twin.Case = "";
-        await twin.DiffersAsync(Differences.LenientRequests, () =>
+        await twin.DiffersAsync(ReplyDifferences.LenientRequests, () =>
             twin.CallAsync(new TwinSchedule(twin).Create().With(create => create.RequestId = "")));
-        await twin.DiffersAsync(Differences.BadRequests, async () =>
+        await twin.DiffersAsync(ReplyDifferences.BadRequests, async () =>
         {
             await twin.CallAsync(new TwinSchedule(twin, "").Create());
             await twin.CallAsync(new TwinSchedule(twin, "idle").Create(definition => definition.Action = null));

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.OperatorService.V1;
@@ -15,7 +16,8 @@ public sealed class SearchAttributeTwinTests(TwinServers servers) : TwinTest(ser
         await twin.CallAsync(new ListSearchAttributesRequest());
         await RegisterAsync(twin);
         await twin.CallAsync(Add("Account", IndexedValueType.Keyword));
-        await twin.DiffersAsync(Differences.AttributeOfAnotherType, () => twin.CallAsync(Add("Account", IndexedValueType.Int)));
+        await twin.DiffersAsync(
+            SearchDifferences.AttributeOfAnotherType, () => twin.CallAsync(Add("Account", IndexedValueType.Int)));
         await twin.CallAsync(new ListSearchAttributesRequest());
 
         string[] reserved = ["WorkflowId", "BuildIds", "TemporalAnything", "Memo", "NamespaceId"];
@@ -80,7 +82,7 @@ public sealed class SearchAttributeTwinTests(TwinServers servers) : TwinTest(ser
         await workflow.RunTaskAsync([TwinCommands.ContinueAsNew(next => next.SearchAttributes = Values(("Price", "2.5")))]);
         await workflow.InspectAsync();
         await workflow.RunTaskAsync([Upsert(Values(("Price", "null")))]);
-        await twin.DiffersAsync(Differences.NullAttribute, () => twin.CallAsync(workflow.Describe()));
+        await twin.DiffersAsync(SearchDifferences.NullAttribute, () => twin.CallAsync(workflow.Describe()));
     });
 
     private static AddSearchAttributesRequest Add(string name, IndexedValueType type) =>

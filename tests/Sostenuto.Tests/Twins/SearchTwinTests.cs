@@ -1,6 +1,7 @@
 using System.Text.RegularExpressions;
 using Google.Protobuf.WellKnownTypes;
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinAttributes;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
@@ -76,9 +77,13 @@ public sealed class SearchTwinTests(TwinServers servers) : TwinTest(servers)
     {
         await StartRunsAsync(twin);
         foreach (var query in Spellings) await SearchAsync(twin, query);
-        foreach (var query in Extensions) await twin.DiffersAsync(Differences.FilterSpellings, () => SearchAsync(twin, query));
-        await twin.DiffersAsync(Differences.MissedEquality, () => SearchAsync(twin, "Account = 'a%\"b'"));
-        await twin.DiffersAsync(Differences.FilterAccidents, async () =>
+        foreach (var query in Extensions)
+        {
+            await twin.DiffersAsync(SearchDifferences.FilterSpellings, () => SearchAsync(twin, query));
+        }
+
+        await twin.DiffersAsync(SearchDifferences.MissedEquality, () => SearchAsync(twin, "Account = 'a%\"b'"));
+        await twin.DiffersAsync(SearchDifferences.FilterAccidents, async () =>
         {
             await SearchAsync(twin, "Count = 1 FOR UPDATE");
             await SearchAsync(twin, "Account = X'41'");
@@ -94,7 +99,7 @@ public sealed class SearchTwinTests(TwinServers servers) : TwinTest(servers)
         while (!list.NextPageToken.IsEmpty);
 
         list.NextPageToken = ByteString.CopyFromUtf8("no token");
-        await twin.DiffersAsync(Differences.BadRequests, () => twin.CallAsync(list));
+        await twin.DiffersAsync(ReplyDifferences.BadRequests, () => twin.CallAsync(list));
         await twin.CallAsync(new ListWorkflowExecutionsRequest { Query = "GROUP BY ExecutionStatus" });
         string[] queries = ["", "GROUP BY ExecutionStatus", "Count = 1 GROUP BY ExecutionStatus", "Ticket = 'ticket-17'"];
         foreach (var query in queries)
@@ -125,11 +130,11 @@ public sealed class SearchTwinTests(TwinServers servers) : TwinTest(servers)
 
     private static Difference DifferenceOf(string query) => new (string Pattern, Difference Difference)[]
     {
-        (@"^(Count|Price) .*STARTS_WITH '|^(Due|CloseTime) .*STARTS_WITH", Differences.FilterAccidents),
-        (@"STARTS_WITH 'acme'|^Tags .*'Rush'", Differences.FilterCase),
-        (@"^Paid .*BETWEEN", Differences.FilterSpellings),
-        (@"^Due (=|!=|IN|BETWEEN|NOT)", Differences.MissedEquality),
-        (@"^CloseTime (!=|>=|NOT)", Differences.OpenCloseTime),
+        (@"^(Count|Price) .*STARTS_WITH '|^(Due|CloseTime) .*STARTS_WITH", SearchDifferences.FilterAccidents),
+        (@"STARTS_WITH 'acme'|^Tags .*'Rush'", SearchDifferences.FilterCase),
+        (@"^Paid .*BETWEEN", SearchDifferences.FilterSpellings),
+        (@"^Due (=|!=|IN|BETWEEN|NOT)", SearchDifferences.MissedEquality),
+        (@"^CloseTime (!=|>=|NOT)", SearchDifferences.OpenCloseTime),
     }.FirstOrDefault(each => Regex.IsMatch(query, each.Pattern)).Difference;
 
     /// <summary>Three runs stay open, one completes and one is terminated. The last has no attributes.</summary>

@@ -11,7 +11,8 @@ public sealed class TaskQueueTwinTests(TwinServers servers) : TwinTest(servers)
     public Task A_queue_is_described_with_its_workers_and_their_rates() => CompareAsync(async twin =>
     {
         var workflow = new TwinWorkflow(twin);
-        await twin.CallAsync(new DescribeTaskQueueRequest { TaskQueue = workflow.Queue, ReportStats = true, ReportConfig = true });
+        await twin.CallAsync(
+            new DescribeTaskQueueRequest { TaskQueue = workflow.Queue, ReportStats = true, ReportConfig = true });
 
         await twin.QuietlyAsync(workflow.Start());
         var task = await twin.QuietlyAsync<PollWorkflowTaskQueueResponse>(workflow.Poll());

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using static Sostenuto.Tests.Twins.Harness.TwinUpdates;
 using Operation = Temporalio.Api.WorkflowService.V1.ExecuteMultiOperationRequest.Types.Operation;
 using Stage = Temporalio.Api.Enums.V1.UpdateWorkflowExecutionLifecycleStage;
@@ -38,8 +39,8 @@ public sealed class UpdateTwinTests(TwinServers servers) : TwinTest(servers)
         await twin.CallAsync(Complete(task).Answering(Reject(task)));
         twin.Record("The rejected update", await call);
         await workflow.InspectAsync();
-        await twin.DiffersAsync(Differences.RejectedUpdatePoll, () => twin.CallAsync(PollUpdate(workflow, "first")));
-        await twin.DiffersAsync(Differences.UpdateAdmitted, () => twin.CallAsync(workflow.Update("second", Stage.Admitted)));
+        await twin.DiffersAsync(RunDifferences.RejectedUpdatePoll, () => twin.CallAsync(PollUpdate(workflow, "first")));
+        await twin.DiffersAsync(RunDifferences.UpdateAdmitted, () => twin.CallAsync(workflow.Update("second", Stage.Admitted)));
     });
 
     [ServerFact]

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Common.V1;
 
 namespace Sostenuto.Tests.Twins;
@@ -41,8 +42,8 @@ public sealed class VerdictTests
     [Fact]
     public void A_listed_difference_that_does_not_show_is_reported()
     {
-        Exchange[] transcript = [new("call", Started(NewId()), Differences.RepeatedReset)];
-        Assert.Contains(Differences.RepeatedReset.Case, Assert.Single(Verdict.Of(transcript, transcript)));
+        Exchange[] transcript = [new("call", Started(NewId()), ResetDifferences.RepeatedReset)];
+        Assert.Contains(ResetDifferences.RepeatedReset.Case, Assert.Single(Verdict.Of(transcript, transcript)));
     }
 
     private static string NewId() => Guid.NewGuid().ToString();

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.TaskQueue.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
@@ -16,7 +17,7 @@ public sealed class WorkflowTaskTwinTests(TwinServers servers) : TwinTest(server
         await twin.CallAsync(FailTask(await workflow.PollAsync()));
         await workflow.InspectAsync();
         var task = await workflow.PollAsync();
-        foreach (var client in new[] { "temporal-cli", "temporal-ui", "temporal-dotnet" })
+        foreach (var client in (string[])["temporal-cli", "temporal-ui", "temporal-dotnet"])
         {
             twin.Case = twin.ClientName = client;
             await workflow.InspectAsync();
@@ -35,7 +36,7 @@ public sealed class WorkflowTaskTwinTests(TwinServers servers) : TwinTest(server
         await workflow.StartAsync();
         await twin.CallAsync(FailTask(await workflow.PollAsync()));
         await twin.CallAsync(workflow.Signal());
-        await twin.DiffersAsync(Differences.EventBetweenAttempts, () => workflow.InspectAsync());
+        await twin.DiffersAsync(RunDifferences.EventBetweenAttempts, () => workflow.InspectAsync());
         await workflow.RunTaskAsync([Finish()]);
         await workflow.InspectAsync();
     });
@@ -138,7 +139,7 @@ public sealed class WorkflowTaskTwinTests(TwinServers servers) : TwinTest(server
     {
         var large = Marker().With(c => c.RecordMarkerCommandAttributes.Details["data"] = Text(new string('x', 2 * 1024 * 1024)));
         (Difference, Command[])[] cases =
-            [(Differences.CommandAfterClose, [Finish(), Timer()]), (Differences.OversizedCommand, [large])];
+            [(RunDifferences.CommandAfterClose, [Finish(), Timer()]), (RunDifferences.OversizedCommand, [large])];
         foreach (var (index, (difference, commands)) in cases.Index())
         {
             var workflow = new TwinWorkflow(twin, twin.Case = $"case-{index}");

@@ -1,4 +1,5 @@
 using Sostenuto.Tests.Twins.Harness;
+using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Common.V1;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
@@ -47,7 +48,7 @@ public sealed class WorkflowTwinTests(TwinServers servers) : TwinTest(servers)
         await workflow.InspectAsync();
         await twin.CallAsync(workflow.Signal());
         await workflow.RunTaskAsync([Memo("note", Json("null"))]);
-        await twin.DiffersAsync(Differences.NullMemo, () => twin.CallAsync(workflow.Describe()));
+        await twin.DiffersAsync(RunDifferences.NullMemo, () => twin.CallAsync(workflow.Describe()));
     });
 
     [ServerFact]
@@ -66,7 +67,7 @@ public sealed class WorkflowTwinTests(TwinServers servers) : TwinTest(servers)
     public Task The_id_policies_against_each_kind_of_earlier_run() => CompareAsync(async twin =>
     {
         var cases = (
-            from ending in new[] { "open", "completed", "failed" }
+            from ending in (string[])["open", "completed", "failed"]
             from reuse in Enum.GetValues<WorkflowIdReusePolicy>()
             from conflict in Enum.GetValues<WorkflowIdConflictPolicy>()
             where ending == "open" || conflict == default
@@ -147,7 +148,7 @@ public sealed class WorkflowTwinTests(TwinServers servers) : TwinTest(servers)
     [ServerFact]
     public Task A_run_times_out() => CompareAsync(async twin =>
     {
-        foreach (var isOfRun in new[] { true, false })
+        foreach (var isOfRun in (bool[])[true, false])
         {
             var workflow = new TwinWorkflow(twin, $"timeout-{isOfRun}");
             await workflow.StartAsync(

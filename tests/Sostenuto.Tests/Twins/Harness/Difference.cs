@@ -8,4 +8,4 @@ namespace Sostenuto.Tests.Twins.Harness;
 /// For a difference that shows in many answers, this picks the mismatches that it explains, in every test. Any other difference
 /// explains only the calls that a script makes inside <see cref="Twin.DiffersAsync"/>.
 /// </param>
-internal sealed record Difference(string Case, string Temporal, string Sostenuto, Func<Mismatch, bool> Covers);
+internal sealed record Difference(string Case, string Temporal, string Sostenuto, Func<Mismatch, bool> Covers = null);

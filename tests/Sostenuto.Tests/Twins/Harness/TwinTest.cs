@@ -1,8 +1,10 @@
+using Sostenuto.Tests.Twins.Listed;
+
 namespace Sostenuto.Tests.Twins.Harness;
 
 /// <summary>
-/// A twin test sends one script of calls to Temporal's own server and to Sostenuto, and compares the answers. The two must agree in
-/// everything but what <see cref="Masks"/> hides and <see cref="Differences"/> lists.
+/// A twin test sends one script of calls to Temporal's own server and to Sostenuto, and compares the answers. The two must agree
+/// in everything but what <see cref="Masks"/> hides and <see cref="Differences"/> lists.
 /// </summary>
 [SlowTier]
 public abstract class TwinTest(TwinServers servers)

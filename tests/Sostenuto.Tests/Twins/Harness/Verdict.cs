@@ -1,9 +1,13 @@
+using Sostenuto.Tests.Twins.Listed;
+
 namespace Sostenuto.Tests.Twins.Harness;
 
 /// <summary>Holds two transcripts of one script against each other, and against the list of differences.</summary>
 internal static class Verdict
 {
-    /// <summary>Returns a line for each mismatch that is not listed, and for each listed difference that failed to show.</summary>
+    /// <summary>
+    /// Returns a line for each mismatch that is not listed, and for each listed difference that failed to show.
+    /// </summary>
     public static List<string> Of(IReadOnlyList<Exchange> temporal, IReadOnlyList<Exchange> sostenuto)
     {
         var problems = new List<string>();
@@ -13,7 +17,8 @@ internal static class Verdict
         foreach (var (theirs, ours) in temporal.Zip(sostenuto))
         {
             if (theirs.Call != ours.Call) return [.. problems, $"The scripts part ways: {theirs.Call}, against {ours.Call}"];
-            var unlisted = comparison.Compare(theirs.Answer, ours.Answer).Where(mismatch => !Differences.Cover(mismatch)).ToList();
+            var unlisted =
+                comparison.Compare(theirs.Answer, ours.Answer).Where(mismatch => !Differences.Cover(mismatch)).ToList();
             if (theirs.Excuse is not null)
             {
                 if (unlisted.Count > 0) unshown.Remove(theirs.Excuse);
@@ -27,8 +32,13 @@ internal static class Verdict
                 select $"{theirs.Call}: {mismatch}");
         }
 
-        if (temporal.Count != sostenuto.Count) problems.Add($"Temporal answered {temporal.Count} calls, Sostenuto {sostenuto.Count}.");
-        problems.AddRange(unshown.Select(difference => $"The servers agree, but the list says that they differ: {difference.Case}"));
+        if (temporal.Count != sostenuto.Count)
+        {
+            problems.Add($"Temporal answered {temporal.Count} calls, Sostenuto {sostenuto.Count}.");
+        }
+
+        problems.AddRange(
+            unshown.Select(difference => $"The servers agree, but the list says that they differ: {difference.Case}"));
         return problems;
     }
 }
