@@ -50,14 +50,22 @@ internal static class WorkflowUpdates
     /// <summary>Gives the updates that a closed run never answered to the new run, whose first task is yet to start.</summary>
     public static void HandOver(Step closed, Step next)
     {
+        var hasUnsent = false;
         foreach (var update in closed.Run.WaitingUpdates.Values.OrderBy(update => update.Number).ToList())
         {
             if (update.Pinned || update.Request.IsEmpty) continue;
-            if (!IsKnown(next.Run, update.Id)) Enqueue(next.Run, update.Id, update.Request, pinned: false);
+            if (!IsKnown(next.Run, update.Id))
+            {
+                Enqueue(next.Run, update.Id, update.Request, pinned: false);
+                hasUnsent |= update.Number > closed.Run.Bookkeeping.UpdatesSent;
+            }
+
             closed.Run.WaitingUpdates.Put(update.Id, new() { Id = update.Id, PassedToRunId = next.Run.Id.ToString() });
         }
 
-        if (next.Run.WaitingUpdates.Count > 0) ScheduleTask(next);
+        // An update that a worker has been sent does not end the new run's delay. A worker that ignores it each time that it
+        // closes a run would otherwise make a cron or a retry go round without a pause.
+        if (hasUnsent) ScheduleTask(next);
     }
 
     /// <summary>

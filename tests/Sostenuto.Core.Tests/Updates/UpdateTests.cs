@@ -1,4 +1,5 @@
 using Sostenuto.Core.Updates;
+using Sostenuto.Core.WorkflowTasks;
 
 namespace Sostenuto.Core.Tests.Updates;
 
@@ -70,6 +71,25 @@ public sealed class UpdateTests
         Assert.Equal("AcceptedUpdateCompletedWorkflow", UpdateStatus.Of(closed, "accepted").Failure.ApplicationFailureInfo.Type);
         Assert.Equal(run.Run.Id, UpdateStatus.Of(closed, "late").PassedTo);
         Assert.Equal("late", Assert.Single(run.Pass(1).PollTask().Task.Response.Messages).ProtocolInstanceId);
+    }
+
+    [Fact]
+    public void An_update_that_the_worker_ignores_while_it_closes_a_run_waits_for_the_next_cron_tick()
+    {
+        var run = new Scenario().Start(start => start.CronSchedule = "@every 24h").Update("u")
+            .PollTask().Complete(CompleteWorkflow());
+
+        Assert.True(WorkflowTaskScheduling.IsDelayed(run.Run));
+        Assert.Equal("u", Assert.Single(run.Pass(2 * 86_400).PollTask().Task.Response.Messages).ProtocolInstanceId);
+    }
+
+    [Fact]
+    public void An_update_that_comes_while_a_cron_run_closes_ends_the_wait_for_the_next_tick()
+    {
+        var run = new Scenario().Start(start => start.CronSchedule = "@every 24h").Pass(86_400)
+            .PollTask().Update("late").Complete(CompleteWorkflow());
+
+        Assert.Equal("late", Assert.Single(run.PollTask().Task.Response.Messages).ProtocolInstanceId);
     }
 
     [Fact]
