@@ -76,7 +76,7 @@ internal static class Overlaps
         if (!MayStart(schedule, action)) return;
         if (record.Limited && !action.Manual && --record.Remaining == 0) ScheduleClock.Aim(schedule, context.Now);
 
-        action.WorkflowId = ScheduledRuns.FreeWorkflowId(schedule, action);
+        action.WorkflowId = ScheduledRuns.FreeWorkflowId(schedule, action, context.Limits);
         action.RunId = context.NewId().ToString();
         if (record.Running.Count >= MostTracked && record.Running.FirstOrDefault(a => a.StartedAt != 0) is { } oldest)
         {

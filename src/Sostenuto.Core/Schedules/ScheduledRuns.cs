@@ -1,5 +1,7 @@
 using System.Globalization;
+using System.Text;
 using Sostenuto.Core.Outbox;
+using Sostenuto.Core.Requests;
 using Sostenuto.Core.Runs;
 using Sostenuto.Core.Search;
 using Sostenuto.Core.Time;
@@ -17,23 +19,30 @@ internal static class ScheduledRuns
     private const string TimeAttribute = "TemporalScheduledStartTime";
 
     public static string WorkflowId(Schedule definition, ScheduledAction action) =>
-        definition.Policies.KeepOriginalWorkflowId && action.Overlap != (int)ScheduleOverlapPolicy.AllowAll
-            ? definition.Action.StartWorkflow.WorkflowId
-            : string.Create(
-                CultureInfo.InvariantCulture, $"{definition.Action.StartWorkflow.WorkflowId}-{Time(action.Nominal):s}Z");
+        definition.Action.StartWorkflow.WorkflowId + TimeSuffix(definition, action);
 
     /// <summary>
     /// Ids hold whole seconds, so a trigger can have the id of another action whose run is still open. The later action then
-    /// gets a suffix: -2, -3 and so on.
+    /// gets a number: -2, -3 and so on. If the id would then be too long, the part that the user chose is shortened.
     /// </summary>
-    public static string FreeWorkflowId(ScheduleMachine schedule, ScheduledAction action)
+    public static string FreeWorkflowId(ScheduleMachine schedule, ScheduledAction action, Limits limits)
     {
-        var usual = WorkflowId(schedule.Definition, action);
-        var taken = schedule.Record.Running.Select(other => other.WorkflowId)
-            .Where(id => id.StartsWith(usual, StringComparison.Ordinal))
-            .ToHashSet();
-        var free = usual;
-        for (var number = 2; taken.Contains(free); number++) free = FormattableString.Invariant($"{usual}-{number}");
+        var free = WorkflowId(schedule.Definition, action);
+        if (schedule.Record.Running.All(other => other.WorkflowId != free)) return free;
+
+        var taken = schedule.Record.Running.Select(other => other.WorkflowId).ToHashSet();
+        var stem = schedule.Definition.Action.StartWorkflow.WorkflowId;
+        for (var number = 2; taken.Contains(free); number++)
+        {
+            var suffix = FormattableString.Invariant($"{TimeSuffix(schedule.Definition, action)}-{number}");
+            while (stem is not "" && Encoding.UTF8.GetByteCount(stem) + suffix.Length > limits.NameBytes)
+            {
+                stem = Excerpt.Cut(stem, stem.Length - 1, mark: "");
+            }
+
+            free = stem + suffix;
+        }
+
         return free;
     }
 
@@ -90,4 +99,9 @@ internal static class ScheduledRuns
     }
 
     private static DateTimeOffset Time(long micros) => DateTimeOffset.FromUnixTimeSeconds(micros / Micros.Second);
+
+    private static string TimeSuffix(Schedule definition, ScheduledAction action) =>
+        definition.Policies.KeepOriginalWorkflowId && action.Overlap != (int)ScheduleOverlapPolicy.AllowAll
+            ? ""
+            : string.Create(CultureInfo.InvariantCulture, $"-{Time(action.Nominal):s}Z");
 }

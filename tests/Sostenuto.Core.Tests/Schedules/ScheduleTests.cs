@@ -113,6 +113,18 @@ public sealed class ScheduleTests
     }
 
     [Fact]
+    public void A_numbered_id_stays_within_the_limit_on_ids()
+    {
+        var longest = new string('a', 975) + "\U0001F4C5";
+        var schedule = new ScheduleScenario(Policy.AllowAll, each => each.Action.StartWorkflow.WorkflowId = longest);
+
+        schedule.Patch(new() { TriggerImmediately = new() }).Patch(new() { TriggerImmediately = new() }).Pass(0);
+
+        var time = Micros.ToText(Scenario.Epoch);
+        Assert.Equal([$"{longest}-{time}", $"{new string('a', 975)}-{time}-2"], schedule.Started.Select(run => run.Target));
+    }
+
+    [Fact]
     public void A_pause_outdates_the_conflict_token_and_a_trigger_does_not()
     {
         var schedule = new ScheduleScenario(Policy.Skip);
