@@ -33,11 +33,13 @@ internal static class EarlierRequests
         var latest = new EarlierRun
         {
             RunId = previous.Id.ToString(),
+            ExpiresAt = step.Now + step.Context.RetentionMicros,
             Signals = { previous.SignalRequests.Keys.Where(id => id != Key).Select(Hash) },
             Updates = { previous.Updates.Keys.Select(Hash) },
         };
+        var kept = Runs(previous).Where(each => each.ExpiresAt >= step.Now).Select(each => each.Clone());
         var (index, requests) = (new SignalReceipt(), 0);
-        foreach (var earlier in Runs(previous).Select(each => each.Clone()).Prepend(latest))
+        foreach (var earlier in kept.Prepend(latest))
         {
             if (index.EarlierRuns.Count == MostRuns || requests >= EnoughRequests) break;
             if (!keepsUpdates) earlier.Updates.Clear();

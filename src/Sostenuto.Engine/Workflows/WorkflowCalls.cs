@@ -16,9 +16,9 @@ internal sealed class WorkflowCalls(NamespaceRegistry namespaces, WorkflowRuns r
         WorkflowSignals.Validate(request, address.Namespace.Limits);
         using var visit = runs.Visit(address.Namespace, address.WorkflowId);
         using var turn = await visit.TakeTurnAsync();
-        turn.Apply(
-            await turn.FindSignalledAsync(await turn.RequireAsync(address.RunId), request.RequestId),
-            step => WorkflowSignals.Deliver(step, request));
+        var run = await turn.RequireAsync(address.RunId);
+        if (address.RunId is null) run = await turn.FindSignalledAsync(run, request.RequestId);
+        turn.Apply(run, step => WorkflowSignals.Deliver(step, request));
         await turn.CommitAsync();
         return new();
     }

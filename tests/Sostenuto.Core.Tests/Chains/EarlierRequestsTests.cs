@@ -1,4 +1,5 @@
 using Sostenuto.Core.Chains;
+using Sostenuto.Core.Time;
 
 namespace Sostenuto.Core.Tests.Chains;
 
@@ -18,6 +19,18 @@ public sealed class EarlierRequestsTests
         Assert.Empty(EarlierRequests.MayHaveSignal(run.Reload().Run, "signal-0"));
         Assert.Equal([run.Past[2].Load().Id], EarlierRequests.MayHaveSignal(run.Run, "signal-1"));
         Assert.Empty(EarlierRequests.MayHaveSignal(run.Run, "another"));
+    }
+
+    [Fact]
+    public void A_chain_forgets_a_run_that_retention_has_deleted()
+    {
+        var run = new Scenario(ShortRuns) { RetentionMicros = Micros.Hour }.Start().Signal("signal")
+            .PollTask().Complete(ContinueAsNewRun()).Pass(3_600).PollTask().Complete(ContinueAsNewRun());
+        Assert.Single(EarlierRequests.MayHaveSignal(run.Run, "signal"));
+
+        run.Pass(1).PollTask().Complete(ContinueAsNewRun());
+
+        Assert.Empty(run.Run.SignalRequests.Keys);
     }
 
     [Fact]

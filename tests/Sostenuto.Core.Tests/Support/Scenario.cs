@@ -39,6 +39,8 @@ internal sealed class Scenario(Limits limits = null)
 
     public FeatureGate Features { get; init; } = FeatureGate.Open;
 
+    public long RetentionMicros { get; init; }
+
     /// <summary>Of the current run.</summary>
     public StoredWorld World { get; private set; } = new(new("00000000-0000-0000-0000-0000000000bb"));
 
@@ -154,6 +156,7 @@ internal sealed class Scenario(Limits limits = null)
         {
             RetryStandard = RetryStandard,
             Features = Features,
+            RetentionMicros = RetentionMicros,
         };
 
     public Scenario Reload()

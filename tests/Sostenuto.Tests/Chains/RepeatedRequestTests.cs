@@ -42,6 +42,11 @@ public sealed class RepeatedRequestTests : ServerTest
 
         await Service.SignalWorkflowExecutionAsync(new(tip) { RequestId = "another tip" });
         Assert.Equal(10, await Current.QueryAsync(a => a.Balance()));
+
+        // A caller who names the new run means that run to have the signal.
+        tip.WorkflowExecution.RunId = (await Current.DescribeAsync()).RunId;
+        await Service.SignalWorkflowExecutionAsync(tip);
+        Assert.Equal(15, await Current.QueryAsync(a => a.Balance()));
     }
 
     [ServerFact]
