@@ -13,8 +13,12 @@ internal static class RetryDefaultsMap
     private const string Backoff = "BackoffCoefficient";
     private const string Attempts = "MaximumAttempts";
 
-    private static readonly ValueForm<double> Coefficient =
-        new("a number from 1 up", text => Real(text) is >= 1 and var number ? number : null, NumberText.Print);
+    private static readonly ValueForm<long> FirstWait =
+        ValueForms.Duration.WithZeroAsDefault(RetryDefaults.Standard.InitialIntervalMicros);
+
+    private static readonly ValueForm<double> Coefficient = new ValueForm<double>(
+        "a number from 1 up", text => Real(text) is (0 or >= 1) and var number ? number : null, NumberText.Print)
+        .WithZeroAsDefault(RetryDefaults.Standard.BackoffCoefficient);
 
     private static readonly ValueForm<int> AttemptCount = new(
         "a whole number from 0 up",
@@ -27,7 +31,7 @@ internal static class RetryDefaultsMap
         var standard = RetryDefaults.Standard;
         return new()
         {
-            InitialIntervalMicros = Field(Initial, ValueForms.PositiveDuration) ?? standard.InitialIntervalMicros,
+            InitialIntervalMicros = Field(Initial, FirstWait) ?? standard.InitialIntervalMicros,
             MaximumIntervalCoefficient = Field(Maximum, ValueForms.Factor) ?? standard.MaximumIntervalCoefficient,
             BackoffCoefficient = Field(Backoff, Coefficient) ?? standard.BackoffCoefficient,
             MaximumAttempts = Field(Attempts, AttemptCount) ?? standard.MaximumAttempts,

@@ -67,6 +67,8 @@ public sealed class TemporalKeyTests
     [InlineData("frontend.rps: [{ value: 1, constraints: { namespace: a } }, { value: 2 }]", "2 all", "the whole server")]
     [InlineData("frontend.namespaceRPS: [{ value: 1, constraints: { shardId: 1 } }, { value: 2 }]", "2 all", "by shardID")]
     [InlineData("frontend.rps:\nfrontend.namespaceRPS: 2", "2 all", "frontend.rps has no value")]
+    [InlineData(Policy + ": { InitialIntervalInSeconds: 0 }", "{} all", "the default of 1s is used")]
+    [InlineData(Policy + ": { BackoffCoefficient: 0 }", "{} all", "the default of 2 is used")]
     [InlineData(Policy + ": { MaximumIntervalInSeconds: 9 }", "{} all", "'MaximumIntervalInSeconds' has no effect")]
     public void What_temporal_starts_with_but_does_not_obey_gets_a_warning(string yaml, string shown, string warning)
     {
