@@ -40,6 +40,16 @@ internal sealed class FeatureDirectory(NodeStatus self, ICluster? cluster, Topol
         if (before.Except(features).ToList() is [_, ..] lost) logger.FeaturesLost(remote, Printable.Of(string.Join(", ", lost)));
     }
 
+    /// <summary>
+    /// A cluster that is added to a namespace copies all that the namespace has. Nothing records which features are in use
+    /// there, so the operator is warned rather than refused.
+    /// </summary>
+    public void WarnIfOlder(string added, string namespaceName)
+    {
+        if (OfThisCluster.Except(topology.FeaturesOf(added)).ToList() is not [_, ..] lacking) return;
+        logger.OlderClusterAdded(added, Printable.Of(namespaceName), string.Join(", ", lacking));
+    }
+
     /// <summary>As the status of the cluster and the log name the node. A server that is alone has only an API address.</summary>
     private static string AddressOf(NodeStatus node) => node.Address is "" ? node.ApiAddress : node.Address;
 }

@@ -51,7 +51,7 @@ internal sealed class ReplicationEngine : IDisposable
 
         Clusters = new(topology, namespaces, features, dialer);
         Newcomers = new(topology, namespaces, searches, settings, clock);
-        Sync = new(topology, namespaces, Newcomers, links, store.Replication, router);
+        Sync = new(topology, namespaces, features, Newcomers, links, store.Replication, router);
         Failover = new(topology, namespaces, Sync, new(topology, namespaces, Sync, drains, stopping), links, logger);
         var reader = new TaskReader(store.Replication, feeds, new(store, namespaces), settings);
         Fetches = new(topology, new(namespaces), features, log, feeds, reader, router);

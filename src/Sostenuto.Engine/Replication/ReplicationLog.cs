@@ -20,6 +20,12 @@ internal static partial class ReplicationLog
         + "namespaces that it shares, and it may mishandle whatever uses them already.")]
     public static partial void FeaturesLost(this ILogger logger, string cluster, string features);
 
+    [LoggerMessage(
+        LogLevel.Warning,
+        "Cluster {Cluster} is being added to namespace {Namespace}, but runs an older release, without the features {Features}. "
+        + "It may mishandle whatever uses them in that namespace already. Upgrade it before you fail over to it.")]
+    public static partial void OlderClusterAdded(this ILogger logger, string cluster, string @namespace, string features);
+
     [LoggerMessage(LogLevel.Error, "A namespace of cluster {Cluster} cannot be replicated to this one. {Cause}")]
     public static partial void NamespaceNotPlaced(this ILogger logger, string cluster, string cause);
 

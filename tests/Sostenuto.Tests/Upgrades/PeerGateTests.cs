@@ -23,6 +23,16 @@ public sealed class PeerGateTests : SitesTest
     }
 
     [ServerFact]
+    public async Task Adding_an_older_cluster_to_a_namespace_is_logged()
+    {
+        var (east, _) = await PairWithOlderAsync();
+
+        var warning = Assert.Single(east.Log.Lines, line => line.Text.Contains("runs an older release")).Text;
+        Assert.Contains("Cluster west is being added to namespace default", warning);
+        Assert.Contains(Feature.ManyScheduleExclusions.Name, warning);
+    }
+
+    [ServerFact]
     public async Task Taking_an_older_cluster_off_the_namespace_opens_the_gate()
     {
         var (east, west) = await PairWithOlderAsync();

@@ -1,3 +1,4 @@
+using Sostenuto.Engine.Features;
 using Sostenuto.Engine.Namespaces;
 using Sostenuto.Engine.Replication.Remotes;
 using Sostenuto.Engine.Routing;
@@ -9,6 +10,7 @@ namespace Sostenuto.Engine.Replication.Placing;
 internal sealed class NamespaceSync(
     Topology topology,
     NamespaceRegistry namespaces,
+    FeatureDirectory features,
     Newcomers newcomers,
     RemoteLinks links,
     IReplicationStore store,
@@ -60,11 +62,12 @@ internal sealed class NamespaceSync(
     }
 
     /// <summary>Asks each cluster that a change adds whether it can take the namespace on.</summary>
-    public Task ProposeAsync(NamespaceRecord? before, NamespaceRecord after)
+    public async Task ProposeAsync(NamespaceRecord? before, NamespaceRecord after)
     {
-        var added = (after.Placement?.Clusters ?? []).Except(before?.Placement?.Clusters ?? []).Except([topology.Name]);
-        return Task.WhenAll(added.Select(cluster => links.CallAsync<ProposeNamespaceRequest, ProposeNamespaceResponse>(
+        var added = (after.Placement?.Clusters ?? []).Except(before?.Placement?.Clusters ?? []).Except([topology.Name]).ToList();
+        await Task.WhenAll(added.Select(cluster => links.CallAsync<ProposeNamespaceRequest, ProposeNamespaceResponse>(
             cluster, parties => new() { Parties = parties, Record = Placements.Shared(after) })));
+        if (before is not null) added.ForEach(cluster => features.WarnIfOlder(cluster, after.Name));
     }
 
     public async Task<SyncNamespaceResponse> AnswerAsync(SyncNamespaceRequest request)
