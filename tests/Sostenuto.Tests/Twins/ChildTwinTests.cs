@@ -1,9 +1,9 @@
 using Sostenuto.Tests.Twins.Harness;
 using Sostenuto.Tests.Twins.Listed;
 using Temporalio.Api.Command.V1;
-using ParentClosePolicy = Temporalio.Api.Enums.V1.ParentClosePolicy;
 using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
+using ParentClosePolicy = Temporalio.Api.Enums.V1.ParentClosePolicy;
 
 namespace Sostenuto.Tests.Twins;
 

@@ -1,10 +1,10 @@
 using Sostenuto.Tests.Twins.Harness;
 using Sostenuto.Tests.Twins.Listed;
+using static Sostenuto.Tests.Twins.Harness.TwinCommands;
 using static Sostenuto.Tests.Twins.Harness.TwinUpdates;
+using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
 using Operation = Temporalio.Api.WorkflowService.V1.ExecuteMultiOperationRequest.Types.Operation;
 using Stage = Temporalio.Api.Enums.V1.UpdateWorkflowExecutionLifecycleStage;
-using static Sostenuto.Tests.Twins.Harness.TwinCommands;
-using static Sostenuto.Tests.Twins.Harness.TwinWorkflow;
 
 namespace Sostenuto.Tests.Twins;
 

@@ -42,7 +42,7 @@ public sealed class RunCacheTests : ServerTest
         var reads = Store.RunReads;
         await RefusedAsync(Code.NotFound, "Workflow task not found", () => Manual.CompleteAsync(completed));
         var activity = Client.GetAsyncActivityHandle("workflow", runId: null, "unknown");
-        for (var i = 0; i < 3; i++) await RefusedAsync(Code.NotFound, "invalid activityID", () => activity.HeartbeatAsync());
+        for (var i = 0; i < 3; i++) await RefusedAsync(Code.NotFound, "cannot find pending", () => activity.HeartbeatAsync());
         Assert.Equal(reads, Store.RunReads);
     }
 
