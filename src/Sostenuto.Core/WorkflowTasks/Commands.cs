@@ -78,7 +78,10 @@ internal static class Commands
         return eager;
     }
 
-    /// <summary>Comes after all the commands, because nothing may stand between their events.</summary>
+    /// <summary>
+    /// Comes after all the commands, because nothing may stand between their events, and after the buffered events, which
+    /// happened earlier.
+    /// </summary>
     public static void CancelUnstartedActivities(Step step, RespondWorkflowTaskCompletedRequest request)
     {
         foreach (var command in request.Commands)

@@ -74,8 +74,8 @@ internal static class WorkflowTaskCompletion
         if (!request.ForceCreateNewWorkflowTask) UpdateRejections.RejectUnanswered(run);
 
         var lastCommandEventId = run.Record.LastEventId;
-        Commands.CancelUnstartedActivities(step, request);
         Inbox.Flush(step);
+        Commands.CancelUnstartedActivities(step, request);
         if (run.Record.LastEventId > lastCommandEventId || request.ForceCreateNewWorkflowTask)
         {
             WorkflowTaskScheduling.Ensure(step);

@@ -119,6 +119,17 @@ public sealed class ActivityTwinTests(TwinServers servers) : TwinTest(servers)
     });
 
     [ServerFact]
+    public Task A_signal_arrives_during_the_task_that_cancels_a_waiting_activity() => CompareAsync(async twin =>
+    {
+        var workflow = await ScheduleAsync(twin);
+        await twin.CallAsync(workflow.Signal());
+        var task = await workflow.PollAsync();
+        await twin.CallAsync(workflow.Signal());
+        await twin.CallAsync(Complete(task, [CancelActivity(5)]));
+        await workflow.InspectAsync();
+    });
+
+    [ServerFact]
     public Task An_activity_is_reset_during_its_first_attempt() => CompareAsync(async twin =>
     {
         var workflow = await ScheduleAsync(twin, a => a.RetryPolicy = new() { InitialInterval = Lasting(600) });
