@@ -60,6 +60,16 @@ public sealed class ResetTwinTests(TwinServers servers) : TwinTest(servers)
     });
 
     [ServerFact]
+    public Task A_run_is_reset_to_the_start_of_a_retried_task() => CompareAsync(async twin =>
+    {
+        var workflow = new TwinWorkflow(twin);
+        await workflow.StartAsync();
+        await twin.CallAsync(FailTask(await workflow.PollAsync()));
+        await workflow.RunTaskAsync([]);
+        await twin.DiffersAsync(ResetDifferences.ResetToRetriedTask, () => twin.CallAsync(workflow.Reset(6)));
+    });
+
+    [ServerFact]
     public Task A_run_is_reset_to_after_it_asked_to_cancel_an_activity() => CompareAsync(async twin =>
     {
         var workflow = new TwinWorkflow(twin);

@@ -95,16 +95,19 @@ internal sealed class RandomTwinScript(Twin twin, int seed)
 
     private async Task PollAsync() => _tasks.Add(await _workflow.PollAsync());
 
-    /// <summary>The events that start or end a task, up to the first request to cancel an activity.</summary>
+    /// <summary>The events that end a task or start its first attempt, up to the first request to cancel an activity.</summary>
     private List<long> ResetPoints() =>
     [
         .. _history
             .TakeWhile(e => e.EventType != EventType.ActivityTaskCancelRequested)
             .Where(e => e.EventId <= _run.WorkflowExecutionInfo.HistoryLength)
-            .Where(e => e.EventType
-                is EventType.WorkflowTaskStarted or EventType.WorkflowTaskCompleted or EventType.WorkflowTaskFailed)
+            .Where(e => e.EventType is EventType.WorkflowTaskCompleted or EventType.WorkflowTaskFailed || StartsFirstAttempt(e))
             .Select(e => e.EventId),
     ];
+
+    private bool StartsFirstAttempt(HistoryEvent @event) =>
+        @event.WorkflowTaskStartedEventAttributes is { } started
+        && _history[(int)started.ScheduledEventId - 1].WorkflowTaskScheduledEventAttributes.Attempt == 1;
 
     private async Task CompleteAsync()
     {

@@ -25,6 +25,11 @@ internal static class ResetDifferences
         "Accepted",
         "Refused. Name the event of the failure.");
 
+    public static readonly Difference ResetToRetriedTask = new(
+        "A reset to the event that starts a retry of a workflow task",
+        "Refused",
+        "Accepted");
+
     public static readonly Difference ResetPastLastEvent = new(
         "A reset to the event that would start or end the pending workflow task",
         "Refused",
