@@ -1,5 +1,6 @@
 namespace Sostenuto.Tests.Cli;
 
+[SlowTier]
 public sealed class AccessCommandTests : IDisposable
 {
     private readonly TempFolder _folder = new();

@@ -3,6 +3,7 @@ using System.Text.Json;
 
 namespace Sostenuto.Tests.Cli;
 
+[SlowTier]
 public sealed class ClusterCommandTests : IDisposable
 {
     // Nothing listens there.

@@ -1,6 +1,7 @@
 namespace Sostenuto.Tests.Cli;
 
 [UsuallyOn(Deployments.Sqlite)]
+[SlowTier]
 public sealed class ManagementCommandTests : ServerTest
 {
     private CommandLine Cli => CommandLine.For(Address);

@@ -76,5 +76,6 @@ public abstract class RandomSearchContract(bool onPostgres) : SearchTest(onPostg
 
     public sealed class OnSqlite() : RandomSearchContract(onPostgres: false);
 
+    [SlowTier]
     public sealed class OnPostgres() : RandomSearchContract(onPostgres: true);
 }
