@@ -1,3 +1,4 @@
+using Google.Protobuf.Collections;
 using Temporalio.Api.Command.V1;
 using Temporalio.Api.Common.V1;
 using Temporalio.Api.History.V1;
@@ -21,7 +22,7 @@ internal sealed class RandomTwinScript(Twin twin, int seed)
     private readonly List<PollActivityTaskQueueResponse> _attempts = [];
 
     private DescribeWorkflowExecutionResponse _run;
-    private IList<HistoryEvent> _history = [];
+    private RepeatedField<HistoryEvent> _history = [];
     private SignalWorkflowExecutionRequest _lastSignal;
     private int _names;
 
