@@ -5,6 +5,9 @@ namespace Sostenuto.Core.Time;
 /// <summary>Durations as Temporal's users write them: <c>90s</c>, <c>1h30m</c>, <c>1.5d</c>, or a bare <c>0</c>.</summary>
 internal static class DurationText
 {
+    /// <summary>The most microseconds that Go's durations hold, which is 292 years.</summary>
+    public const long LongestInGo = long.MaxValue / 1_000;
+
     /// <summary>Returns microseconds, or null if the text is no duration or exceeds <paramref name="longest"/>.</summary>
     public static long? Parse(ReadOnlySpan<char> text, long longest = Micros.Longest)
     {

@@ -11,7 +11,6 @@ namespace Sostenuto.Engine.Settings;
 internal static class TemporalForms
 {
     private const int LargestPage = 1_000_000;
-    private const long LongestInGo = long.MaxValue / 1_000;
 
     /// <summary>The size or count from which the server gives a warning or a hint. With zero, it always does.</summary>
     public static readonly ValueForm<long> Threshold = new(
@@ -40,7 +39,7 @@ internal static class TemporalForms
         Factor.WithZeroAs(double.PositiveInfinity).Parse,
         share => Print(double.IsFinite(share) ? share : 0));
 
-    /// <summary>A duration in Go's syntax, which allows a sign and a Greek mu.</summary>
+    /// <summary>A duration in Go's syntax, which allows a sign.</summary>
     public static readonly ValueForm<long> Interval = Duration with { Parse = ParseInterval };
 
     public static ValueForm<int> PageSize(int usual) => new ValueForm<int>(
@@ -61,10 +60,10 @@ internal static class TemporalForms
 
     private static long? ParseInterval(string text)
     {
-        var unsigned = (text is ['+' or '-', .. var rest] ? rest : text).Replace('\u03bc', '\u00b5');
+        var unsigned = text is ['+' or '-', .. var rest] ? rest : text;
         var parsed = Real(unsigned) * Micros.Second > Micros.Longest
             ? Micros.Longest
-            : Duration.Parse(unsigned) ?? DurationText.Parse(unsigned, LongestInGo);
+            : Duration.Parse(unsigned) ?? DurationText.Parse(unsigned, DurationText.LongestInGo);
         if (parsed is not { } micros) return null;
         return text[0] == '-' ? 0 : Math.Min(micros, Micros.Longest);
     }

@@ -12,9 +12,6 @@ internal static class Literals
 {
     private const string StatusPrefix = "WORKFLOW_EXECUTION_STATUS_";
 
-    /// <summary>The most that Go's durations hold, which is 292 years.</summary>
-    private const long LongestDuration = long.MaxValue / 1_000;
-
     private static readonly WorkflowExecutionStatus[] Statuses = Enum.GetValues<WorkflowExecutionStatus>();
 
     private static readonly Regex HoursMinutesSeconds = new(@"\A([0-9]+):([0-5]?[0-9]):([0-5]?[0-9](?:\.[0-9]+)?)\z");
@@ -86,7 +83,7 @@ internal static class Literals
     {
         var magnitude = text is ['-' or '+', .. var rest] ? rest : text;
         var withUnits = HoursMinutesSeconds.Replace(magnitude, "${1}h${2}m${3}s").Replace(" ", "");
-        var micros = DurationText.Parse(withUnits, LongestDuration);
+        var micros = DurationText.Parse(withUnits, DurationText.LongestInGo);
         return text is ['-', ..] ? -micros : micros;
     }
 
