@@ -9,8 +9,8 @@ internal static partial class ClusterLog
 
     [LoggerMessage(
         LogLevel.Warning,
-        "Node {Node} is of an older release, without the features {Features}. They are held back until it is upgraded or "
-        + "stopped, and it may mishandle whatever uses them already.")]
+        "Node {Node} is of an older release, without the features {Features}. These features are held back until the node "
+        + "is upgraded or stopped. The node may mishandle any workflow or schedule that already uses them.")]
     public static partial void NodeLacksFeatures(this ILogger logger, string node, string features);
 
     [LoggerMessage(LogLevel.Information, "This node has taken {Taken} shards, and now has {Held}.")]

@@ -68,7 +68,7 @@ internal static partial class EngineLog
     [LoggerMessage(
         LogLevel.Warning,
         "Namespace {Namespace}: a worker of task queue {TaskQueue} gets no tasks, because it uses worker versioning ({Field}). "
-        + "This server does not support that. Switch versioning off in the worker's options.")]
+        + "This server does not support versioning. Switch it off in the worker's options.")]
     public static partial void VersionedWorkerRefused(this ILogger logger, string @namespace, string taskQueue, string field);
 
     [LoggerMessage(LogLevel.Error, "The poller autoscaler failed. Polls are answered without its advice.")]

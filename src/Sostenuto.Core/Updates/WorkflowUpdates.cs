@@ -63,8 +63,8 @@ internal static class WorkflowUpdates
             closed.Run.WaitingUpdates.Put(update.Id, new() { Id = update.Id, PassedToRunId = next.Run.Id.ToString() });
         }
 
-        // An update that a worker has been sent does not end the new run's delay. A worker that ignores it each time that it
-        // closes a run would otherwise make a cron or a retry go round without a pause.
+        // An update that a worker has already been sent does not end the new run's delay. Otherwise a worker that keeps
+        // ignoring the update would make cron runs or retries follow each other without a pause.
         if (hasUnsent) ScheduleTask(next);
     }
 

@@ -5,9 +5,9 @@ namespace Sostenuto.Engine.Namespaces;
 /// of the change that last set or removed it. Merging two gives the same result in any order and any number of times.
 /// </summary>
 /// <remarks>
-/// Release 0.1.0 has one version for the whole record, and takes over whichever record has the greater. Two rules keep it in
-/// agreement with us. A change that it makes counts as a write of every field. And a merge that yields anything new gets a new
-/// version for the whole record, so that it takes the result over.
+/// Release 0.1.0 has one version for the whole record, and adopts whichever record has the greater version. Two rules keep a
+/// cluster of that release in agreement with newer ones. First, its changes count as writes of every field. Second, a merge that
+/// yields anything new gets a new version for the whole record, so that the older cluster adopts the result.
 /// </remarks>
 internal sealed class NamespaceConfig
 {
@@ -90,8 +90,8 @@ internal sealed class NamespaceConfig
     }
 
     /// <summary>
-    /// The version of all other fields rises to that of the last one forgotten. So they win over a change from before it that is
-    /// still on its way, which takes a partition that has outlasted some thousand changes.
+    /// Every field without a version of its own takes the last version that was forgotten. Such a field then wins over an older
+    /// change that is still on its way. A change is that late only if a partition has outlasted about a thousand changes.
     /// </summary>
     private static void ForgetOldest(FieldVersions versions)
     {

@@ -16,14 +16,14 @@ internal static partial class ReplicationLog
 
     [LoggerMessage(
         LogLevel.Warning,
-        "Cluster {Cluster} now has a node of an older release, without the features {Features}. They are held back in the "
-        + "namespaces that it shares, and it may mishandle whatever uses them already.")]
+        "Cluster {Cluster} now has a node of an older release, without the features {Features}. These features are held "
+        + "back in that cluster's namespaces. The node may mishandle any workflow or schedule that already uses them.")]
     public static partial void FeaturesLost(this ILogger logger, string cluster, string features);
 
     [LoggerMessage(
         LogLevel.Warning,
         "Cluster {Cluster} is being added to namespace {Namespace}, but runs an older release, without the features {Features}. "
-        + "It may mishandle whatever uses them in that namespace already. Upgrade it before you fail over to it.")]
+        + "The cluster may mishandle any workflow or schedule that already uses them. Upgrade the cluster before a failover.")]
     public static partial void OlderClusterAdded(this ILogger logger, string cluster, string @namespace, string features);
 
     [LoggerMessage(LogLevel.Error, "A namespace of cluster {Cluster} cannot be replicated to this one. {Cause}")]

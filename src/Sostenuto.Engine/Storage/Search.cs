@@ -6,7 +6,7 @@ namespace Sostenuto.Engine.Storage;
 /// <summary>A query, and the machines among which it looks.</summary>
 internal sealed record SearchScope(Guid NamespaceId, MachineKind Kind, SearchQuery Query)
 {
-    /// <summary>Set within a store, when the query finds only candidates, of which this tells the matches.</summary>
+    /// <summary>A store sets this check when the query finds only candidates. The check picks the matches among them.</summary>
     public TextCheck? Check { get; init; }
 }
 

@@ -7,8 +7,7 @@ namespace Sostenuto.Tests.Twins.Harness;
 
 /// <summary>
 /// One of the two servers, as a script sees it. Each call is recorded for the comparison, unless it is made quietly. A request
-/// whose
-/// <c>namespace</c> is empty goes to the test's own namespace.
+/// whose <c>namespace</c> is empty goes to the test's own namespace.
 /// </summary>
 internal sealed class Twin(string address, string space) : IDisposable
 {
